@@ -1,0 +1,39 @@
+"""What NetworkX reads about the backend at every `import networkx`. Keep it free of imports."""
+
+NAME = "synclouvain"
+
+# name: (type, description)
+EXTRA_PARAMETERS = {
+    "objective": ("str", "'modularity' (default), or 'cpm' for the constant Potts model."),
+    "node_weights": ("str, mapping or sequence", "CPM's node sizes."),
+    "initial": ("list of sets, mapping or sequence", "A partition to start from."),
+    "preset": ("str", "'balanced' (default), 'fast', 'strong' or 'paper'."),
+    "p": ("float", "The probability of making a switch that gains (default 0.8)."),
+    "n_jobs": ("int", "The number of threads; by default, every core."),
+    "progress": ("bool", "Show a progress bar on stderr."),
+}
+
+
+def get_info() -> dict[str, object]:
+    louvain = {
+        "additional_docs": (
+            "Runs the synchronized Louvain method on compiled, threaded kernels. Communities are\n"
+            "connected, come largest first, and for one seed do not depend on the thread count.\n"
+            "`nx.config.backends.synclouvain` holds the defaults of `preset` and `n_jobs`."
+        ),
+        "additional_parameters": {
+            f"{name} : {kind}, optional": text for name, (kind, text) in EXTRA_PARAMETERS.items()
+        },
+    }
+    return {
+        "backend_name": NAME,
+        "project": "nx-synclouvain",
+        "package": "nx_synclouvain",
+        "short_summary": "Fast, reproducible community detection on CPUs.",
+        "default_config": {"preset": "balanced", "n_jobs": None},
+        "functions": {
+            "louvain_communities": louvain,
+            "louvain_partitions": louvain,
+            "modularity": {"additional_docs": "Also scores an `nx_synclouvain.CSRGraph`."},
+        },
+    }

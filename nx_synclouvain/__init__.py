@@ -1,0 +1,52 @@
+"""Community detection by the synchronized Louvain method, for NetworkX, igraph and arrays.
+
+Only the names in `__all__` and `distributed.sync_louvain` are public. All submodules are private.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from .adapters.igraph_method import install as _install_igraph_method
+
+if _TYPE_CHECKING:
+    from .adapters.arrays import from_edges, from_scipy
+    from .adapters.igraph import from_igraph
+    from .adapters.networkx import from_networkx
+    from .api import sync_louvain
+    from .graph import CSRGraph
+    from .result import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "CSRGraph",
+    "Result",
+    "from_edges",
+    "from_igraph",
+    "from_networkx",
+    "from_scipy",
+    "sync_louvain",
+]
+
+# Imported on first use: NetworkX loads this package even for calls that the backend declines.
+_HOMES = {
+    "CSRGraph": "graph",
+    "Result": "result",
+    "from_edges": "adapters.arrays",
+    "from_igraph": "adapters.igraph",
+    "from_networkx": "adapters.networkx",
+    "from_scipy": "adapters.arrays",
+    "sync_louvain": "api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+_install_igraph_method()

@@ -1,0 +1,1 @@
+"""From each library's graphs to CSRGraph, and back to its own kind of result. Private."""

@@ -1,0 +1,69 @@
+"""igraph graphs to CSRGraph, and results to igraph's clusterings."""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ..graph import CSRGraph, check_size, graph_from_edges
+from ..options import Options
+from ..run import run
+from ..weights import as_column, check_length
+
+
+def from_igraph(g: Any, weights: Any = None) -> CSRGraph:
+    """Convert an igraph graph. The nodes are its vertex indices.
+
+    `weights` is an edge attribute's name, or one number for each edge. Parallel edges add up.
+    """
+    if not hasattr(g, "get_edgelist"):
+        raise TypeError(f"g must be an igraph graph, not {type(g).__name__}")
+    check_size(g.vcount())
+    values = _edge_values(g, weights)
+    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), np.int32, 2 * g.ecount())
+    name = weights if isinstance(weights, str) else "weight"
+    return graph_from_edges(
+        range(g.vcount()), ends[::2], ends[1::2], values, g.is_directed(), name=name, place="index"
+    )
+
+
+def cluster(
+    g: Any, weights: Any, return_levels: bool, options: Options, node_weights: Any, initial: Any
+) -> Any:
+    from igraph import VertexClustering
+
+    values = _edge_values(g, weights)
+    node_weights = vertex_values(g, node_weights, "node_weights")
+    initial = vertex_values(g, initial, "initial_membership")
+    result = run(from_igraph(g, values), options, node_weights, initial, "initial_membership")
+    # igraph computes `.modularity` from these when it is first read.
+    if values is not None and not isinstance(weights, str):
+        weights = np.array(values, np.float64)
+    parameters = {"weights": weights, "resolution": options.resolution}
+    memberships = result.levels if return_levels else [result.membership]
+    clusterings = [
+        VertexClustering(g, membership.tolist(), modularity_params=parameters)
+        for membership in memberships
+    ]
+    return clusterings if return_levels else clusterings[0]
+
+
+def vertex_values(g: Any, values: Any, argument: str) -> Any:
+    """The vertex attribute that `values` names, or `values` as given."""
+    return _attribute(g.vs, values, argument) if isinstance(values, str) else values
+
+
+def _edge_values(g: Any, weights: Any) -> np.ndarray | list[Any] | None:
+    if weights is None:
+        return None
+    if isinstance(weights, str):
+        return _attribute(g.es, weights, "weights")
+    column = as_column(weights, "weights")
+    check_length(column, "weights", g.ecount(), "edges")
+    return column
+
+
+def _attribute(sequence: Any, name: str, argument: str) -> list[Any]:
+    if name not in (known := sequence.attribute_names()):
+        raise KeyError(f"{argument} names the attribute {name!r}, but the graph has only {known}")
+    return sequence[name]

@@ -1,0 +1,126 @@
+"""NetworkX graphs to CSRGraph. Reading the dicts costs more than the search, so no loop is Python's."""
+
+import sys
+import warnings
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain, compress, repeat
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from ..graph import CSRGraph, check_size, graph_from_edges
+
+Edges = tuple[np.ndarray, np.ndarray, Iterable[Any]]  # ends, and attribute dicts
+BATCH = 256  # rows whose neighbours are looked up in one call
+
+
+def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
+    """Convert a NetworkX graph of any class, as it is now.
+
+    `weight` names the edge attribute; an edge without it weighs 1, as all do with None.
+    Parallel edges add up.
+    """
+    import networkx as nx
+
+    if not isinstance(G, nx.Graph):
+        raise TypeError(f"G must be a NetworkX graph, not {type(G).__name__}")
+    if callable(weight):
+        raise TypeError("weight must name an edge attribute or be None, not a function")
+    check_size(len(G))
+    nodes = _ordered_nodes(G)
+    plain = _has_plain_dicts(G, nx)
+    source, target, attributes = _read_dicts(G, nodes) if plain else _read_edge_view(G, nodes)
+    values = None
+    if weight is not None:
+        values = list(map(dict.get, attributes, repeat(weight), repeat(1)))
+    graph = graph_from_edges(nodes, source, target, values, G.is_directed(), name=weight)
+    if values and weight != "weight" and None in graph._weight_names:
+        _warn_if_absent(G, weight)
+    return graph
+
+
+def node_values(G: Any, values: Any) -> Any:
+    """The node attribute that `values` names, with 1 where it is absent; or `values` as given."""
+    if not isinstance(values, str):
+        return values
+    if len(G) and not any(values in attributes for attributes in G.nodes.values()):
+        raise ValueError(f"node_weights names the attribute {values!r}, which no node has")
+    return dict(G.nodes(data=values, default=1))
+
+
+def _ordered_nodes(G: Any) -> list[Any]:
+    """A subgraph view may iterate over a set, in hash order; its parent's order is stable."""
+    parent = G
+    while getattr(parent, "frozen", False) and hasattr(parent, "_graph"):
+        parent = parent._graph
+    return list(G) if parent is G else list(filter(set(G).__contains__, parent))
+
+
+def _has_plain_dicts(G: Any, nx: Any) -> bool:
+    """Not so for filtered views, or for subclasses that store or report edges their own way."""
+    bases = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+    factories = ("adjlist_inner_dict_factory", "edge_key_dict_factory", "edge_attr_dict_factory")
+    return (
+        type(G._adj) is dict
+        and not hasattr(G, "_graph")
+        and any(type(G).edges is base.edges for base in bases)
+        and all(getattr(G, factory, dict) is dict for factory in factories)
+    )
+
+
+def _read_dicts(G: Any, nodes: list[Any]) -> Edges:
+    rows = list(map(G._adj.__getitem__, nodes))
+    degrees = np.fromiter(map(len, rows), np.int64, len(rows))
+    source = np.repeat(np.arange(len(rows), dtype=np.int32), degrees)
+    target = _number_neighbours(nodes, rows, len(source))
+    attributes: Iterator[Any] = chain.from_iterable(map(dict.values, rows))
+    if not G.is_directed():
+        once = source <= target
+        source, target, attributes = (
+            source[once],
+            target[once],
+            compress(attributes, once.tobytes()),
+        )
+    if G.is_multigraph():
+        bundles = list(attributes)
+        parallel = np.fromiter(map(len, bundles), np.int64, len(bundles))
+        source, target = source.repeat(parallel), target.repeat(parallel)
+        attributes = chain.from_iterable(map(dict.values, bundles))
+    return source, target, attributes
+
+
+def _number_neighbours(nodes: list[Any], rows: list[dict[Any, Any]], count: int) -> np.ndarray:
+    if set(map(type, nodes)) == {int} and min(nodes) >= 0 and max(nodes) < 8 * len(nodes):
+        place = np.empty(max(nodes) + 1, np.int32)
+        place[nodes] = np.arange(len(nodes))
+        try:
+            return place.take(np.fromiter(chain.from_iterable(rows), np.intp, count))
+        except (TypeError, ValueError):
+            pass  # an edge was added under a key that equals an int, but does not convert to one
+    index = dict(zip(nodes, range(len(nodes)), strict=True))
+    batches = (list(chain.from_iterable(rows[a : a + BATCH])) for a in range(0, len(rows), BATCH))
+    places = (
+        itemgetter(*keys)(index) if len(keys) > 1 else map(index.get, keys) for keys in batches
+    )
+    return np.fromiter(chain.from_iterable(places), np.int32, count)
+
+
+def _read_edge_view(G: Any, nodes: list[Any]) -> Edges:
+    index = dict(zip(nodes, range(len(nodes)), strict=True))
+    source, target, attributes = [], [], []
+    for u, v, data in G.edges(data=True):
+        source.append(index[u])
+        target.append(index[v])
+        attributes.append(data if type(data) is dict else dict(data))
+    return np.array(source, np.int32), np.array(target, np.int32), attributes
+
+
+def _warn_if_absent(G: Any, weight: Hashable) -> None:
+    if any(weight in data for *_, data in G.edges(data=True)):
+        return
+    frame, level = sys._getframe(), 1  # point at the user's call, above the dispatcher
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("nx_syncl", "networkx")):
+        frame, level = frame.f_back, level + 1
+    message = f"no edge has the attribute {weight!r}, so the graph is read as unweighted"
+    warnings.warn(message, UserWarning, stacklevel=level)

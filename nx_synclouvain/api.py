@@ -1,0 +1,104 @@
+"""The package's own entry point."""
+
+import sys
+from typing import Any
+
+from .adapters.arrays import from_scipy
+from .adapters.igraph import from_igraph, vertex_values
+from .adapters.networkx import from_networkx, node_values
+from .graph import CSRGraph
+from .options import check_options
+from .result import Result
+from .run import run
+
+
+def sync_louvain(
+    graph: Any,
+    *,
+    objective: str = "modularity",
+    resolution: float = 1.0,
+    node_weights: Any = None,
+    initial: Any = None,
+    preset: str = "balanced",
+    p: float = 0.8,
+    threshold: float = 1e-7,
+    max_level: int | None = None,
+    seed: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Find communities with the synchronized Louvain method [1]_.
+
+    Maximises the sum of ``W[i, j] - resolution * P[i, j]`` over the pairs in one community.
+    For modularity P is ``out[i] * in[j] / m`` and the sum is divided by the total weight m.
+    For the constant Potts model P is ``size[i] * size[j]``.
+
+    Every community is connected, and a seed gives the same result on any number of threads.
+
+    Parameters
+    ----------
+    graph : CSRGraph, NetworkX graph, igraph graph or square matrix
+        Anything but a `CSRGraph` is converted with the defaults of its ``from_*`` function.
+    objective : {"modularity", "cpm"}
+        In any letter case. Only CPM accepts negative weights.
+    resolution : float
+        0 or more. Higher values give smaller communities.
+    node_weights : sequence, mapping or attribute name, optional
+        CPM's node sizes; 1 by default.
+    initial : membership, mapping, list of sets or Result, optional
+        A partition to start from. Nodes that it leaves out start alone. The result is never worse.
+    preset : {"balanced", "fast", "strong", "paper"}
+        How much time to trade for quality.
+    p : float
+        The probability of making a switch that gains, in (0, 1].
+    threshold : float
+        A level that gains no more than this share of the total weight is the last.
+    max_level : int, optional
+        Return this level of the hierarchy, counted from 1, if it has that many.
+    seed : int, random.Random, numpy.random.Generator or RandomState, optional
+        None draws from Python's `random` module.
+    n_jobs : int, optional
+        The number of threads. None or -1 is every core that the process may use.
+    progress : bool
+        Show a progress bar on stderr.
+
+    Returns
+    -------
+    Result
+        With `nodes`, `membership`, `communities`, `quality` and `levels`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> result = sync_louvain(nx.barbell_graph(3, 0), seed=0)
+    >>> result.communities, round(result.quality, 4)
+    ([{0, 1, 2}, {3, 4, 5}], 0.3571)
+
+    References
+    ----------
+    .. [1] A. Browet, P.-A. Absil, P. Van Dooren, "Fast community detection using local
+       neighbourhood search", arXiv:1308.6276.
+    """
+    options = check_options(
+        objective=objective,
+        resolution=resolution,
+        preset=preset,
+        p=p,
+        threshold=threshold,
+        max_level=max_level,
+        seed=seed,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    if _is_graph_of("networkx", graph):
+        graph, node_weights = from_networkx(graph), node_values(graph, node_weights)
+    elif _is_graph_of("igraph", graph):
+        graph, node_weights = from_igraph(graph), vertex_values(graph, node_weights, "node_weights")
+    elif not isinstance(graph, CSRGraph):
+        graph = from_scipy(graph)
+    return run(graph, options, node_weights, initial)
+
+
+def _is_graph_of(library: str, graph: Any) -> bool:
+    """Without importing the library: nobody has its graphs before that."""
+    return isinstance(graph, getattr(sys.modules.get(library), "Graph", ()))

@@ -1,0 +1,46 @@
+"""One level of the paper's Algorithm 1."""
+
+from .arrays import every, where
+from .assign import assign
+from .forest import components
+from .graph import Graph
+from .links import stirred_by
+from .partition import Partition, renumber
+from .search import Search, logger
+from .split import split
+from .switch import FREELY, ONE_EACH, ONE_WAY, switch
+
+FREE_ROUNDS = 12
+MAX_ROUNDS = 10_000  # the last resort, should rounding ever defeat the argument in `_rule`
+
+
+def find_level(graph: Graph, search: Search, rounds: int | None) -> Partition:
+    """Assign, then Split and Switch for `rounds` rounds or, with None, until a steady state."""
+    pointer, link = assign(graph, search.key())
+    nodes = every(graph.n)
+    for round_ in range(1, (rounds or MAX_ROUNDS) + 1):
+        forest = components(pointer, link, graph.mass)
+        splits, parted = split(graph, forest, suspects=None if rounds else nodes)
+        switched = switch(graph, forest, nodes, search.p, _rule(graph, round_), search.key())
+        logger.debug(
+            "%d nodes, round %d: %d splits, %d switches", graph.n, round_, splits, switched.switches
+        )
+        if round_ == rounds:
+            break
+        if switched.waiting.any():
+            stirred = stirred_by(graph, forest.label, switched.moved)
+            nodes = where(stirred | switched.moved | switched.waiting | parted)
+        elif len(nodes) < graph.n:
+            nodes = every(graph.n)  # totals changed for everyone, so only a full round can tell
+        else:
+            break
+    else:
+        logger.warning("a level of %d nodes did not settle in %d rounds", graph.n, MAX_ROUNDS)
+    return renumber(forest.label, int(forest.k[0]))
+
+
+def _rule(graph: Graph, round_: int) -> int:
+    """Later rounds combine only switches whose gains hold together: quality rises, so they end."""
+    if round_ <= FREE_ROUNDS:
+        return FREELY
+    return ONE_EACH if graph.signed else ONE_WAY

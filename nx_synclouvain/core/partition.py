@@ -1,0 +1,93 @@
+"""Bookkeeping on partitions. Nothing here reads edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import NOBODY, Floats, Id, Ids, every
+from .jit import kernel
+from .objective import add_mass, mass_of
+
+
+class Partition(NamedTuple):
+    """Each node's community, numbered 0..k-1 with none empty."""
+
+    label: Ids
+    k: int
+
+
+def singletons(n: int) -> Partition:
+    return Partition(every(n), n)
+
+
+def renumber(label: Ids, bound: int) -> Partition:
+    """Number the communities by their first node. Every label is below `bound`."""
+    compact = np.empty(len(label), Id)
+    return Partition(compact, _renumber(label, np.full(bound, NOBODY, Id), compact))
+
+
+@kernel
+def _renumber(label: Ids, new_id: Ids, compact: Ids) -> int:
+    k = 0
+    for i in range(len(label)):
+        if new_id[label[i]] == NOBODY:
+            new_id[label[i]] = k
+            k += 1
+        compact[i] = new_id[label[i]]
+    return k
+
+
+def expand(coarse: Partition, pieces: Partition) -> Partition:
+    """A partition of `pieces`, as a partition of their nodes."""
+    return Partition(coarse.label.take(pieces.label), coarse.k)
+
+
+def contract(fine: Partition, pieces: Partition) -> Partition:
+    """A partition of nodes that keeps each of `pieces` whole, as a partition of the pieces."""
+    label = np.empty(pieces.k, Id)
+    label[pieces.label] = fine.label
+    return Partition(label, fine.k)
+
+
+def overlay(a: Partition, b: Partition) -> Partition:
+    """The groups of nodes that both partitions keep together."""
+    pairs, label = np.unique(a.label.astype(np.int64) * b.k + b.label, return_inverse=True)
+    return Partition(label.astype(Id), len(pairs))
+
+
+def total_mass(mass: Floats, label: Ids, length: int) -> Floats:
+    totals = np.zeros((length, 2))
+    _total_mass(mass, label, totals)
+    return totals
+
+
+@kernel
+def _total_mass(mass: Floats, label: Ids, totals: Floats) -> None:
+    for i in range(len(label)):
+        add_mass(totals, label[i], mass_of(mass, i))
+
+
+def group(partition: Partition) -> tuple[Ids, Ids]:
+    """The nodes sorted by community, and bounds: community c is `nodes[bounds[c]:bounds[c+1]]`."""
+    nodes, bounds = np.empty(len(partition.label), Id), np.zeros(partition.k + 2, Id)
+    _group(partition.label, nodes, bounds)
+    return nodes, bounds[:-1]
+
+
+@kernel
+def _group(label: Ids, nodes: Ids, bounds: Ids) -> None:
+    for c in label:
+        bounds[c + 2] += 1
+    for c in range(2, len(bounds)):
+        bounds[c] += bounds[c - 1]
+    for i in range(len(label)):
+        nodes[bounds[label[i] + 1]] = i
+        bounds[label[i] + 1] += 1
+
+
+def by_falling_size(partition: Partition) -> np.ndarray:
+    """The public numbering: largest community first, ties by first node."""
+    label, k = renumber(*partition)
+    rank = np.empty(k, np.int64)
+    rank[np.argsort(-np.bincount(label, minlength=k), kind="stable")] = np.arange(k)
+    return rank.take(label)

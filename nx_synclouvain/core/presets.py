@@ -1,0 +1,49 @@
+"""The presets: rows of settings over one code path."""
+
+from typing import NamedTuple
+
+
+class Effort(NamedTuple):
+    """A refinement ends after `sweeps`, or once one gains under `enough` of the total weight."""
+
+    sweeps: int
+    enough: float = 0.0
+
+
+class Preset(NamedTuple):
+    rounds: int | None  # of Split and Switch in a level; None runs to a steady state
+    heats: tuple[tuple[float, ...], ...] = ((),)  # of the first levels; runs take them in turn
+    up: Effort = Effort(0)  # refinement of a level before it is collapsed
+    down: Effort = Effort(0)  # refinement of each level on the way back
+    regroups: bool = False
+    runs: int = 1  # recombined one after another
+    small_runs: int = 1  # the same, on a small graph
+    thrifty: bool = True  # skip steps that are unlikely to pay
+
+    @property
+    def refines(self) -> bool:
+        return self.down.sweeps > 0
+
+
+PRESETS = {
+    "paper": Preset(rounds=None),
+    "fast": Preset(rounds=1, heats=((2,),), up=Effort(4, 1e-2), down=Effort(4, 1e-3)),
+    "balanced": Preset(
+        rounds=1,
+        heats=((4, 2), ()),
+        up=Effort(6, 5e-3),
+        down=Effort(20, 1e-4),
+        regroups=True,
+        small_runs=2,
+    ),
+    "strong": Preset(
+        rounds=1,
+        heats=((4, 2), (), (8, 3), (2,)),
+        up=Effort(6, 5e-3),
+        down=Effort(40, 1e-6),
+        regroups=True,
+        runs=12,
+        small_runs=24,
+        thrifty=False,
+    ),
+}

@@ -1,0 +1,100 @@
+"""From a graph to its communities, as each preset combines the steps."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle, islice
+
+from .connect import connected
+from .graph import Graph
+from .hierarchy import build_on, climb, descend, regroup
+from .links import expected_inside, quality
+from .partition import Partition, expand, overlay, singletons, total_mass
+from .presets import Preset
+from .refine import refine
+from .search import Search
+
+SMALL_GRAPH = 60_000  # entries; up to here a further run takes a few milliseconds
+LARGE_GRAPH = 200_000  # entries; from here a thrifty preset skips steps
+FLAT = 0.01  # of the total weight: upper levels that add less leave nothing to regroup
+STALE = 0.02  # likewise: a start that single moves improve by more is searched anew
+
+
+def nested_levels(graph: Graph, search: Search, start: Partition | None) -> Iterator[Partition]:
+    """Algorithm 1's levels as partitions of the graph's nodes, from `start` if given. Never none."""
+    if start is None:
+        partition, found = singletons(graph.n), False
+    else:
+        partition, found = connected(graph, start), True
+        yield partition
+        graph = graph.collapse(partition)
+    for level in climb(graph, search):
+        partition, found = expand(level.pieces, partition), True
+        yield partition
+    if not found:
+        yield partition
+
+
+def best_partition(graph: Graph, search: Search, start: Partition | None) -> Partition:
+    """The result of a preset that refines: connected, and never worse than `start`."""
+    preset = search.preset
+    runs = preset.small_runs if graph.entries <= SMALL_GRAPH else preset.runs
+    best = None
+    if start is not None:
+        best, trusted = _warm_run(graph, start, search)
+        runs = 0 if trusted else runs
+    for heats in islice(cycle(preset.heats), runs):
+        found = _run(graph, search, heats)
+        best = found if best is None else _recombine(graph, best, found, search)
+    assert best is not None
+    return connected(graph, best)
+
+
+def _run(graph: Graph, search: Search, heats: tuple[float, ...]) -> Partition:
+    levels = list(climb(graph, search, heats))
+    flat = bool(levels) and levels[-1].quality - levels[0].quality < FLAT * search.weight
+    partition = descend(levels, graph.n, search)
+    if search.preset.regroups and not (flat and _may_skip(graph, search)):
+        partition = regroup(graph, partition, search)
+    return partition
+
+
+def _may_skip(graph: Graph, search: Search) -> bool:
+    return search.preset.thrifty and graph.entries >= LARGE_GRAPH
+
+
+def _recombine(graph: Graph, a: Partition, b: Partition, search: Search) -> Partition:
+    """Solve again what two partitions disagree on, and keep the best of the three."""
+    return _best_of(graph, a, b, build_on(graph, overlay(a, b), search))
+
+
+def _best_of(graph: Graph, *partitions: Partition) -> Partition:
+    return max(partitions, key=lambda partition: quality(graph, partition))
+
+
+def _warm_run(graph: Graph, start: Partition, search: Search) -> tuple[Partition, bool]:
+    """Improve `start`, and tell whether it was good enough to spare a search from scratch.
+
+    Moves and merges cannot take a community apart, so a coarse start is never trusted: one where
+    the null model cancels half of the weight inside communities.
+    """
+    improved = build_on(graph, refine(graph, start, search, search.preset.down), search)
+    before, after = quality(graph, start), quality(graph, improved)
+    coarse = expected_inside(total_mass(graph.mass, *start)) > abs(before)
+    trusted = _may_skip(graph, search) and not coarse and after - before < STALE * search.weight
+    return improved if after > before else start, trusted
+
+
+def levels_within(graph: Graph, final: Partition, search: Search, floor: float) -> list[Partition]:
+    """Nested levels of rising quality, above `floor`, that end in `final`.
+
+    Refinement breaks the nesting of the levels that led there, so these are grown anew inside
+    the final communities.
+    """
+    search = replace(search, preset=Preset(rounds=1))
+    levels, partition = [], singletons(graph.n)
+    ceiling = quality(graph, final) - search.rounding
+    for level in climb(graph.restrict(final), search):
+        partition = expand(level.pieces, partition)
+        if floor <= level.quality < ceiling and partition.k > final.k:
+            levels.append(partition)
+    return [*levels, final]

@@ -1,0 +1,82 @@
+"""Which nodes would do better next door. Switch and the refinement both start from this."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import NOBODY, Floats, Id, Ids, Index, Offset, Rows, Tally
+from .graph import Graph
+from .jit import inline, kernel
+from .links import look_ahead, tally_row
+from .objective import exceeds, expected, mass_of, minus
+
+ALONE = NOBODY - 1  # as a target: a new, empty community
+
+
+class Wishes(NamedTuple):
+    """By node; all zero for a node that is content."""
+
+    target: Ids  # the community, plus one
+    weights: Floats  # of its edges into its own community, and into the target
+
+    @classmethod
+    def allocate(cls, n: int) -> "Wishes":
+        return cls(np.zeros(n, Id), np.zeros((n, 2)))
+
+
+def survey(
+    graph: Graph, label: Ids, totals: Floats, nodes: Ids, wishes: Wishes, may_leave: bool
+) -> None:
+    """Record the wishes of `nodes`. With `may_leave`, being alone is one of the choices."""
+    graph.scan(_survey, nodes, (graph.mass, label, totals, may_leave), wishes)
+
+
+@kernel
+def _survey(
+    rows: Rows,
+    tally: Tally,
+    nodes: Ids,
+    mass: Floats,
+    label: Ids,
+    totals: Floats,
+    may_leave: bool,
+    target: Ids,
+    weights: Floats,
+) -> None:
+    for k, i in enumerate(nodes):
+        look_ahead(rows, nodes, k)
+        if rows.start[i] < rows.stop[i]:
+            best, left, joined = best_community(
+                rows, tally, i, mass, label, totals, may_leave, True
+            )
+            if best != label[i]:
+                target[i], weights[i, 0], weights[i, 1] = best + 1, left, joined
+
+
+@inline
+def best_community(
+    rows: Rows,
+    tally: Tally,
+    i: Index,
+    mass: Floats,
+    label: Ids,
+    totals: Floats,
+    may_leave: bool,
+    streaming: bool,
+) -> tuple[Id, float, float]:
+    """Where i's local gain is highest, and its weight into its own community and into that one."""
+    count = tally_row(rows, i, label, tally.weight, tally.ids, Offset(0), streaming)
+    home, own = label[i], mass_of(mass, i)
+    left, tally.weight[home] = tally.weight[home], 0.0
+    null_at_home = expected(own, minus(mass_of(totals, home), own))
+    best, best_gain, joined = home, left - null_at_home, 0.0
+    if may_leave and exceeds(null_at_home, left):
+        best, best_gain = Id(ALONE), 0.0
+    for k in range(count):
+        c = tally.ids[k]
+        weight, tally.weight[c] = tally.weight[c], 0.0
+        if weight > max(best_gain, 0.0):  # spares most communities the look-up of their mass
+            null = expected(own, mass_of(totals, c))
+            if weight - null > best_gain and exceeds(weight + null_at_home, left + null):
+                best, best_gain, joined = c, weight - null, weight
+    return best, left, joined

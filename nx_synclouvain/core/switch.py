@@ -1,0 +1,191 @@
+"""Switch, the maximal correction: a node moves next door and takes its tail along."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Flags, Floats, Id, Ids, Index, Offset, Rows, Tally, where
+from .chance import draw_below
+from .forest import Forest
+from .graph import Graph
+from .jit import inline, kernel
+from .links import look_ahead
+from .objective import expected, mass_of, move_gain, plus, transfer
+from .survey import Wishes, survey
+
+COIN = 2**31  # sides
+
+# Which switches one round may combine.
+FREELY = 0  # any whose tails and anchors are apart
+ONE_WAY = 1  # no community both gives and takes: with positive weights, gains are lower bounds
+ONE_EACH = 2  # one for each community: gains are exact
+
+
+class Proposals(NamedTuple):
+    """The switches that nodes wish for. Apart from `nodes`, indexed by node."""
+
+    nodes: Ids
+    target: Ids  # the community, plus one
+    weights: Floats  # from the tail to the rest of its community, and to the target
+    anchor: Ids  # the best neighbour in the target
+    link: Floats  # the weight of the edge to it
+
+
+class Outcome(NamedTuple):
+    switches: int
+    moved: Flags
+    waiting: Flags  # held back by chance or by another switch
+
+
+def switch(graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int) -> Outcome:
+    """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale."""
+    proposals = propose(graph, forest, nodes)
+    moved, waiting, held, gave, took = np.zeros((5, graph.n), np.bool_)
+    marks = (moved, waiting, held, gave, took)
+    switches = _admit(forest, graph.mass, proposals, max(int(p * COIN), 1), rule, key, marks)
+    return Outcome(switches, moved, waiting)
+
+
+def propose(graph: Graph, forest: Forest, nodes: Ids) -> Proposals:
+    """Find each node's best community and best neighbour there, and weigh its whole tail."""
+    label, wishes = forest.label, Wishes.allocate(graph.n)
+    survey(graph, label, forest.totals[: forest.k[0]], nodes, wishes, may_leave=False)
+    nodes = where(wishes.target > 0)
+    anchor, link = np.zeros(graph.n, Id), np.zeros(graph.n)
+    graph.scan(_find_anchors, nodes, (graph.mass, label, wishes.target), (anchor, link))
+
+    carriers, reach, tails = (
+        np.empty(graph.n, Id),
+        np.empty(graph.n, Id),
+        np.empty((graph.n, 2), Id),
+    )
+    count = _find_tails(forest, wishes, carriers, reach, tails)
+    reads = (label, forest.order, forest.position, tails, wishes.target)
+    graph.scan(_weigh_tails, carriers[:count], reads, (wishes.weights,), reach=reach[:count])
+    return Proposals(nodes, *wishes, anchor, link)
+
+
+@kernel
+def _find_anchors(
+    rows: Rows,
+    tally: Tally,
+    nodes: Ids,
+    mass: Floats,
+    label: Ids,
+    target: Ids,
+    anchor: Ids,
+    link: Floats,
+) -> None:
+    for k, i in enumerate(nodes):
+        look_ahead(rows, nodes, k)
+        first, count, destination = rows.start[i], Offset(0), target[i] - 1
+        for e in range(first, rows.stop[i]):  # list the candidates first: it needs no branch
+            tally.ids[count] = e - first
+            count += Offset(label[rows.neighbours[e]] == destination)
+        best_gain = -np.inf
+        for place in tally.ids[:count]:
+            j, weight = rows.neighbours[first + place], rows.weights[first + place]
+            gain = weight - expected(mass_of(mass, i), mass_of(mass, j))
+            if gain > best_gain and weight > 0:
+                best_gain, anchor[i], link[i] = gain, j, weight
+
+
+@inline
+def _top_of_tail(forest: Forest, i: Index) -> Index:
+    """A cycle node's tail is its whole community."""
+    return forest.root[forest.label[i]] if forest.on_cycle[i] else Id(i)
+
+
+@kernel
+def _find_tails(forest: Forest, wishes: Wishes, carriers: Ids, reach: Ids, tails: Ids) -> int:
+    """List the nodes that would carry others along, with the interval of each one's tail.
+
+    Their weights are cleared. For a node that moves alone, the survey's weights stand.
+    """
+    count = 0
+    for i in forest.order:
+        if wishes.target[i] and forest.size[_top_of_tail(forest, i)] > 1:
+            top = _top_of_tail(forest, i)
+            tails[i, 0], tails[i, 1] = forest.position[top], forest.size[top]
+            carriers[count], reach[count] = i, forest.size[top]
+            count += 1
+            wishes.weights[i, 0] = wishes.weights[i, 1] = 0.0
+    return count
+
+
+@kernel
+def _weigh_tails(
+    rows: Rows,
+    _: Tally,
+    nodes: Ids,
+    label: Ids,
+    order: Ids,
+    position: Ids,
+    tails: Ids,
+    target: Ids,
+    weights: Floats,
+) -> None:
+    for i in nodes:
+        first, size, source, destination = tails[i, 0], tails[i, 1], label[i], target[i] - 1
+        left = joined = 0.0
+        for p in range(first, first + size):
+            look_ahead(rows, order, p)
+            for e in range(rows.start[order[p]], rows.stop[order[p]]):
+                j, weight = rows.neighbours[e], rows.weights[e]
+                joined += weight * (label[j] == destination)
+                left += weight * ((label[j] == source) & (Id(position[j] - first) >= size))
+        weights[i, 0], weights[i, 1] = left, joined
+
+
+@kernel
+def _admit(
+    forest: Forest,
+    mass: Floats,
+    proposals: Proposals,
+    chance: int,
+    rule: int,
+    key: int,
+    marks: tuple[Flags, Flags, Flags, Flags, Flags],
+) -> int:
+    """Make the switches in node order, each priced against the totals as they then are.
+
+    A node is `held` once a tail has left or arrived below it, since its own tail is no longer
+    the one that was weighed. That also keeps whole merges from forming chains.
+    """
+    moved, waiting, held, gave, took = marks
+    switches = 0
+    for i in proposals.nodes:
+        source, target, anchor = forest.label[i], proposals.target[i] - 1, proposals.anchor[i]
+        top = _top_of_tail(forest, i)
+        waiting[i] = True
+        if moved[i] or moved[anchor] or held[top]:
+            continue
+        if rule >= ONE_WAY and (took[source] or gave[target]):
+            continue
+        if rule >= ONE_EACH and (gave[source] or took[target]):
+            continue
+        tail = forest.order[forest.position[top] : forest.position[top] + forest.size[top]]
+        tail_mass = (0.0, 0.0)
+        for member in tail:
+            tail_mass = plus(tail_mass, mass_of(mass, member))
+        left, joined = proposals.weights[i, 0], proposals.weights[i, 1]
+        waiting[i] = move_gain(forest.totals, tail_mass, source, target, left, joined) > 0
+        if not waiting[i] or draw_below(key, i, COIN) >= chance:
+            continue
+        _hold(forest.pointer, i, held)
+        _hold(forest.pointer, anchor, held)
+        transfer(forest.totals, tail_mass, source, target)
+        for member in tail:
+            forest.label[member], moved[member] = target, True
+        forest.pointer[i], forest.link[i] = anchor, proposals.link[i]
+        gave[source] = took[target] = True
+        switches += 1
+    return switches
+
+
+@inline
+def _hold(pointer: Ids, i: Index, held: Flags) -> None:
+    """Hold i and everything above it, the whole cycle included."""
+    while not held[i]:
+        held[i] = True
+        i = pointer[i]

@@ -1,0 +1,150 @@
+"""CSRGraph, and the one way in which every kind of input becomes one."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from .core.arrays import MAX_NODES, Floats, Id, Ids, Offset, Offsets, Rows
+from .core.local import LocalGraph
+from .core.symmetry import is_symmetric
+from .core.threads import Threads
+from .null_model import Strengths
+from .weights import Describe, as_floats, plain
+
+Nodes = Sequence[Hashable] | np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CSRGraph:
+    """An immutable graph, converted once and ready for any number of searches.
+
+    Make one with `from_networkx`, `from_igraph`, `from_scipy` or `from_edges`. It can stand in
+    for `G` in NetworkX's `louvain_communities`, `louvain_partitions` and `modularity`.
+    """
+
+    __networkx_backend__ = "synclouvain"
+
+    _nodes: Nodes
+    _indptr: Offsets  # of (W + Wᵀ) / (2·peak), without its diagonal
+    _indices: Ids
+    _weights: Floats
+    _strengths: Strengths
+    _directed: bool
+    _weight_names: tuple[Hashable, ...]  # the values of NetworkX's `weight` that mean these weights
+
+    @property
+    def nodes(self) -> list[Any]:
+        """The nodes, in the order that memberships follow."""
+        return node_list(self._nodes)
+
+    def is_directed(self) -> bool:
+        return self._directed
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self._directed else "undirected"
+        return f"<CSRGraph: {kind}, {len(self)} nodes, {len(self._indices) // 2} linked pairs>"
+
+    def _for_search(self, mass: Floats, threads: Threads) -> LocalGraph:
+        rows = Rows(self._indptr[:-1], self._indptr[1:], self._indices, self._weights)
+        signed = self._strengths.negative is not None
+        return LocalGraph(mass, self._strengths.loops, signed, len(self._indices), rows, threads)
+
+
+def node_list(nodes: Nodes) -> list[Any]:
+    return list(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes)
+
+
+def check_size(n: int) -> None:
+    if n > MAX_NODES:
+        raise ValueError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,} (2**31 - 1)")
+
+
+def read_weights(values: np.ndarray | list[Any], describe: Describe) -> tuple[Floats, str | None]:
+    """The edge weights as floats, and a description of the first negative one."""
+    weights = as_floats(values, describe)
+    if weights.min(initial=0) >= 0:
+        return weights, None
+    place = int((weights < 0).argmax())
+    return weights, f"{describe(place)} has the negative weight {plain(values[place])!r}"
+
+
+def graph_from_edges(
+    nodes: Nodes,
+    source: np.ndarray,
+    target: np.ndarray,
+    values: np.ndarray | list[Any] | None,
+    directed: bool,
+    *,
+    name: Hashable = "weight",
+    place: str = "",
+) -> CSRGraph:
+    """Ends are places in `nodes`. An undirected edge stands once, and repeats add up.
+
+    `name` is what the weights are called, and `place` what an edge's number is called, if anything.
+    """
+
+    def describe(e: int) -> str:
+        ends = f"edge ({plain(nodes[source[e]])!r}, {plain(nodes[target[e]])!r})"
+        return f"{ends} at {place} {e}" if place else ends
+
+    check_size(len(nodes))
+    weights, negative = read_weights(np.ones(len(source)) if values is None else values, describe)
+    names = (name, None) if values is None or (weights == 1).all() else (name,)
+    # Folding into one triangle first makes both halves add their repeats in the same order.
+    ends = (
+        (source, target) if directed else (np.minimum(source, target), np.maximum(source, target))
+    )
+    matrix = sp.csr_array((weights, ends), shape=(len(nodes), len(nodes)))
+    del weights, ends
+    if not directed:
+        matrix = matrix + matrix.T  # a loop counts twice, as in NetworkX and igraph
+    return graph_from_matrix(nodes, matrix, directed, negative, names)
+
+
+def graph_from_matrix(
+    nodes: Nodes,
+    matrix: sp.csr_array,
+    directed: bool | None,
+    negative: str | None,
+    weight_names: tuple[Hashable, ...],
+) -> CSRGraph:
+    """`matrix` is W with sorted rows and no repeats, and is consumed. `directed=None` asks it.
+
+    Every route ends here with the same W, and so gives the same result to the last bit.
+    """
+    peak = largest_weight(matrix.data)
+    matrix.data /= peak
+    if directed is None:
+        directed = not is_symmetric(*_structure(matrix), matrix.data.view(np.uint64))
+    halves = np.full(len(nodes), 0.5)
+    out = matrix @ halves
+    both = np.stack([out, matrix.T @ halves if directed else out], axis=1)
+    loops = matrix.diagonal()
+    total = np.abs(matrix.data).sum() / 2 if negative else out.sum()
+    strengths = Strengths(both, float(loops.sum()) / 2, float(total), peak, negative)
+    if loops.any():
+        matrix = matrix - sp.diags_array(loops, format="csr")
+    if directed:
+        matrix = matrix + matrix.T
+        matrix.data /= 2
+    if not matrix.data.all():
+        matrix.eliminate_zeros()
+    return CSRGraph(nodes, *_structure(matrix), matrix.data, strengths, directed, weight_names)
+
+
+def largest_weight(weights: Floats) -> float:
+    peak = max(float(weights.max(initial=0)), -float(weights.min(initial=0)))
+    if not np.isfinite(peak):
+        raise ValueError("repeated edges add up to more than a float holds; scale the weights down")
+    return peak or 1.0
+
+
+def _structure(matrix: sp.csr_array) -> tuple[Offsets, Ids]:
+    indices = matrix.indices
+    return matrix.indptr.astype(Offset), indices.astype(np.int32, copy=False).view(Id)

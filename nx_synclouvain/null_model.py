@@ -1,0 +1,43 @@
+"""Between the user's objective and the core's masses and units. Private."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .core.arrays import Floats
+
+LARGEST_MASS = 1e130  # products of sums of masses stay finite; no edge outweighs it anyway
+
+
+class Strengths(NamedTuple):
+    """What the objectives need to know of W. The core's unit of weight is twice `peak`."""
+
+    out_in: Floats  # by node
+    loops: float
+    total: float  # of all absolute weights
+    peak: float  # the largest weight, as the user gave it
+    negative: str | None  # describes a negative edge, if there is one
+
+
+class NullModel(NamedTuple):
+    mass: Floats
+    unit: float  # turns the core's quality into the user's
+
+
+def modularity_model(strengths: Strengths, resolution: float) -> NullModel:
+    if strengths.negative:
+        raise ValueError(
+            f"{strengths.negative}, for which modularity is not defined; "
+            "the CPM objective accepts negative weights"
+        )
+    unit = 1 / strengths.total if strengths.total else 0.0
+    return NullModel(strengths.out_in * min(math.sqrt(resolution * unit), LARGEST_MASS), unit)
+
+
+def cpm_model(strengths: Strengths, resolution: float, sizes: Floats | None) -> NullModel:
+    factor = math.sqrt(resolution / 2) / math.sqrt(strengths.peak)
+    sizes = np.ones(len(strengths.out_in)) if sizes is None else sizes
+    with np.errstate(over="ignore"):
+        mass = np.minimum(sizes * factor, LARGEST_MASS)
+    return NullModel(np.stack([mass, mass], axis=1), 2 * strengths.peak)

@@ -1,0 +1,26 @@
+"""The progress bar. Private."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .core.search import Observer
+
+
+@contextmanager
+def progress_bar(shown: bool, unit: float) -> Iterator[Observer | None]:
+    """A bar that counts finished levels; how many there will be is not known in advance."""
+    if not shown:
+        yield None
+        return
+    from tqdm.auto import tqdm
+
+    layout = "{desc}: {n_fmt} steps [{elapsed}{postfix}]"
+    with tqdm(desc="synclouvain", file=sys.stderr, bar_format=layout) as bar:
+
+        def show(level: int, communities: int, quality: float) -> None:
+            state = f"level={level}, communities={communities}, quality={quality * unit:.6g}"
+            bar.set_postfix_str(state, refresh=False)
+            bar.update()
+
+        yield show

@@ -1,0 +1,34 @@
+"""The modularity of a given partition, as NetworkX defines it. Private."""
+
+from typing import Any
+
+import numpy as np
+
+from .core.arrays import Id
+from .core.links import expected_inside, weight_in_communities
+from .core.partition import Partition, total_mass
+from .core.threads import Threads
+from .graph import CSRGraph
+from .per_node import flatten, places_of
+
+
+def label_nodes(graph: CSRGraph, communities: list[Any]) -> Partition | None:
+    """None unless the communities hold each node exactly once."""
+    members, numbers = flatten(communities)
+    places = places_of(members, graph._nodes)
+    if len(places) != len(graph) or (np.sort(places) != np.arange(len(graph))).any():
+        return None
+    label = np.empty(len(graph), Id)
+    label[places] = numbers
+    return Partition(label, len(communities))
+
+
+def modularity_of(graph: CSRGraph, partition: Partition, resolution: float) -> float:
+    """Unlike a search, this takes any weights and any resolution."""
+    strengths = graph._strengths.out_in
+    total = float(strengths[:, 0].sum())
+    if total == 0:
+        raise ZeroDivisionError("modularity is not defined when the edge weights sum to zero")
+    with Threads(1, 0) as threads:
+        inside = weight_in_communities(graph._for_search(strengths, threads), partition)
+    return inside / total - resolution * expected_inside(total_mass(strengths, *partition) / total)
