@@ -1,6 +1,9 @@
 """A pool of threads that lives for one call, so that forks and concurrent calls share nothing."""
 
+import ctypes
 import os
+import sys
+from contextlib import suppress
 from collections import deque
 from collections.abc import Callable, Iterable
 from queue import SimpleQueue
@@ -10,6 +13,8 @@ from typing import Any, Self
 from .arrays import Tally
 
 Task = Callable[[Any, Tally], None]
+
+_sched_getcpu = getattr(ctypes.PyDLL(None), "sched_getcpu", None) if sys.platform == "linux" else None
 
 
 def usable_cores() -> int:
@@ -21,14 +26,14 @@ def usable_cores() -> int:
 class Threads:
     """The calling thread and up to `count - 1` helpers, each with a tally for `n` communities.
 
-    Waking a helper through bare queues costs half of what `concurrent.futures` does, which counts
-    because most steps last under a millisecond.
+    Most steps last under a millisecond, so the caller works too, and no future is made per chunk.
     """
 
     def __init__(self, count: int, n: int) -> None:
         self.count = count
         self.tally = Tally.allocate(n)
         self._n = n
+        self._avoided_core: int | None = None
         self._helpers: list[Thread] = []
         self._jobs: SimpleQueue[tuple[Task, deque[Any]] | None] = SimpleQueue()
         self._outcomes: SimpleQueue[BaseException | None] = SimpleQueue()
@@ -50,7 +55,10 @@ class Threads:
         while len(self._helpers) < wanted:
             helper = Thread(target=self._help, name="nx-synclouvain", daemon=True)
             helper.start()
+            self._avoided_core = None
             self._helpers.append(helper)
+        if wanted > 0:
+            self._keep_helpers_off_this_core()
         try:
             for _ in range(wanted):
                 self._jobs.put((task, waiting))
@@ -60,6 +68,20 @@ class Threads:
         for _ in range(wanted):
             if (error := self._outcomes.get()) is not None:
                 raise error
+
+    def _keep_helpers_off_this_core(self) -> None:
+        """In a virtual machine, Linux tends to wake a helper on the waker's core, where it is no help.
+
+        The balancer takes some ten milliseconds to part them: a whole search, on many graphs.
+        """
+        if _sched_getcpu is None or (core := _sched_getcpu()) == self._avoided_core:
+            return
+        self._avoided_core = core
+        with suppress(OSError):
+            if others := os.sched_getaffinity(0) - {core}:
+                for helper in self._helpers:
+                    if helper.native_id is not None:
+                        os.sched_setaffinity(helper.native_id, others)
 
     def _help(self) -> None:
         tally = None
