@@ -39,14 +39,15 @@ class Rows(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """One thread's workspace: a sum for each community, zero between uses, and a list of ids."""
+    """One thread's workspace: a sum for each community, zero between uses, and two lists."""
 
     weight: Floats
     ids: Ids
+    places: Ids  # within one row
 
     @classmethod
     def allocate(cls, n: int) -> "Tally":
-        return cls(np.zeros(n + 1), np.empty(n + 1, Id))
+        return cls(np.zeros(n + 1), np.empty(n + 1, Id), np.empty(n + 1, Id))
 
 
 def every(n: int) -> Ids:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from .graph import Graph
 from .level import find_level
 from .links import expected_inside
+from .local import LocalGraph
+from .moves import regrow
 from .partition import Partition, contract, expand, singletons
 from .refine import refine
 from .search import Search
@@ -66,11 +68,11 @@ def build_on(graph: Graph, pieces: Partition, search: Search) -> Partition:
     return descend(levels, graph.n, search)
 
 
-def regroup(graph: Graph, partition: Partition, search: Search) -> Partition:
+def regroup(graph: LocalGraph, partition: Partition, search: Search) -> Partition:
     """Grow pieces inside the communities, move them as wholes, and so on up and down again."""
     n, levels = graph.n, []
     while partition.k < graph.n:
-        pieces = find_level(graph.restrict(partition), search, search.preset.rounds)
+        pieces = regrow(graph, partition, search.key())
         if pieces.k == graph.n:
             break
         coarse = graph.collapse(pieces)

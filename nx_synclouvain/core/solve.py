@@ -8,6 +8,7 @@ from .connect import connected
 from .graph import Graph
 from .hierarchy import build_on, climb, descend, regroup
 from .links import expected_inside, quality
+from .local import LocalGraph
 from .partition import Partition, expand, overlay, singletons, total_mass
 from .presets import Preset
 from .refine import refine
@@ -53,8 +54,24 @@ def _run(graph: Graph, search: Search, heats: tuple[float, ...]) -> Partition:
     levels = list(climb(graph, search, heats))
     flat = bool(levels) and levels[-1].quality - levels[0].quality < FLAT * search.weight
     partition = descend(levels, graph.n, search)
-    if search.preset.regroups and not (flat and _may_skip(graph, search)):
-        partition = regroup(graph, partition, search)
+    return partition if flat and _may_skip(graph, search) else _regroup(graph, partition, search)
+
+
+def _regroup(graph: Graph, partition: Partition, search: Search) -> Partition:
+    """Regroup for as long as it pays."""
+    passes, enough = search.preset.regroups
+    if not passes:
+        return partition
+    assert isinstance(graph, LocalGraph)
+    before = quality(graph, partition)
+    for _ in range(passes):
+        regrouped = regroup(graph, partition, search)
+        after = quality(graph, regrouped)
+        if after > before:
+            partition = regrouped
+        if after - before <= enough * abs(after):
+            break
+        before = after
     return partition
 
 
@@ -64,7 +81,8 @@ def _may_skip(graph: Graph, search: Search) -> bool:
 
 def _recombine(graph: Graph, a: Partition, b: Partition, search: Search) -> Partition:
     """Solve again what two partitions disagree on, and keep the best of the three."""
-    return _best_of(graph, a, b, build_on(graph, overlay(a, b), search))
+    best = _best_of(graph, a, b, build_on(graph, overlay(a, b), search))
+    return best if search.preset.thrifty else _regroup(graph, best, search)
 
 
 def _best_of(graph: Graph, *partitions: Partition) -> Partition:

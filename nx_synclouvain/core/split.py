@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from .arrays import Flags, Floats, Ids, Index, Rows, Tally, every, where
+from .arrays import Flags, Floats, Id, Ids, Index, Offset, Rows, Tally, every, where
 from .forest import Forest, members_of, replant
 from .graph import Graph
 from .jit import inline, kernel
@@ -111,12 +111,15 @@ def _mark_paths(
             look_ahead(rows, order, p)
             while depth and ancestors[depth - 1] + size[order[ancestors[depth - 1]]] <= p:
                 depth -= 1
-            for e in range(rows.start[order[p]], rows.stop[order[p]]):
-                q = position[rows.neighbours[e]]
-                if (first <= q) & (q < p):
-                    marks[p] += rows.weights[e]
-                    marks[q] += rows.weights[e]
-                    marks[_last_up_to(ancestors, depth, q)] -= 2 * rows.weights[e]
+            start, found = rows.start[order[p]], 0
+            for e in range(start, rows.stop[order[p]]):  # edges to earlier members
+                tally.places[Offset(found)] = e - start
+                found += Id(position[rows.neighbours[e]] - first) < p - first
+            for place in tally.places[:found]:
+                q, weight = position[rows.neighbours[start + place]], rows.weights[start + place]
+                marks[p] += weight
+                marks[q] += weight
+                marks[_last_up_to(ancestors, depth, q)] -= 2 * weight
             ancestors[depth] = p
             depth += 1
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from .arrays import NOBODY, Floats, Id, Ids, Index, Offset, Rows, Tally
 from .graph import Graph
-from .jit import inline, kernel
-from .links import look_ahead, tally_row
+from .jit import inline, kernel, prefetch
+from .links import look_ahead, neighbour_ahead, tally_row
 from .objective import exceeds, expected, mass_of, minus
 
 ALONE = NOBODY - 1  # as a target: a new, empty community
+PATIENCE = 8
 
 
 class Wishes(NamedTuple):
@@ -43,14 +44,31 @@ def _survey(
     target: Ids,
     weights: Floats,
 ) -> None:
+    streak = 0  # rises while the quick test pays; it changes no result
     for k, i in enumerate(nodes):
         look_ahead(rows, nodes, k)
+        if streak >= 0 or k % 16 == 0:
+            if _surely_content(rows, i, mass, label, totals):
+                streak = min(streak + 1, PATIENCE)
+                continue
+            streak = max(streak - 1, -2)
         if rows.start[i] < rows.stop[i]:
             best, left, joined = best_community(
                 rows, tally, i, mass, label, totals, may_leave, True
             )
             if best != label[i]:
                 target[i], weights[i, 0], weights[i, 1] = best + 1, left, joined
+
+
+@inline
+def _surely_content(rows: Rows, i: Index, mass: Floats, label: Ids, totals: Floats) -> bool:
+    """Whether i's local gain beats all its other edges together. Half the cost of a tally."""
+    home, own, inside, positive = label[i], mass_of(mass, i), 0.0, 0.0
+    for e in range(rows.start[i], rows.stop[i]):
+        prefetch(label, neighbour_ahead(rows, e))
+        inside += rows.weights[e] * (label[rows.neighbours[e]] == home)
+        positive += max(rows.weights[e], 0.0)
+    return bool(inside - expected(own, minus(mass_of(totals, home), own)) > positive - inside)
 
 
 @inline

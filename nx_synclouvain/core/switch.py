@@ -80,10 +80,10 @@ def _find_anchors(
         look_ahead(rows, nodes, k)
         first, count, destination = rows.start[i], Offset(0), target[i] - 1
         for e in range(first, rows.stop[i]):  # list the candidates first: it needs no branch
-            tally.ids[count] = e - first
+            tally.places[count] = e - first
             count += Offset(label[rows.neighbours[e]] == destination)
         best_gain = -np.inf
-        for place in tally.ids[:count]:
+        for place in tally.places[:count]:
             j, weight = rows.neighbours[first + place], rows.weights[first + place]
             gain = weight - expected(mass_of(mass, i), mass_of(mass, j))
             if gain > best_gain and weight > 0:

@@ -3,9 +3,9 @@
 import ctypes
 import os
 import sys
-from contextlib import suppress
 from collections import deque
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any, Self
@@ -14,7 +14,9 @@ from .arrays import Tally
 
 Task = Callable[[Any, Tally], None]
 
-_sched_getcpu = getattr(ctypes.PyDLL(None), "sched_getcpu", None) if sys.platform == "linux" else None
+_sched_getcpu = (
+    getattr(ctypes.PyDLL(None), "sched_getcpu", None) if sys.platform == "linux" else None
+)
 
 
 def usable_cores() -> int:
