@@ -21,11 +21,12 @@ def find_level(graph: Graph, search: Search, rounds: int | None) -> Partition:
     for round_ in range(1, (rounds or MAX_ROUNDS) + 1):
         forest = components(pointer, link, graph.mass)
         splits, parted = split(graph, forest, suspects=None if rounds else nodes)
-        switched = switch(graph, forest, nodes, search.p, _rule(graph, round_), search.key())
+        last = round_ == rounds
+        switched = switch(graph, forest, nodes, search.p, _rule(graph, round_), search.key(), last)
         logger.debug(
             "%d nodes, round %d: %d splits, %d switches", graph.n, round_, splits, switched.switches
         )
-        if round_ == rounds:
+        if last:
             break
         if switched.waiting.any():
             stirred = stirred_by(graph, forest.label, switched.moved)

@@ -26,15 +26,10 @@ class Communities(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Sweeps end when they run out, or one gains no more than `enough` and `previous`.
-
-    The second bound lets rising gains count while they are small: in noisy graphs, communities
-    take hold slowly.
-    """
+    """Sweeps end when they run out, or once one gains no more than `enough`."""
 
     sweeps: int
     enough: float
-    previous: float
 
 
 @inline
@@ -74,7 +69,7 @@ def regrow(graph: LocalGraph, partition: Partition, key: int) -> Partition:
     inside, n = graph.restrict(partition), graph.n
     state = Communities(graph.mass, every(n), graph.mass.copy(), np.array([n], Id))
     ring, bounds = group(partition)
-    reads = (state, Limits(REGROW_SWEEPS, 0.0, 0.0), key, ring, bounds, n, np.zeros(n, np.bool_))
+    reads = (state, Limits(REGROW_SWEEPS, 0.0), key, ring, bounds, n, np.zeros(n, np.bool_))
     inside.scan(_sweep_in_turn, every(partition.k), reads, (), reach=bounds[1:] - bounds[:-1])
     return renumber(state.label, n)
 
@@ -96,7 +91,7 @@ def _sweep_in_turn(
     mass, label, totals, _ = state
     for g in groups:
         ring = rings[bounds[g] : bounds[g + 1]]
-        waiting, previous = min(filled, len(ring)), limits.previous
+        waiting = min(filled, len(ring))
         for place in range(waiting):  # shuffle
             i, other = ring[place], draw_below(key + g, place, place + 1)
             ring[place], ring[other], queued[i] = ring[other], i, True
@@ -122,6 +117,5 @@ def _sweep_in_turn(
                     queued[j] |= stirred
                     waiting += stirred
                     tail = tail + stirred if tail + stirred < len(ring) else 0
-            if gained <= min(limits.enough, previous):
+            if gained <= limits.enough:
                 break
-            previous = gained

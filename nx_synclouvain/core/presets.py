@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Effort(NamedTuple):
-    """A refinement ends after `sweeps`, or once one gains under `enough` of the total weight."""
+    """A step is repeated `sweeps` times at most, until it adds under `enough` of what is there."""
 
     sweeps: int
     enough: float = 0.0
@@ -15,7 +15,7 @@ class Preset(NamedTuple):
     heats: tuple[tuple[float, ...], ...] = ((),)  # of the first levels; runs take them in turn
     up: Effort = Effort(0)  # refinement of a level before it is collapsed
     down: Effort = Effort(0)  # refinement of each level on the way back
-    regroups: Effort = Effort(0)  # after each run; `enough` is a share of the quality here
+    regroups: Effort = Effort(0)  # after each run
     runs: int = 1  # recombined one after another
     small_runs: int = 1  # the same, on a small graph
     thrifty: bool = True  # skip steps that are unlikely to pay
@@ -27,11 +27,11 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "paper": Preset(rounds=None),
-    "fast": Preset(rounds=1, heats=((2,),), up=Effort(6, 8e-2), down=Effort(32, 2e-3)),
+    "fast": Preset(rounds=1, heats=((2,),), up=Effort(3, 0.1), down=Effort(32, 5e-3)),
     "balanced": Preset(
         rounds=1,
         heats=((4, 2), ()),
-        up=Effort(6, 1e-2),
+        up=Effort(6, 0.02),
         down=Effort(32, 1e-6),
         regroups=Effort(6, 5e-3),
         small_runs=2,
@@ -39,7 +39,7 @@ PRESETS = {
     "strong": Preset(
         rounds=1,
         heats=((4, 2), (), (8, 3), (2,)),
-        up=Effort(6, 1e-2),
+        up=Effort(6, 0.02),
         down=Effort(64, 1e-7),
         regroups=Effort(12, 1e-3),
         runs=12,

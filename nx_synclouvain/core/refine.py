@@ -8,7 +8,7 @@ from .arrays import Flags, Id, Ids, every, where
 from .chance import draw_below
 from .graph import Graph
 from .jit import kernel
-from .links import stirred_by
+from .links import stirred_by, weight_inside
 from .local import LocalGraph
 from .moves import Communities, Limits, move, move_in_turn
 from .partition import Partition, renumber, total_mass
@@ -20,6 +20,7 @@ from .survey import Wishes, survey
 FEWEST_BATCHES, MOST_BATCHES = 3, 8
 BATCH_WORK = 500_000  # in entries; smaller batches spend their time waking threads
 RUN_BITS = 5  # 32 consecutive nodes share a batch, which keeps reads sequential
+SAMPLE = 2048  # nodes
 IN_TURN_WORK = 300_000  # less than this is done node by node
 
 
@@ -29,20 +30,27 @@ def refine(graph: Graph, partition: Partition, search: Search, effort: Effort) -
         return partition
     label, k = partition.label.copy(), np.array([partition.k], Id)
     state = Communities(graph.mass, label, total_mass(graph.mass, label, graph.n), k)
-    enough = effort.enough * search.weight
-    nodes, wishes, limits = every(graph.n), None, Limits(effort.sweeps, enough, enough / 4)
-    while len(nodes):
+    nodes, wishes, covered = every(graph.n), None, _estimate_weight_inside(graph, label)
+    for sweeps_left in range(effort.sweeps, 0, -1):
         if isinstance(graph, LocalGraph) and graph.work(len(nodes)) < IN_TURN_WORK:
+            limits = Limits(sweeps_left, effort.enough * covered)
             move_in_turn(graph, state, nodes, limits, search.key())
             break
         wishes = wishes or Wishes.allocate(graph.n)
         gain, moved = _sweep(graph, state, nodes, wishes, search.key())
         logger.debug("%d nodes, sweep of %d: gain %.3g", graph.n, len(nodes), gain / search.weight)
-        if limits.sweeps == 1 or gain <= min(enough, limits.previous):
+        if sweeps_left == 1 or gain <= effort.enough * covered:
             break
-        limits = Limits(limits.sweeps - 1, enough, gain)
+        covered += gain
         nodes = where(stirred_by(graph, label, moved))
     return renumber(label, int(k[0]))
+
+
+def _estimate_weight_inside(graph: Graph, label: Ids) -> float:
+    """The yardstick for gains. In a noisy graph it starts small, as do the gains that matter."""
+    stride = 1 + graph.n // SAMPLE
+    inside = weight_inside(graph, label, np.arange(0, graph.n, stride, dtype=Id))[::stride]
+    return abs(graph.inner + float(inside.sum()) * stride / 2)
 
 
 def _sweep(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Flags, Floats, Id, Ids, Index, Offset, Rows, Tally, where
+from .arrays import Flags, Floats, Id, Ids, Index, Rows, Tally, where
 from .chance import draw_below
 from .forest import Forest
 from .graph import Graph
@@ -37,22 +37,40 @@ class Outcome(NamedTuple):
     waiting: Flags  # held back by chance or by another switch
 
 
-def switch(graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int) -> Outcome:
-    """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale."""
-    proposals = propose(graph, forest, nodes)
+def switch(
+    graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int, last: bool = False
+) -> Outcome:
+    """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale.
+
+    Nobody asks who is waiting after the `last` round, or follows its pointers. So there the coin
+    is tossed before any edge is read, and any neighbour in the target serves as the anchor.
+    """
+    chance = max(int(p * COIN), 1)
+    if last:
+        lucky = np.empty_like(nodes)
+        nodes, chance = lucky[: _toss(nodes, chance, key, lucky)], COIN
+    proposals = propose(graph, forest, nodes, any_anchor=last)
     moved, waiting, held, gave, took = np.zeros((5, graph.n), np.bool_)
     marks = (moved, waiting, held, gave, took)
-    switches = _admit(forest, graph.mass, proposals, max(int(p * COIN), 1), rule, key, marks)
-    return Outcome(switches, moved, waiting)
+    return Outcome(_admit(forest, graph.mass, proposals, chance, rule, key, marks), moved, waiting)
 
 
-def propose(graph: Graph, forest: Forest, nodes: Ids) -> Proposals:
+@kernel
+def _toss(nodes: Ids, chance: int, key: int, lucky: Ids) -> int:
+    count = 0
+    for i in nodes:
+        lucky[count] = i
+        count += int(draw_below(key, i, COIN) < chance)
+    return count
+
+
+def propose(graph: Graph, forest: Forest, nodes: Ids, any_anchor: bool = False) -> Proposals:
     """Find each node's best community and best neighbour there, and weigh its whole tail."""
     label, wishes = forest.label, Wishes.allocate(graph.n)
     survey(graph, label, forest.totals[: forest.k[0]], nodes, wishes, may_leave=False)
     nodes = where(wishes.target > 0)
     anchor, link = np.zeros(graph.n, Id), np.zeros(graph.n)
-    graph.scan(_find_anchors, nodes, (graph.mass, label, wishes.target), (anchor, link))
+    graph.scan(_find_anchors, nodes, (graph.mass, label, wishes.target, any_anchor), (anchor, link))
 
     carriers, reach, tails = (
         np.empty(graph.n, Id),
@@ -68,26 +86,26 @@ def propose(graph: Graph, forest: Forest, nodes: Ids) -> Proposals:
 @kernel
 def _find_anchors(
     rows: Rows,
-    tally: Tally,
+    _: Tally,
     nodes: Ids,
     mass: Floats,
     label: Ids,
     target: Ids,
+    any_anchor: bool,
     anchor: Ids,
     link: Floats,
 ) -> None:
     for k, i in enumerate(nodes):
         look_ahead(rows, nodes, k)
-        first, count, destination = rows.start[i], Offset(0), target[i] - 1
-        for e in range(first, rows.stop[i]):  # list the candidates first: it needs no branch
-            tally.places[count] = e - first
-            count += Offset(label[rows.neighbours[e]] == destination)
         best_gain = -np.inf
-        for place in tally.places[:count]:
-            j, weight = rows.neighbours[first + place], rows.weights[first + place]
-            gain = weight - expected(mass_of(mass, i), mass_of(mass, j))
-            if gain > best_gain and weight > 0:
-                best_gain, anchor[i], link[i] = gain, j, weight
+        for e in range(rows.start[i], rows.stop[i]):
+            j = rows.neighbours[e]
+            if label[j] == target[i] - 1 and rows.weights[e] > 0:
+                gain = rows.weights[e] - expected(mass_of(mass, i), mass_of(mass, j))
+                if gain > best_gain:
+                    best_gain, anchor[i], link[i] = gain, j, rows.weights[e]
+                if any_anchor:
+                    break
 
 
 @inline
