@@ -66,9 +66,14 @@ class Result:
             self._pending.pop(name, None)
         return self._known[name]
 
+    def _complete(self) -> None:
+        """Compute what still needs the graph, and let go of it."""
+        for name in ("quality", "levels"):
+            self._resolve(name)
+
     def __getstate__(self) -> dict[str, Any]:
-        known = {name: self._resolve(name) for name in ("quality", "levels")}
-        return {**self.__dict__, "_known": known, "_pending": {}}
+        self._complete()
+        return self.__dict__
 
     def __repr__(self) -> str:
         sizes = f"{len(self._nodes)} nodes in {self._partition.k} communities"

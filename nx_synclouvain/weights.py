@@ -15,6 +15,12 @@ class NotANumberError(TypeError, ValueError):
     """NetworkX raises the first kind for such a weight, and NumPy the second."""
 
 
+class UnknownNameError(KeyError, ValueError):
+    """igraph and pandas raise the first kind for a missing attribute or column."""
+
+    __str__ = ValueError.__str__  # without KeyError's quotes
+
+
 def as_column(values: Any, name: str) -> np.ndarray | list[Any]:
     """A 1-D array if the input has a dtype, and otherwise a list of its untouched elements."""
     if isinstance(values, np.ma.MaskedArray):

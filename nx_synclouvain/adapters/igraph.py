@@ -8,7 +8,7 @@ import numpy as np
 from ..graph import CSRGraph, check_size, graph_from_edges
 from ..options import Options
 from ..run import run
-from ..weights import as_column, check_length
+from ..weights import UnknownNameError, as_column, check_length
 
 
 def from_igraph(g: Any, weights: Any = None) -> CSRGraph:
@@ -65,5 +65,7 @@ def _edge_values(g: Any, weights: Any) -> np.ndarray | list[Any] | None:
 
 def _attribute(sequence: Any, name: str, argument: str) -> list[Any]:
     if name not in (known := sequence.attribute_names()):
-        raise KeyError(f"{argument} names the attribute {name!r}, but the graph has only {known}")
+        raise UnknownNameError(
+            f"{argument} names the attribute {name!r}, but the graph has only {known}"
+        )
     return sequence[name]

@@ -45,12 +45,14 @@ class Graph(ABC):
         writes: tuple[np.ndarray, ...],
         *,
         reach: Ids | None = None,
+        scatters: bool = False,
     ) -> None:
         """Run `kernel(rows, tally, some_nodes, *reads, *writes)` until all `nodes` are covered.
 
         What the kernel writes must be zero beforehand, and an empty row must contribute nothing.
         Blocks of rows can then be scanned apart, and their results added up.
-        `reach[k]` is the number of rows that the kernel reads for `nodes[k]`, if not one.
+        `reach[k]` is the number of rows that the kernel reads for `nodes[k]`, if not just its own.
+        Unless the kernel `scatters`, it writes only at the places in `nodes`.
         """
 
     @abstractmethod

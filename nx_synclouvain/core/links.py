@@ -82,7 +82,7 @@ def stirred_by(graph: Graph, label: Ids, moved: Flags) -> Flags:
     if 4 * len(movers) > graph.n:  # nearly everyone, so spare the scan
         return np.ones(graph.n, np.bool_)
     flags = np.zeros(graph.n, np.bool_)
-    graph.scan(_neighbours_outside, movers, (label,), (flags,))
+    graph.scan(_neighbours_outside, movers, (label,), (flags,), scatters=True)
     return flags
 
 

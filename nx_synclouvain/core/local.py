@@ -30,6 +30,7 @@ class LocalGraph(Graph):
         writes: tuple[np.ndarray, ...],
         *,
         reach: Ids | None = None,
+        scatters: bool = False,
     ) -> None:
         if self.work(self.n) < 2 * SMALLEST_CHUNK:
             kernel(self.rows, self.threads.tally, nodes, *reads, *writes)

@@ -15,6 +15,7 @@ class Preset(NamedTuple):
     heats: tuple[tuple[float, ...], ...] = ((),)  # of the first levels; runs take them in turn
     up: Effort = Effort(0)  # refinement of a level before it is collapsed
     down: Effort = Effort(0)  # refinement of each level on the way back
+    in_turn: bool = False  # refine little work node by node, which needs all edges at hand
     regroups: Effort = Effort(0)  # after each run
     runs: int = 1  # recombined one after another
     small_runs: int = 1  # the same, on a small graph
@@ -27,12 +28,13 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "paper": Preset(rounds=None),
-    "fast": Preset(rounds=1, heats=((2,),), up=Effort(3, 0.1), down=Effort(32, 5e-3)),
+    "fast": Preset(rounds=1, heats=((2,),), up=Effort(4, 0.1), down=Effort(32, 5e-3)),
     "balanced": Preset(
         rounds=1,
         heats=((4, 2), ()),
         up=Effort(6, 0.02),
         down=Effort(32, 1e-6),
+        in_turn=True,
         regroups=Effort(6, 5e-3),
         small_runs=2,
     ),
@@ -41,6 +43,7 @@ PRESETS = {
         heats=((4, 2), (), (8, 3), (2,)),
         up=Effort(6, 0.02),
         down=Effort(64, 1e-7),
+        in_turn=True,
         regroups=Effort(12, 1e-3),
         runs=12,
         small_runs=24,

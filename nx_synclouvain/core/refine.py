@@ -20,6 +20,7 @@ from .survey import Wishes, survey
 FEWEST_BATCHES, MOST_BATCHES = 3, 8
 BATCH_WORK = 500_000  # in entries; smaller batches spend their time waking threads
 RUN_BITS = 5  # 32 consecutive nodes share a batch, which keeps reads sequential
+CACHED_NODES = 8192  # fewer make too few runs, and their rows are in the cache anyway
 SAMPLE = 2048  # nodes
 IN_TURN_WORK = 300_000  # less than this is done node by node
 
@@ -32,7 +33,8 @@ def refine(graph: Graph, partition: Partition, search: Search, effort: Effort) -
     state = Communities(graph.mass, label, total_mass(graph.mass, label, graph.n), k)
     nodes, wishes, covered = every(graph.n), None, _estimate_weight_inside(graph, label)
     for sweeps_left in range(effort.sweeps, 0, -1):
-        if isinstance(graph, LocalGraph) and graph.work(len(nodes)) < IN_TURN_WORK:
+        if search.preset.in_turn and graph.work(len(nodes)) < IN_TURN_WORK:
+            assert isinstance(graph, LocalGraph)
             limits = Limits(sweeps_left, effort.enough * covered)
             move_in_turn(graph, state, nodes, limits, search.key())
             break
@@ -59,27 +61,27 @@ def _sweep(
     """Survey each batch at once, then admit its moves. Returns their gain, and who moved."""
     gain, moved = 0.0, np.zeros(graph.n, np.bool_)
     batches = min(max(graph.work(len(nodes)) // BATCH_WORK, FEWEST_BATCHES), MOST_BATCHES)
-    for batch in _deal(nodes, batches, key):
-        survey(graph, state.label, state.totals, batch, wishes, may_leave=True)
+    for batch in _deal(nodes, batches, RUN_BITS if graph.n >= CACHED_NODES else 0, key):
+        survey(graph, state.label, state.totals[: state.k[0]], batch, wishes, may_leave=True)
         gain += _admit(state, batch, wishes, moved)
     return gain, moved
 
 
-def _deal(nodes: Ids, count: int, key: int) -> list[Ids]:
+def _deal(nodes: Ids, count: int, run_bits: int, key: int) -> list[Ids]:
     """Random batches, each in rising order."""
     dealt, bounds = np.empty(len(nodes), Id), np.zeros(count + 2, Id)
-    _deal_into(nodes, count, key, dealt, bounds)
+    _deal_into(nodes, count, run_bits, key, dealt, bounds)
     return [dealt[a:b] for a, b in pairwise(bounds[:-1].tolist())]
 
 
 @kernel
-def _deal_into(nodes: Ids, count: int, key: int, dealt: Ids, bounds: Ids) -> None:
+def _deal_into(nodes: Ids, count: int, run_bits: int, key: int, dealt: Ids, bounds: Ids) -> None:
     for i in nodes:
-        bounds[draw_below(key, i >> RUN_BITS, count) + 2] += 1
+        bounds[draw_below(key, i >> run_bits, count) + 2] += 1
     for b in range(2, len(bounds)):
         bounds[b] += bounds[b - 1]
     for i in nodes:
-        b = draw_below(key, i >> RUN_BITS, count) + 1
+        b = draw_below(key, i >> run_bits, count) + 1
         dealt[bounds[b]] = i
         bounds[b] += 1
 

@@ -91,7 +91,9 @@ def price_cuts(graph: Graph, forest: Forest, communities: Ids) -> tuple[Floats, 
     roots = forest.root.take(communities)
     cut_weight, gain, tail_mass = np.zeros(graph.n), np.empty(graph.n), np.empty((graph.n, 2))
     layout = (forest.order, forest.position, forest.size)
-    graph.scan(_mark_paths, roots, layout, (cut_weight,), reach=forest.size.take(roots))
+    graph.scan(
+        _mark_paths, roots, layout, (cut_weight,), reach=forest.size.take(roots), scatters=True
+    )
     _sum_subtrees(forest, graph.mass, roots, cut_weight, tail_mass, gain)
     return cut_weight, tail_mass, gain
 
