@@ -11,7 +11,7 @@ from .core.arrays import Floats
 from .core.graph import Graph
 from .core.links import quality
 from .core.partition import Partition, singletons
-from .core.search import Search
+from .core.search import THRESHOLD, Search
 from .core.solve import best_partition, levels_within, nested_levels
 from .core.threads import Threads
 from .graph import CSRGraph, Nodes
@@ -64,7 +64,7 @@ def search_graph(
     """`open_graph` is entered again when the result's quality or levels are first read."""
     if not len(nodes):
         return Result(nodes, singletons(0), lambda: 0.0, lambda: [singletons(0)])
-    search = Search(options.preset, options.seed, weight, options.p, options.threshold)
+    search = Search(options.preset, options.seed, weight or 1.0, options.p, options.threshold)
 
     def find_levels() -> list[Partition]:
         if levels is not None:
@@ -79,12 +79,15 @@ def search_graph(
 
     levels = None
     with progress_bar(options.progress, unit) as observer, open_graph() as graph:
-        watched = replace(search, observer=observer)
         if options.preset.refines:
+            watched = replace(
+                search, observer=observer, threshold=min(options.threshold, THRESHOLD)
+            )
             final = best_partition(graph, watched, start)
-            if options.max_level is not None:
+            if options.max_level is not None or options.threshold > THRESHOLD:
                 levels = find_levels()[: options.max_level]
         else:
+            watched = replace(search, observer=observer)
             levels = list(islice(nested_levels(graph, watched, start), options.max_level))
         if levels is not None:
             final = levels[-1]

@@ -121,3 +121,21 @@ def convert_to_nx(result: Any, *, name: str | None = None) -> Any:
     if getattr(result, "__networkx_backend__", None) == NAME:
         raise NotImplementedError("a CSRGraph cannot be converted back; pass the original graph")
     return result
+
+
+def on_start_tests(items: list[Any]) -> None:
+    """NetworkX's hook for its own suite. tests/test_networkx.py checks what these were after."""
+    import pytest
+
+    karate = "pins the partition, short of the optimum, that one seed gives NetworkX"
+    pinned = {
+        "test_karate_club_partition": karate,
+        "test_none_weight_param": karate,
+        "test_undirected_selfloops": karate,
+        "test_directed_partition": "pins the order in which one seed lists the communities",
+        "test_multigraph": "pins one seed's partition for two graphs whose optima differ",
+        "test_petersen": "pins one seed's choice among equal partitions",
+    }
+    for item in items:
+        if item.path.name == "test_louvain.py" and item.name in pinned:
+            item.add_marker(pytest.mark.xfail(reason=pinned[item.name], raises=AssertionError))

@@ -8,9 +8,8 @@ from .links import stirred_by
 from .partition import Partition, renumber
 from .search import Search, logger
 from .split import split
-from .switch import FREELY, ONE_EACH, ONE_WAY, switch
+from .switch import BLINDLY, FREELY, ONE_EACH, ONE_WAY, switch
 
-FREE_ROUNDS = 12
 MAX_ROUNDS = 10_000  # the last resort, should rounding ever defeat the argument in `_rule`
 
 
@@ -41,7 +40,13 @@ def find_level(graph: Graph, search: Search, rounds: int | None) -> Partition:
 
 
 def _rule(graph: Graph, round_: int) -> int:
-    """Later rounds combine only switches whose gains hold together: quality rises, so they end."""
-    if round_ <= FREE_ROUNDS:
+    """The last rule combines only switches whose gains hold together: quality rises, so rounds end.
+
+    Running totals hold back a crowd that heads for one community, as in a complete graph, because
+    they count the newcomers' mass but not their edges. The blind rounds let it through.
+    """
+    if round_ <= 8:
         return FREELY
-    return ONE_EACH if graph.signed else ONE_WAY
+    if round_ <= 14:
+        return BLINDLY
+    return ONE_EACH if graph.signed and round_ > 200 else ONE_WAY

@@ -9,6 +9,8 @@ from .presets import Preset
 
 logger = logging.getLogger("nx_synclouvain")
 
+THRESHOLD = 1e-7  # the usual one
+
 Observer = Callable[[int, int, float], None]  # level, communities, quality in the graph's units
 
 
@@ -18,7 +20,7 @@ class Search:
     seed: int
     weight: float  # of all edges; gains are measured against it
     p: float = 0.8
-    threshold: float = 1e-7
+    threshold: float = THRESHOLD
     observer: Observer | None = None
     level: int = field(init=False, default=1)  # the last one reported
     _keys: random.Random = field(init=False, repr=False)

@@ -6,13 +6,13 @@ from itertools import cycle, islice
 
 from .connect import connected
 from .graph import Graph
-from .hierarchy import build_on, climb, descend, regroup
+from .hierarchy import build_on, climb, descend, quality_alone, regroup
 from .links import expected_inside, quality
 from .local import LocalGraph
 from .partition import Partition, expand, overlay, singletons, total_mass
 from .presets import Preset
 from .refine import refine
-from .search import Search
+from .search import THRESHOLD, Search
 
 SMALL_GRAPH = 60_000  # entries; up to here a further run takes a few milliseconds
 LARGE_GRAPH = 200_000  # entries; from here a thrifty preset skips steps
@@ -103,16 +103,19 @@ def _warm_run(graph: Graph, start: Partition, search: Search) -> tuple[Partition
 
 
 def levels_within(graph: Graph, final: Partition, search: Search, floor: float) -> list[Partition]:
-    """Nested levels of rising quality, above `floor`, that end in `final`.
+    """Nested levels of rising quality, from `floor` up, that end in `final`.
 
     Refinement breaks the nesting of the levels that led there, so these are grown anew inside
-    the final communities.
+    the final communities. A threshold above the usual one ends them early, as in NetworkX.
     """
-    search = replace(search, preset=Preset(rounds=1))
-    levels, partition = [], singletons(graph.n)
+    growing = replace(search, preset=Preset(rounds=1), threshold=0.0)
+    levels, partition, before = [], singletons(graph.n), quality_alone(graph)
     ceiling = quality(graph, final) - search.rounding
-    for level in climb(graph.restrict(final), search):
+    for level in climb(graph.restrict(final), growing):
         partition = expand(level.pieces, partition)
         if floor <= level.quality < ceiling and partition.k > final.k:
             levels.append(partition)
+            gain, before = level.quality - before, level.quality
+            if search.threshold > THRESHOLD and gain <= search.threshold * search.weight:
+                return levels
     return [*levels, final]

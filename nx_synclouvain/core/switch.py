@@ -16,7 +16,8 @@ from .survey import Wishes, survey
 COIN = 2**31  # sides
 
 # Which switches one round may combine.
-FREELY = 0  # any whose tails and anchors are apart
+BLINDLY = -1  # any whose tails and anchors are apart, each priced as if it were the only one
+FREELY = 0  # the same, but priced against the masses as earlier switches left them
 ONE_WAY = 1  # no community both gives and takes: with positive weights, gains are lower bounds
 ONE_EACH = 2  # one for each community: gains are exact
 
@@ -165,7 +166,7 @@ def _admit(
     key: int,
     marks: tuple[Flags, Flags, Flags, Flags, Flags],
 ) -> int:
-    """Make the switches in node order, each priced against the totals as they then are.
+    """Make the switches that gain and that the rule allows, in node order.
 
     A node is `held` once a tail has left or arrived below it, since its own tail is no longer
     the one that was weighed. That also keeps whole merges from forming chains.
@@ -192,7 +193,8 @@ def _admit(
             continue
         _hold(forest.pointer, i, held)
         _hold(forest.pointer, anchor, held)
-        transfer(forest.totals, tail_mass, source, target)
+        if rule != BLINDLY:
+            transfer(forest.totals, tail_mass, source, target)
         for member in tail:
             forest.label[member], moved[member] = target, True
         forest.pointer[i], forest.link[i] = anchor, proposals.link[i]

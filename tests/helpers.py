@@ -1,0 +1,140 @@
+"""Graphs, entry points and checks that the tests share."""
+
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+import nx_synclouvain as sl
+
+ROOT = Path(__file__).parent.parent
+PRESETS = ["paper", "fast", "balanced", "strong"]
+HALVES = [{0, 1, 2}, {3, 4, 5}]
+
+
+def triangles(weight=None, kind=nx.Graph):
+    """Two triangles, joined by the edge 2-3."""
+    G = kind()
+    G.add_edges_from([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5)])
+    if weight is not None:
+        nx.set_edge_attributes(G, weight, "weight")
+    return G
+
+
+def planted(n, degree=12, size=50, mixing=0.3, directed=False, seed=0):
+    """A weighted matrix with communities of one size, and shuffled ids."""
+    rng = np.random.default_rng(seed)
+    source = rng.integers(n, size=n * degree // 2)
+    near = np.minimum(source // size * size + rng.integers(size, size=len(source)), n - 1)
+    target = np.where(rng.random(len(source)) < mixing, rng.integers(n, size=len(source)), near)
+    ids = rng.permutation(n)
+    matrix = sp.csr_array((rng.uniform(0.5, 1.5, len(source)), (ids[source], ids[target])), (n, n))
+    return matrix if directed else matrix + matrix.T
+
+
+def indexed_edges(G):
+    index = {node: i for i, node in enumerate(G)}
+    edges = list(G.edges(data="weight", default=1))
+    return [index[e[0]] for e in edges], [index[e[1]] for e in edges], [e[2] for e in edges]
+
+
+def to_igraph(G):
+    import igraph
+
+    source, target, weights = indexed_edges(G)
+    g = igraph.Graph(len(G), list(zip(source, target, strict=True)), directed=G.is_directed())
+    g.es["weight"] = weights
+    return g
+
+
+def to_matrix(G):
+    """W, in which an undirected loop counts twice."""
+    source, target, weights = indexed_edges(G)
+    W = np.zeros((len(G), len(G)))
+    np.add.at(W, (np.array(source, int), np.array(target, int)), np.array(weights, float))
+    return W if G.is_directed() else W + W.T
+
+
+def _named(G, communities):
+    nodes = list(G)
+    return [{nodes[i] for i in community} for community in communities]
+
+
+def via_networkx(G, **options):
+    return nx.community.louvain_communities(G, backend="synclouvain", **options)
+
+
+def via_igraph(G, **options):
+    renamed = {"objective": "objective_function", "initial": "initial_membership"}
+    options = {renamed.get(name, name): value for name, value in options.items()}
+    return _named(G, to_igraph(G).community_sync_louvain("weight", **options))
+
+
+def via_matrix(G, **options):
+    return _named(G, sl.sync_louvain(sp.csr_array(to_matrix(G)), **options).communities)
+
+
+def via_edges(G, **options):
+    source, target, weights = indexed_edges(G)
+    everyone = list(range(len(G)))  # weightless loops bring in the nodes that have no edge
+    columns = (source + everyone, target + everyone, weights + [0] * len(G))
+    graph = sl.from_edges(*columns, directed=G.is_directed())
+    return _named(G, sl.sync_louvain(graph, **options).communities)
+
+
+ROUTES = {"networkx": via_networkx, "igraph": via_igraph, "matrix": via_matrix, "edges": via_edges}
+
+
+def as_set(communities):
+    return set(map(frozenset, communities))
+
+
+def equation_1(W, membership, objective="modularity", resolution=1, sizes=None):
+    """The quality of a partition, straight from a dense or sparse W."""
+    entries, label = sp.coo_array(W), np.asarray(membership)
+    inside = entries.data[label[entries.row] == label[entries.col]].sum()
+    if objective == "cpm":
+        return inside - resolution * (np.bincount(label, sizes) ** 2).sum()
+    m = entries.data.sum()
+    null = np.bincount(label, entries.sum(axis=1)) @ np.bincount(label, entries.sum(axis=0)) / m
+    return (inside - resolution * null) / m
+
+
+def assert_connected(W, membership):
+    entries = sp.coo_array(W)
+    keep = (membership[entries.row] == membership[entries.col]) & (entries.data != 0)
+    inside = sp.coo_array((np.ones(keep.sum()), (entries.row[keep], entries.col[keep])), W.shape)
+    assert connected_components(inside, directed=False)[0] == len(set(membership.tolist()))
+
+
+def assert_hierarchy(W, result, **objective):
+    """Connected, nested levels of rising quality that end in the result."""
+    assert np.array_equal(result.levels[-1], result.membership)
+    for level in result.levels:
+        assert_connected(W, level)
+    for fine, coarse in zip(result.levels, result.levels[1:], strict=False):
+        assert len(set(zip(fine.tolist(), coarse.tolist(), strict=True))) == fine.max() + 1
+        assert equation_1(W, coarse, **objective) > equation_1(W, fine, **objective)
+
+
+def run_python(*arguments, cwd=None, **environment):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        env={**os.environ, **environment},
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def run_code(code, **keywords):
+    return run_python("-c", textwrap.dedent(code), **keywords)

@@ -1,0 +1,156 @@
+"""Dask, on a real cluster of worker processes and on the local scheduler."""
+
+import logging
+import os
+import signal
+import time
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import nx_synclouvain as sl
+from helpers import HALVES, assert_hierarchy, equation_1, planted
+
+dd = pytest.importorskip("dask.dataframe")
+distributed = pytest.importorskip("distributed")
+
+import pandas as pd  # noqa: E402
+
+from nx_synclouvain.distributed import sync_louvain  # noqa: E402
+from nx_synclouvain.distributed.graph import ClusterGraph  # noqa: E402
+
+CPM = {"objective": "cpm", "resolution": 0.02}
+
+
+def table(directed=False):
+    """Edges in random order, with repeats and loops, and the W that they add up to."""
+    arcs = planted(1500, size=30, directed=True).tocoo()
+    frame = pd.DataFrame({"source": arcs.row, "target": arcs.col, "w": arcs.data})
+    frame = pd.concat([frame, frame[::5]]).sample(frac=1, random_state=0).reset_index(drop=True)
+    W = sp.csr_array((frame.w, (frame.source, frame.target)), arcs.shape)
+    assert W.diagonal().any()
+    return frame, W if directed else W + W.T
+
+
+def search(frame, **options):
+    options = {"weight": "w", "seed": 0, "local_edges": 300, **options}
+    return sync_louvain(dd.from_pandas(frame, npartitions=3), **options)
+
+
+def start_cluster(workers):
+    return distributed.LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    )
+
+
+@pytest.fixture(scope="module")
+def client():
+    with start_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+def assert_nothing_left(client):
+    for _ in range(200):  # workers hear of a release a moment later
+        held = client.run(lambda dask_worker: len(dask_worker.data))
+        if not any(held.values()):
+            return
+        time.sleep(0.05)
+    pytest.fail(f"left on the workers: {held}")
+
+
+@pytest.mark.parametrize(
+    ("preset", "directed", "objective"),
+    [("fast", False, {}), ("fast", True, {}), ("fast", True, CPM), ("paper", False, {})],
+)
+def test_a_cluster_matches_the_local_run(client, preset, directed, objective, monkeypatch):
+    collapse, collapsed = ClusterGraph.collapse, []
+    monkeypatch.setattr(
+        ClusterGraph, "collapse", lambda g, p: (collapsed.append(g.n), collapse(g, p))[1]
+    )
+    frame, W = table(directed)
+    result = search(frame, preset=preset, directed=directed, client=client, **objective)
+    assert_nothing_left(client)
+    assert min(collapsed) < 1500  # several levels ran on the workers
+    assert result.nodes == list(range(1500))
+    assert result.quality == pytest.approx(equation_1(W, result.membership, **objective))
+    local = sl.sync_louvain(W, preset=preset, seed=0, **objective)
+    assert result.quality == pytest.approx(local.quality, rel=0.005)
+    assert_hierarchy(W, result, **objective)
+
+
+@pytest.mark.parametrize("preset", ["fast", "paper"])
+def test_signed_weights_and_string_ids_on_the_local_scheduler(preset):
+    frame, _ = table()
+    frame.loc[::7, "w"] *= -1
+    frame = frame.assign(
+        source="n" + frame.source.astype(str), target="n" + frame.target.astype(str)
+    )
+    result = search(frame, preset=preset, **CPM)
+    graph = sl.from_edges(frame.source, frame.target, frame.w)
+    local = sl.sync_louvain(graph, preset=preset, seed=0, **CPM)
+    assert result.nodes == local.nodes
+    assert result.quality == pytest.approx(local.quality, rel=0.005)
+
+
+def test_neither_the_workers_nor_the_death_of_one_changes_the_result(caplog):
+    frame, _ = table()
+    expected, killed = search(frame), []
+
+    def kill_at_first_sweep(record):
+        if "sweep" in record.msg and not killed:
+            held = client.run(lambda dask_worker: (len(dask_worker.data), os.getpid()))
+            killed.append(max(held.values())[1])
+            os.kill(killed[0], signal.SIGKILL)
+
+    logger = logging.getLogger("nx_synclouvain")
+    with start_cluster(3) as cluster, distributed.Client(cluster) as client:
+        logger.addFilter(kill_at_first_sweep)
+        try:
+            with caplog.at_level(logging.DEBUG, logger.name):
+                result = search(frame)  # on the current client
+        finally:
+            logger.removeFilter(kill_at_first_sweep)
+    assert killed
+    assert np.array_equal(result.levels, expected.levels)
+    assert result.quality == expected.quality
+
+
+T = pd.DataFrame({"source": [0, 0, 1, 2, 3, 3, 4], "target": [1, 2, 2, 3, 4, 5, 5], "w": 1.0})
+
+
+@pytest.mark.parametrize("local_edges", [0, 100])
+def test_tiny_and_empty_tables(local_edges):
+    assert search(T, local_edges=local_edges, weight=None).communities == HALVES
+    assert search(T.assign(w=0.0), local_edges=local_edges).communities == [{i} for i in range(6)]
+    assert search(T[:0], local_edges=local_edges).communities == []
+    assert search(T[:1].assign(target=0), local_edges=local_edges).communities == [{0}]
+    shifted = dd.from_pandas(T + 2**62 * (T.columns != "w"), npartitions=7)
+    found = sync_louvain(shifted[shifted.target != 2**62 + 3], local_edges=local_edges)
+    assert found.communities == [{2**62 + i for i in half} for half in HALVES]
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "message"),
+    [
+        ("w", np.nan, r"edge \(2, 3\) at row 3 .* nan"),
+        ("w", -1.0, r"edge \(2, 3\) at row 3 .* -1.*CPM"),
+        ("source", np.nan, "source id in row 3 .* is missing"),
+    ],
+)
+def test_bad_values_are_named(client, column, value, message):
+    frame = T.astype({column: float})
+    frame.loc[3, column] = value
+    with pytest.raises(ValueError, match=message) as _holds_the_traceback:
+        search(frame, client=client)
+    assert_nothing_left(client)
+
+
+def test_bad_arguments_are_named():
+    for name, value in (("weight", "wieght"), ("preset", "balanced"), ("local_edges", -1)):
+        with pytest.raises(ValueError, match=f"{name}.*{value}"):
+            search(T, **{name: value})
+    with pytest.raises(ValueError, match="text; convert it"):
+        search(T.assign(w="2"))
+    with pytest.raises(TypeError, match="from_edges"):
+        sync_louvain(T)

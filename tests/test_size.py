@@ -1,0 +1,95 @@
+"""Extreme shapes and sizes. Work is counted, since timings belong in benchmarks."""
+
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import nx_synclouvain as sl
+from helpers import PRESETS, run_code
+from nx_synclouvain.core.arrays import Id, Offset, Rows
+from nx_synclouvain.core.local import LocalGraph
+from nx_synclouvain.core.partition import Partition
+from nx_synclouvain.core.threads import Threads
+
+
+def path(n):
+    return sl.from_edges(np.arange(n - 1), np.arange(1, n), np.arange(1, n))
+
+
+def star(n):
+    return sl.from_edges(np.zeros(n - 1, int), np.arange(1, n))
+
+
+SHAPES = {
+    "deep path": (path, {}),
+    "star": (star, {}),
+    "star that sheds its leaves": (star, {"objective": "cpm", "resolution": 0.2}),
+    "complete": (lambda n: sl.from_scipy(1 - np.eye(int(n**0.5))), {}),
+    "isolated": (lambda n: sl.from_scipy(sp.csr_array((n, n))), {}),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("preset", PRESETS[:3])
+def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch):
+    (make, options), scan, read = SHAPES[shape], LocalGraph.scan, []
+
+    def counted(graph, kernel, nodes, *args, reach=None, **keywords):
+        read[-1] += graph.work(len(nodes) if reach is None else int(reach.sum()))
+        scan(graph, kernel, nodes, *args, reach=reach, **keywords)
+
+    sl.sync_louvain(make(100), preset=preset, seed=0, **options)  # loads the kernels
+    monkeypatch.setattr(LocalGraph, "scan", counted)
+    peaks = []
+    for n in (100_000, 1_000_000):
+        graph = make(n)
+        read.append(0)
+        tracemalloc.start()
+        sl.sync_louvain(graph, preset=preset, seed=0, n_jobs=2, **options)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert read[1] < 20 * read[0]
+    assert peaks[1] < 15 * peaks[0]
+
+
+@pytest.mark.parametrize("preset", PRESETS[1:])
+def test_a_deep_path_is_cut_into_stretches(preset):
+    assert sl.sync_louvain(path(10_000), preset=preset, seed=0).quality > 0.975
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+def test_too_many_nodes_are_refused_before_anything_is_allocated():
+    code = """
+        import resource, scipy.sparse as sp, nx_synclouvain as sl
+        search, matrix = sl.sync_louvain, sp.coo_array(([1], ([0], [1])), shape=(2**31, 2**31))
+        size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (size + 2**28, size + 2**28))
+        try:
+            search(matrix)
+        except ValueError as error:
+            print(error)
+    """
+    assert "the limit is 2,147,483,647" in run_code(code).stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs sparse files")
+def test_offsets_past_32_bits(tmp_path):
+    """A path of four nodes whose rows lie at the far end of arrays that are otherwise holes."""
+    first = 2**32 + 2**31
+    neighbours = np.asarray(np.memmap(tmp_path / "n", Id, "w+", shape=first + 6))
+    weights = np.asarray(np.memmap(tmp_path / "w", float, "w+", shape=first + 6))
+    neighbours[first:], weights[first:] = [1, 0, 2, 1, 3, 2], [5, 5, 1, 1, 5, 5]
+    indptr = np.array([0, 1, 3, 5, 6], Offset) + Offset(first)
+    rows = Rows(indptr[:-1], indptr[1:], neighbours, weights)
+    graph = LocalGraph(np.full((4, 2), 0.5), 0.0, False, 6, rows, Threads(1, 4))
+
+    from nx_synclouvain.core.presets import PRESETS as SETTINGS
+    from nx_synclouvain.core.search import Search
+    from nx_synclouvain.core.solve import best_partition
+
+    start = Partition(np.array([0, 1, 1, 0], Id), 2)
+    found = best_partition(graph, Search(SETTINGS["fast"], 0, 11.0), start)
+    assert found.label.tolist() == [0, 0, 1, 1]
