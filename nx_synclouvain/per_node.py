@@ -64,9 +64,9 @@ def _is_community(item: Any) -> bool:
 
 def _encode(labels: np.ndarray | list[Any]) -> np.ndarray:
     """Labels of any kind as small integers, with -1 for None and NaN."""
-    if isinstance(labels, np.ndarray) and labels.dtype.kind in "iu" and len(labels):
-        if labels.min() >= 0 and labels.max() < len(labels):
-            return labels.astype(np.int64)
+    integers = isinstance(labels, np.ndarray) and labels.dtype.kind in "iu" and len(labels)
+    if integers and np.min(labels) >= 0 and np.max(labels) < len(labels):
+        return np.array(labels, np.int64)
     labels = node_list(labels)
     codes = {x: k for k, x in enumerate(dict.fromkeys(labels)) if not is_missing(x)}
     return _look_up(codes, labels)

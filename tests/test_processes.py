@@ -95,7 +95,8 @@ def test_nowhere_to_cache(install):
 
 @posix
 def test_compiling_is_announced_once_and_follows_a_change_in_a_callee(install):
-    on_terminal = f"import pty, sys; pty.spawn([sys.executable, '-c', {ONE_KERNEL!r}], stdin_read=lambda _: b'')"
+    command = [sys.executable, "-c", ONE_KERNEL]
+    on_terminal = f"import pty; pty.spawn({command!r}, stdin_read=lambda _: b'')"
 
     def lines():
         cache = str(install.parent / "cache")

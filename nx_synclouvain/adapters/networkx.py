@@ -1,4 +1,4 @@
-"""NetworkX graphs to CSRGraph. Reading the dicts costs more than the search, so no loop is Python's."""
+"""NetworkX graphs to CSRGraph. Reading the dicts costs more than the search, so C iterates."""
 
 import sys
 import warnings

@@ -77,7 +77,7 @@ def expected_inside(totals: Floats) -> float:
 
 
 def stirred_by(graph: Graph, label: Ids, moved: Flags) -> Flags:
-    """Flag the nodes that may now want to move: those left next to a mover, in another community."""
+    """Flag the nodes that may now want to move: the neighbours of movers, in other communities."""
     movers = where(moved)
     if 4 * len(movers) > graph.n:  # nearly everyone, so spare the scan
         return np.ones(graph.n, np.bool_)

@@ -87,7 +87,7 @@ def _sweep_in_turn(
     filled: int,
     queued: Flags,
 ) -> None:
-    """Each group's part of `rings` is a circular queue, which starts with `filled` nodes at most."""
+    """Each group's part of `rings` is a circular queue, holding up to `filled` nodes at first."""
     mass, label, totals, _ = state
     for g in groups:
         ring = rings[bounds[g] : bounds[g + 1]]

@@ -81,9 +81,9 @@ def _deal_into(nodes: Ids, count: int, run_bits: int, key: int, dealt: Ids, boun
     for b in range(2, len(bounds)):
         bounds[b] += bounds[b - 1]
     for i in nodes:
-        b = draw_below(key, i >> run_bits, count) + 1
-        dealt[bounds[b]] = i
-        bounds[b] += 1
+        batch = draw_below(key, i >> run_bits, count)
+        dealt[bounds[batch + 1]] = i
+        bounds[batch + 1] += 1
 
 
 @kernel

@@ -21,7 +21,7 @@ STALE = 0.02  # likewise: a start that single moves improve by more is searched 
 
 
 def nested_levels(graph: Graph, search: Search, start: Partition | None) -> Iterator[Partition]:
-    """Algorithm 1's levels as partitions of the graph's nodes, from `start` if given. Never none."""
+    """Algorithm 1's levels, at least one, as partitions of the nodes. `start` is the first."""
     if start is None:
         partition, found = singletons(graph.n), False
     else:

@@ -167,7 +167,7 @@ def _cut_best(
 ) -> None:
     for k, c in enumerate(communities):
         root = forest.root[c]
-        first = np.int64(forest.position[root])
+        first = int(forest.position[root])
         stop = first + forest.size[root]
         branch, pair, cycle_length = first, first, 1  # the root's gain is 0
         for p in range(first + 1, stop):

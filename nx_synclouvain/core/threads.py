@@ -72,7 +72,7 @@ class Threads:
                 raise error
 
     def _keep_helpers_off_this_core(self) -> None:
-        """In a virtual machine, Linux tends to wake a helper on the waker's core, where it is no help.
+        """In a virtual machine, Linux tends to wake a helper on the waker's own core.
 
         The balancer takes some ten milliseconds to part them: a whole search, on many graphs.
         """

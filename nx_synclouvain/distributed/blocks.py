@@ -89,7 +89,7 @@ def _written(array: np.ndarray, among: Ids | None) -> tuple[Ids, np.ndarray]:
 
 
 def collapse_block(block: Block, partition: Partition, signed: bool) -> tuple[Block, float]:
-    """This block's share of every row of the collapsed graph, and of the weight inside its nodes."""
+    """This block's share of each row of the collapsed graph, and of its inner weight."""
     partition = Partition(_usable(partition.label), partition.k)
     coarse = block.as_graph(len(partition.label), signed).collapse(partition)
     return Block.from_rows(coarse.rows, 0, partition.k), coarse.inner
@@ -111,4 +111,6 @@ def join_blocks(blocks: list[Block]) -> Rows:
 
 def _usable(value: Any) -> Any:
     """Arrays off the wire can be read-only or unaligned, which numba would compile for anew."""
-    return np.require(value, requirements="CAW") if isinstance(value, np.ndarray) else value
+    return (
+        np.require(value, requirements=["C", "A", "W"]) if isinstance(value, np.ndarray) else value
+    )

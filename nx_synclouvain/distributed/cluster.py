@@ -6,7 +6,8 @@ from typing import Any, Self
 from uuid import uuid4
 from weakref import WeakSet
 
-import dask
+import dask.base
+import dask.config
 from dask.delayed import Delayed, delayed
 from distributed import futures_of, get_client
 
@@ -57,7 +58,7 @@ class Cluster:
 
     def compute(self, tasks: Iterable[Delayed]) -> list[Any]:
         if self._client is None:
-            return list(dask.compute(*tasks, optimize_graph=False))
+            return list(dask.base.compute(*tasks, optimize_graph=False))
         with dask.config.set(_QUIET):
             futures = self._client.compute(list(tasks), optimize_graph=False)
         self._futures.update(futures)
@@ -66,7 +67,7 @@ class Cluster:
     def persist(self, tasks: Iterable[Delayed]) -> list[Delayed]:
         """Start the tasks and keep their results where they are computed."""
         if self._client is None:
-            return list(dask.persist(*tasks, optimize_graph=False))
+            return list(dask.base.persist(*tasks, optimize_graph=False))
         with dask.config.set(_QUIET):
             kept = self._client.persist(list(tasks), optimize_graph=False)
         self._futures.update(futures_of(kept))

@@ -34,7 +34,7 @@ def arc_table(
 
 
 def shuffle(tables: list[Delayed], bounds: list[int], **more: Any) -> list[Delayed]:
-    """Regroup `arc_table`s into one table for each block. `more` has the dtypes of other columns."""
+    """Regroup `arc_table`s into one table for each block. `more` types further columns."""
     blocks = len(bounds) - 1
     if blocks == 1:
         return [task(pd.concat, tables)]

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -121,9 +122,11 @@ def load(
             shuffle(tables, bounds, forward=bool), pairwise(bounds), strict=True
         )
     )
-    out_in, loops, totals = zip(*cluster.compute(pair[1] for pair in built), strict=True)
+    out_in, loops, totals = zip(
+        *cluster.compute(task(itemgetter(1), pair) for pair in built), strict=True
+    )
     strengths = Strengths(np.concatenate(out_in), sum(loops), sum(totals), peak, census.negative)
-    return Loaded(cluster.persist(pair[0] for pair in built), strengths)
+    return Loaded(cluster.persist(task(itemgetter(0), pair) for pair in built), strengths)
 
 
 def _both_arcs(

@@ -1,0 +1,62 @@
+"""Whole calls as users make them, conversion included, beside each library's own Louvain."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+
+import networkx as nx
+
+import nx_synclouvain  # noqa: F401  (adds igraph's method)
+from harness import parser, print_table, race, timed
+from lfr import lfr
+from methods import to_igraph, to_networkx
+
+FIRST_CALL = (
+    "import networkx as nx; "
+    "nx.community.louvain_communities(nx.path_graph(99), backend='synclouvain')"
+)
+
+
+def row(n: int) -> list[str]:
+    W, _ = lfr(n, 0.4, 0.3, mean_degree=5, sizes=(10, min(n // 3, 500)))
+    G, g = to_networkx(W + W.T), to_igraph(W, directed=False)
+    communities = nx.community.louvain_communities(G, seed=0, backend="synclouvain")
+    runs = {}
+    for backend in ("networkx", "synclouvain"):
+        search = partial(
+            nx.community.louvain_communities, G, "weight", 1, 1e-7, None, backend=backend
+        )
+        score = partial(nx.community.modularity, G, communities, backend=backend)
+        runs |= {backend: search, f"{backend} score": lambda _, score=score: score()}
+    runs["igraph"] = lambda _: g.community_multilevel("weight").membership
+    runs["ours"] = lambda seed: g.community_sync_louvain("weight", seed=seed).membership
+    outcomes = race(runs, 31 if n < 1000 else 3)
+
+    def cell(name: str) -> str:
+        seconds, (found, *_) = outcomes[name]
+        if name.endswith("score"):
+            return f"{seconds:.2g} s"
+        if name in ("igraph", "ours"):
+            return f"{seconds:.2g} s, {g.modularity(found, 'weight'):.4f}"
+        return f"{seconds:.2g} s, {nx.community.modularity(G, found):.4f}"
+
+    order = ["networkx", "synclouvain", "igraph", "ours", "networkx score", "synclouvain score"]
+    return [f"{n:,}", f"{G.number_of_edges():,}", *map(cell, order)]
+
+
+def main() -> None:
+    args = parser(__doc__).parse_args()
+    header = ["nodes", "edges", "NetworkX", "with the backend", "`community_multilevel`"]
+    header += ["`community_sync_louvain`", "`modularity`", "with the backend"]
+    print_table(header, map(row, [100] if args.quick else [100, 1000, 4000, 20_000, 100_000]))
+    if not args.quick:
+        with tempfile.TemporaryDirectory() as cache:
+            code = f"import os; os.environ['NUMBA_CACHE_DIR'] = {cache!r}; {FIRST_CALL}"
+            for which in ("first process", "later process"):
+                seconds, _ = timed(subprocess.run, [sys.executable, "-c", code], check=True)
+                print(f"{which}: {seconds:.1f} s")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""Time and quality of the presets beside their peers, with each graph already built."""
+
+import os
+import statistics
+from functools import partial
+from pathlib import Path
+
+import methods
+from graphs import count_edges, from_folder, generated, quality
+from harness import COLOURS, parser, print_table, race, save, subplots
+
+PRESETS = ["paper", "fast", "balanced", "strong"]
+REFERENCE = "igraph Leiden"
+
+
+def contenders(objective: str, resolution: float, threads: int) -> dict:
+    problem = {"objective": objective, "resolution": resolution}
+    found = {p: partial(methods.ours, preset=p, n_jobs=threads, **problem) for p in PRESETS}
+    found[REFERENCE] = partial(methods.leiden, **problem)
+    found["Leiden ×10"] = partial(methods.leiden, n_iterations=10, **problem)
+    if objective == "modularity":
+        found["igraph Louvain"] = partial(methods.louvain, resolution=resolution)
+        found["NetworKit PLM"] = partial(methods.plm, resolution=resolution, threads=threads)
+        found["scikit-network"] = partial(methods.scikit_network, resolution=resolution)
+        found["NetworkX"] = partial(methods.networkx, resolution=resolution)
+    return found
+
+
+def draw(summary: dict[str, tuple[float, float]], objective: str):
+    figure, ax = subplots(figsize=(8, 4.4))
+    for name, point in summary.items():
+        colour, marker = (COLOURS[0], "o") if name in PRESETS else (COLOURS[1], "s")
+        ax.plot(*point, color=colour, marker=marker, markersize=8)
+        ax.annotate(name, point, (0, 8), textcoords="offset points", ha="center", color=colour)
+    ax.set(xscale="log", xlabel="seconds (geometric mean over the graphs)")
+    ax.set(ylabel=f"{objective} against {REFERENCE} (mean %)")
+    ax.set_title("nx-synclouvain's presets (circles) and their peers: up and left is better")
+    ax.margins(0.1, 0.12)
+    ax.grid(alpha=0.3)
+    return figure
+
+
+def main() -> None:
+    options = parser(__doc__, writes=True)
+    options.add_argument("--graphs", type=Path, help="a folder of Matrix Market files")
+    options.add_argument("--nodes", type=int, default=50_000, help="of the generated graphs")
+    options.add_argument("--objective", choices=["modularity", "cpm"], default="modularity")
+    options.add_argument("--resolution", type=float, default=1.0)
+    options.add_argument("--threads", type=int, default=os.cpu_count())
+    options.add_argument("--repeats", type=int, default=3)
+    options.add_argument("--skip", nargs="+", default=[], metavar="METHOD")
+    args = options.parse_args()
+    problem = (args.objective, args.resolution)
+    everyone = contenders(*problem, args.threads)
+    chosen = {name: m for name, m in everyone.items() if name not in args.skip or name == REFERENCE}
+    for method in chosen.values():  # loads kernels and libraries
+        method(next(generated(500))[1])(0)
+
+    measured = []
+
+    def rows():
+        nodes = 500 if args.quick else args.nodes
+        for name, W in from_folder(args.graphs) if args.graphs else generated(nodes):
+            outcomes = race({k: method(W) for k, method in chosen.items()}, args.repeats)
+            measured.append(
+                {
+                    k: (seconds, statistics.mean(quality(W, m, *problem) for m in found))
+                    for k, (seconds, found) in outcomes.items()
+                }
+            )
+            cells = (f"{t:.3g} s, {q:.5g}" for t, q in measured[-1].values())
+            yield [name, f"{count_edges(W):,}", *cells]
+
+    print_table(["graph", "edges", *chosen], rows())
+
+    def gaps(name: str, peer: str) -> list[float]:
+        return [100 * (m[name][1] - m[peer][1]) / (abs(m[peer][1]) or 1) for m in measured]
+
+    seconds = {name: statistics.geometric_mean(m[name][0] for m in measured) for name in chosen}
+    summary = {name: (seconds[name], statistics.mean(gaps(name, REFERENCE))) for name in chosen}
+    print()
+    print_table(
+        ["method", "seconds", "mean % against Leiden", "worst %"],
+        (
+            [k, f"{t:.3g}", f"{q:+.2f}", f"{min(gaps(k, REFERENCE)):+.2f}"]
+            for k, (t, q) in summary.items()
+        ),
+    )
+    if {"strong", "Leiden ×10"} <= chosen.keys():
+        print(f"\nstrong against Leiden ×10, worst: {min(gaps('strong', 'Leiden ×10')):+.2f}%")
+    save(draw(summary, args.objective), args.out / "compare.png")
+
+
+if __name__ == "__main__":
+    main()

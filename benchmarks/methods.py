@@ -1,0 +1,135 @@
+"""Each contender, as a function that builds its own graph and returns `run(seed) -> membership`."""
+
+import random
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import igraph
+import networkx as nx
+import numpy as np
+import scipy.sparse as sp
+
+import nx_synclouvain as sl
+from graphs import is_directed
+
+Run = Callable[[int], Sequence[int]]
+
+
+def ours(W: sp.csr_array, **options) -> Run:
+    graph = sl.from_scipy(W)
+    return lambda seed: sl.sync_louvain(graph, seed=seed, **options).membership
+
+
+def edge_list(W: sp.csr_array, directed: bool) -> sp.coo_array:
+    """Each edge once. Peers that refuse direction get W + Wᵀ."""
+    return (
+        W.tocoo()
+        if directed
+        else sp.coo_array(sp.triu(W + W.T, 1) + W.multiply(sp.eye_array(W.shape[0]))) / 2
+    )
+
+
+def to_igraph(W: sp.csr_array, directed: bool) -> igraph.Graph:
+    edges = edge_list(W, directed)
+    g = igraph.Graph(W.shape[0], np.c_[edges.row, edges.col], directed=directed)
+    g.es["weight"] = edges.data.tolist()
+    return g
+
+
+def to_networkx(W: sp.csr_array) -> nx.Graph:
+    directed = is_directed(W)
+    return nx.from_scipy_sparse_array(
+        edge_list(W, directed), create_using=nx.DiGraph if directed else nx.Graph
+    )
+
+
+def _igraph(W: sp.csr_array, method: str, directed: bool = False, **options) -> Run:
+    g = to_igraph(W, directed)
+
+    def run(seed: int) -> list[int]:
+        random.seed(seed)
+        found = getattr(g, method)(weights="weight", **options)
+        return (found.as_clustering() if method == "community_fastgreedy" else found).membership
+
+    return run
+
+
+louvain = partial(_igraph, method="community_multilevel")
+clauset = partial(_igraph, method="community_fastgreedy")
+label_propagation = partial(_igraph, method="community_label_propagation")
+
+
+def leiden(W: sp.csr_array, objective: str = "modularity", **options) -> Run:
+    return _igraph(W, "community_leiden", is_directed(W), objective_function=objective, **options)
+
+
+def networkx(W: sp.csr_array, resolution: float) -> Run:
+    G = to_networkx(W)
+
+    def run(seed: int) -> np.ndarray:
+        found = nx.community.louvain_communities(
+            G, "weight", resolution, seed=seed, backend="networkx"
+        )
+        membership = np.empty(len(G), int)
+        for number, community in enumerate(found):
+            membership[list(community)] = number
+        return membership
+
+    return run
+
+
+def plm(W: sp.csr_array, resolution: float, threads: int) -> Run:
+    import networkit
+
+    networkit.setNumberOfThreads(threads)
+    edges = edge_list(W, directed=False)
+    ends = (edges.row.astype(np.uint64), edges.col.astype(np.uint64))
+    graph = networkit.GraphFromCoo((edges.data, ends), n=W.shape[0], weighted=True)
+    return lambda _: (
+        networkit.community.PLM(graph, gamma=resolution).run().getPartition().getVector()
+    )
+
+
+def scikit_network(W: sp.csr_array, resolution: float) -> Run:
+    from sknetwork.clustering import Louvain
+
+    matrix = sp.csr_matrix((W.data, W.indices.astype(np.int32), W.indptr.astype(np.int32)), W.shape)
+    options = {"return_probs": False, "return_aggregate": False, "shuffle_nodes": True}
+    return lambda seed: Louvain(resolution, random_state=seed, **options).fit_predict(matrix)
+
+
+def infomap(W: sp.csr_array, two_level: bool) -> Run:
+    """The modules of the top level. Infomap takes its edges anew for each run."""
+    from infomap import Infomap
+
+    arcs = W.tocoo()
+    links = list(zip(arcs.row.tolist(), arcs.col.tolist(), arcs.data.tolist(), strict=True))
+
+    def run(seed: int) -> list[int]:
+        search = Infomap(directed=True, two_level=two_level, silent=True, seed=seed + 1)
+        search.add_nodes(range(W.shape[0]))
+        search.add_links(links)
+        search.run()
+        modules = search.get_modules()
+        return [modules[node] for node in range(W.shape[0])]
+
+    return run
+
+
+def _cpm(W: sp.csr_array, method: Callable[..., Run], **options) -> Run:
+    """At twice the graph's mean density: like the paper, not tuned to the planted communities."""
+    return method(W, objective="cpm", resolution=2 * W.sum() / W.shape[0] ** 2, **options)
+
+
+# The paper's contenders, on one thread each.
+PAPER_METHODS = {
+    "paper": partial(ours, preset="paper", n_jobs=1),
+    "balanced": partial(ours, n_jobs=1),
+    "balanced, CPM": partial(_cpm, method=ours, n_jobs=1),
+    "Louvain": louvain,
+    "Leiden, CPM": partial(_cpm, method=leiden),
+    "Clauset-Newman-Moore": clauset,
+    "Infomap": partial(infomap, two_level=True),
+    "hierarchical Infomap": partial(infomap, two_level=False),
+    "label propagation": label_propagation,
+}

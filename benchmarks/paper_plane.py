@@ -1,0 +1,85 @@
+"""NMI over the plane of the two mixing parameters, and the cumulative-area curves."""
+
+from itertools import product
+from multiprocessing import get_context
+
+import numpy as np
+from sklearn.metrics import normalized_mutual_info_score
+from tqdm import tqdm
+
+from harness import Journal, parser, print_table, save, style, subplots
+from lfr import lfr
+from methods import PAPER_METHODS
+
+
+def measure(case: tuple) -> tuple[tuple, dict[str, float]]:
+    n, mu_t, mu_w, seed = case
+    degree = min(30, n / 40)
+    W, truth = lfr(n, mu_t, mu_w, mean_degree=degree, sizes=(max(n // 100, 20), n // 10), seed=seed)
+    found = {name: method(W)(seed) for name, method in PAPER_METHODS.items()}
+    return case, {name: normalized_mutual_info_score(truth, m) for name, m in found.items()}
+
+
+def draw_planes(planes: dict[str, np.ndarray], mixings: list[float]):
+    figure, axes = subplots(3, 3, figsize=(9.5, 8.6), sharex=True, sharey=True)
+    for ax, (name, plane) in zip(axes.flat, planes.items(), strict=True):
+        mesh = ax.pcolormesh(mixings, mixings, plane.T, vmin=0, vmax=1, cmap="viridis")
+        ax.axline((0.5, 0.5), slope=1, color="white", linestyle="--", linewidth=1)
+        ax.set(title=name, xlabel=r"edge mixing $\mu_T$", ylabel=r"weight mixing $\mu_W$")
+        ax.label_outer()
+    figure.colorbar(mesh, ax=axes, label="mean NMI", shrink=0.6)
+    return figure
+
+
+def draw_areas(planes: dict[str, np.ndarray]):
+    figure, ax = subplots(figsize=(8.5, 4.5))
+    floors = np.linspace(0.99, 0.5, 50)
+    for number, (name, plane) in enumerate(planes.items()):
+        areas = [100 * (plane >= floor).mean() for floor in floors]
+        ax.plot(floors, areas, label=name, markevery=(number, 9), **style(number))
+    ax.set(xlabel="NMI at least", ylabel="share of the plane (%)", xlim=(1, 0.5), ylim=(0, None))
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def main() -> None:
+    options = parser(__doc__, writes=True)
+    options.add_argument("--step", type=float, default=0.1, help="of the grid; the paper: 0.05")
+    options.add_argument("--repeats", type=int, default=2, help="graphs a point; the paper: 50")
+    options.add_argument("--processes", type=int, default=2)
+    args = options.parse_args()
+    n, step, repeats = (400, 0.33, 1) if args.quick else (10_000, args.step, args.repeats)
+    mixings = np.arange(step, 1 - step / 2, step).round(4).tolist()
+
+    journal = Journal(args.out / "plane.jsonl")
+    cases = [(n, t, w, seed) for seed, t, w in product(range(repeats), mixings, mixings)]
+    left = [case for case in cases if case not in journal]
+    with get_context("spawn").Pool(args.processes) as pool:
+        results = pool.imap_unordered(measure, left)
+        for case, scores in tqdm(results, total=len(cases), initial=len(cases) - len(left)):
+            journal[case] = scores
+
+    shape = (repeats, len(mixings), len(mixings))
+    planes = {
+        name: np.reshape([journal[case][name] for case in cases], shape).mean(axis=0)
+        for name in PAPER_METHODS
+    }
+    save(draw_planes(planes, mixings), args.out / "plane.png")
+    save(draw_areas(planes), args.out / "area.png")
+    above = np.triu_indices(len(mixings), 1)
+    print_table(
+        ["method", "mean NMI", "share with NMI ≥ 0.9", "≥ 0.7", "mean NMI where μW > μT"],
+        (
+            [
+                name,
+                f"{p.mean():.3f}",
+                *(f"{(p >= x).mean():.0%}" for x in (0.9, 0.7)),
+                f"{p[above].mean():.3f}",
+            ]
+            for name, p in planes.items()
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""Draw the manual's pictures of Assign, Split and Switch, from the core's own steps."""
+
+import networkx as nx
+import numpy as np
+
+import nx_synclouvain as sl
+from harness import COLOURS, parser, save, subplots
+from nx_synclouvain.core.arrays import Id
+from nx_synclouvain.core.assign import assign
+from nx_synclouvain.core.forest import components
+from nx_synclouvain.core.split import split
+from nx_synclouvain.core.switch import FREELY, switch
+from nx_synclouvain.core.threads import Threads
+from nx_synclouvain.null_model import modularity_model
+
+G = nx.karate_club_graph()
+PLACES = nx.kamada_kawai_layout(G, weight=None)
+FILLS = [colour for colour in COLOURS if colour != "#000000"]
+
+
+def first_forest(converted: sl.CSRGraph, resolution: float, key: int):
+    mass, _ = modularity_model(converted._strengths, resolution)
+    graph = converted._for_search(mass, Threads(1, len(G)))
+    return graph, components(*assign(graph, key), mass)
+
+
+def draw(ax, title: str, forest, ringed=(), only=None) -> None:
+    """Communities by colour, pointers as arrows. With `only`, other communities fade."""
+    shown = list(dict.fromkeys(forest.label.tolist())) if only is None else only
+    fill = {c: FILLS[number % len(FILLS)] for number, c in enumerate(shown)}
+    nx.draw_networkx_edges(G, PLACES, ax=ax, edge_color="#dddddd")
+    arrows = nx.DiGraph(
+        (i, j) for i, j in enumerate(forest.pointer) if i != j and forest.label[i] in fill
+    )
+    nx.draw_networkx_edges(arrows, PLACES, ax=ax, width=1.5, connectionstyle="arc3,rad=0.15")
+    rings = {"edgecolors": "black", "linewidths": [3 if i in ringed else 0 for i in G]}
+    colours = [fill.get(c, "#cccccc") for c in forest.label]
+    nx.draw_networkx_nodes(G, PLACES, ax=ax, node_color=colours, node_size=260, **rings)
+    nx.draw_networkx_labels(G, PLACES, ax=ax, font_size=8, font_color="white", font_weight="bold")
+    ax.set_title(title)
+    ax.set_axis_off()
+
+
+def draw_assign():
+    figure, ax = subplots(figsize=(6.5, 5))
+    _, forest = first_forest(sl.from_networkx(G), 1, 0)
+    draw(
+        ax, "Pointers after Assign; cycle nodes are ringed", forest, np.flatnonzero(forest.on_cycle)
+    )
+    return figure
+
+
+def draw_change(name: str, step):
+    """Try random weights until `step` takes one tail of several nodes out of its community."""
+    for key in range(5000):
+        weights = np.random.default_rng(key).uniform(1, 3, G.number_of_edges())
+        converted = sl.from_edges(*zip(*G.edges, strict=True), weights)
+        (graph, after), (_, before) = (first_forest(converted, 1.5, key) for _ in range(2))
+        step(graph, after, key)
+        changed, tail = (
+            np.flatnonzero(getattr(before, a) != getattr(after, a)) for a in ("pointer", "label")
+        )
+        if len(changed) == 1 and len(tail) > 2 and not before.on_cycle[changed[0]]:
+            break
+    else:
+        raise RuntimeError(f"found no {name} to draw")
+    node = changed[0]
+    only = [before.label[node], after.label[tail[0]]]
+    figure, (left, right) = subplots(1, 2, figsize=(11, 4.6))
+    draw(left, f"Before: node {node} points to {before.pointer[node]}", before, changed, only)
+    draw(right, f"After {name}: node {node} points to {after.pointer[node]}", after, changed, only)
+    return figure
+
+
+def main() -> None:
+    out = parser(__doc__, writes=True).parse_args().out
+    save(draw_assign(), out / "assign.png")
+
+    def split_at_one_node(graph, forest, key):
+        split(graph, forest, np.array([key % graph.n], Id))
+
+    def switch_one_node(graph, forest, key):
+        switch(graph, forest, np.array([key % graph.n], Id), 1.0, FREELY, key)
+
+    save(draw_change("Split", split_at_one_node), out / "split.png")
+    save(draw_change("Switch", switch_one_node), out / "switch.png")
+
+
+if __name__ == "__main__":
+    main()
