@@ -13,48 +13,54 @@ from nx_synclouvain.core.switch import FREELY, switch
 from nx_synclouvain.core.threads import Threads
 from nx_synclouvain.null_model import modularity_model
 
-G = nx.karate_club_graph()
-PLACES = nx.kamada_kawai_layout(G, weight=None)
-FILLS = [colour for colour in COLOURS if colour != "#000000"]
+KARATE = nx.karate_club_graph()
+nx.set_node_attributes(KARATE, nx.kamada_kawai_layout(KARATE, weight=None), "pos")
+LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(4, 9))
+FILLS = ["#332288" if colour == "#000000" else colour for colour in COLOURS]
 
 
 def first_forest(converted: sl.CSRGraph, resolution: float, key: int):
     mass, _ = modularity_model(converted._strengths, resolution)
-    graph = converted._for_search(mass, Threads(1, len(G)))
+    graph = converted._for_search(mass, Threads(1, len(converted)))
     return graph, components(*assign(graph, key), mass)
 
 
-def draw(ax, title: str, forest, ringed=(), only=None) -> None:
+def draw(ax, G: nx.Graph, title: str, forest, ringed=(), only=None) -> None:
     """Communities by colour, pointers as arrows. With `only`, other communities fade."""
+    places = nx.get_node_attributes(G, "pos")
     shown = list(dict.fromkeys(forest.label.tolist())) if only is None else only
     fill = {c: FILLS[number % len(FILLS)] for number, c in enumerate(shown)}
-    nx.draw_networkx_edges(G, PLACES, ax=ax, edge_color="#dddddd")
+    nx.draw_networkx_edges(G, places, ax=ax, edge_color="#dddddd")
     arrows = nx.DiGraph(
         (i, j) for i, j in enumerate(forest.pointer) if i != j and forest.label[i] in fill
     )
-    nx.draw_networkx_edges(arrows, PLACES, ax=ax, width=1.5, connectionstyle="arc3,rad=0.15")
+    nx.draw_networkx_edges(arrows, places, ax=ax, width=1.5, connectionstyle="arc3,rad=0.15")
     rings = {"edgecolors": "black", "linewidths": [3 if i in ringed else 0 for i in G]}
     colours = [fill.get(c, "#cccccc") for c in forest.label]
-    nx.draw_networkx_nodes(G, PLACES, ax=ax, node_color=colours, node_size=260, **rings)
-    nx.draw_networkx_labels(G, PLACES, ax=ax, font_size=8, font_color="white", font_weight="bold")
+    nx.draw_networkx_nodes(G, places, ax=ax, node_color=colours, node_size=260, **rings)
+    nx.draw_networkx_labels(G, places, ax=ax, font_size=8, font_color="white", font_weight="bold")
     ax.set_title(title)
     ax.set_axis_off()
 
 
 def draw_assign():
     figure, ax = subplots(figsize=(6.5, 5))
-    _, forest = first_forest(sl.from_networkx(G), 1, 0)
+    _, forest = first_forest(sl.from_networkx(KARATE), 1, 0)
     draw(
-        ax, "Pointers after Assign; cycle nodes are ringed", forest, np.flatnonzero(forest.on_cycle)
+        ax,
+        KARATE,
+        "Pointers after Assign; cycle nodes are ringed",
+        forest,
+        np.flatnonzero(forest.on_cycle),
     )
     return figure
 
 
 def draw_change(name: str, step):
     """Try random weights until `step` takes one tail of several nodes out of its community."""
-    for key in range(5000):
-        weights = np.random.default_rng(key).uniform(1, 3, G.number_of_edges())
-        converted = sl.from_edges(*zip(*G.edges, strict=True), weights)
+    for key in range(20_000):
+        weights = np.random.default_rng(key).uniform(1, 2, LATTICE.number_of_edges())
+        converted = sl.from_edges(*zip(*LATTICE.edges, strict=True), weights)
         (graph, after), (_, before) = (first_forest(converted, 1.5, key) for _ in range(2))
         step(graph, after, key)
         changed, tail = (
@@ -67,8 +73,22 @@ def draw_change(name: str, step):
     node = changed[0]
     only = [before.label[node], after.label[tail[0]]]
     figure, (left, right) = subplots(1, 2, figsize=(11, 4.6))
-    draw(left, f"Before: node {node} points to {before.pointer[node]}", before, changed, only)
-    draw(right, f"After {name}: node {node} points to {after.pointer[node]}", after, changed, only)
+    draw(
+        left,
+        LATTICE,
+        f"Before: node {node} points to {before.pointer[node]}",
+        before,
+        changed,
+        only,
+    )
+    draw(
+        right,
+        LATTICE,
+        f"After {name}: node {node} points to {after.pointer[node]}",
+        after,
+        changed,
+        only,
+    )
     return figure
 
 
