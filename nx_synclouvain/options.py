@@ -2,6 +2,7 @@
 
 import math
 import random
+import sys
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -61,7 +62,7 @@ def check_options(
         PRESETS[preset],
         float(p),
         float(threshold),
-        max_level,
+        max_level and min(int(max_level), sys.maxsize),
         min(int(n_jobs), MOST_THREADS),
         bool(progress),
         _draw_seed(seed),

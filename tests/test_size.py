@@ -9,14 +9,25 @@ import scipy.sparse as sp
 
 import nx_synclouvain as sl
 from helpers import PRESETS, run_code
+from nx_synclouvain.core import level
 from nx_synclouvain.core.arrays import Id, Offset, Rows
 from nx_synclouvain.core.local import LocalGraph
 from nx_synclouvain.core.partition import Partition
+from nx_synclouvain.core.presets import PRESETS as SETTINGS
+from nx_synclouvain.core.search import Search
+from nx_synclouvain.core.solve import best_partition
 from nx_synclouvain.core.threads import Threads
 
 
 def path(n):
     return sl.from_edges(np.arange(n - 1), np.arange(1, n), np.arange(1, n))
+
+
+def band(n):
+    """Each node points four ahead: deep, interleaved trees, full of nodes that want to switch."""
+    source = np.arange(n // 4).repeat(4)
+    target = source + np.tile([1, 2, 3, 4], n // 4)
+    return sl.from_edges(source, target, target)
 
 
 def star(n):
@@ -25,6 +36,7 @@ def star(n):
 
 SHAPES = {
     "deep path": (path, {}),
+    "deep band": (band, {}),
     "star": (star, {}),
     "star that sheds its leaves": (star, {"objective": "cpm", "resolution": 0.2}),
     "complete": (lambda n: sl.from_scipy(1 - np.eye(int(n**0.5))), {}),
@@ -35,6 +47,8 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("preset", PRESETS[:3])
 def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch):
+    if (shape, preset) == ("deep band", "paper"):
+        monkeypatch.setattr(level, "MAX_ROUNDS", 10)  # it runs to the cap, whatever that is
     (make, options), scan, read = SHAPES[shape], LocalGraph.scan, []
 
     def counted(graph, kernel, nodes, *args, reach=None, **keywords):
@@ -85,10 +99,6 @@ def test_offsets_past_32_bits(tmp_path):
     indptr = np.array([0, 1, 3, 5, 6], Offset) + Offset(first)
     rows = Rows(indptr[:-1], indptr[1:], neighbours, weights)
     graph = LocalGraph(np.full((4, 2), 0.5), 0.0, False, 6, rows, Threads(1, 4))
-
-    from nx_synclouvain.core.presets import PRESETS as SETTINGS
-    from nx_synclouvain.core.search import Search
-    from nx_synclouvain.core.solve import best_partition
 
     start = Partition(np.array([0, 1, 1, 0], Id), 2)
     found = best_partition(graph, Search(SETTINGS["fast"], 0, 11.0), start)

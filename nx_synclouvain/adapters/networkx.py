@@ -52,7 +52,7 @@ def node_values(G: Any, values: Any) -> Any:
 def _ordered_nodes(G: Any) -> list[Any]:
     """A subgraph view may iterate over a set, in hash order; its parent's order is stable."""
     parent = G
-    while getattr(parent, "frozen", False) and hasattr(parent, "_graph"):
+    while getattr(parent, "frozen", False) and hasattr(getattr(parent, "_graph", None), "_adj"):
         parent = parent._graph
     return list(G) if parent is G else list(filter(set(G).__contains__, parent))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Id, Ids, Rows, Tally, every
+from .arrays import Floats, Id, Ids, Offset, Rows, Tally, every
 from .chance import draw_for_pair
 from .graph import Graph
 from .jit import kernel, prefetch
@@ -22,17 +22,21 @@ def _assign(
     rows: Rows, tally: Tally, nodes: Ids, mass: Floats, key: int, pointer: Ids, link: Floats
 ) -> None:
     """Ties go to the pair with the highest draw, which keeps cycles at length two."""
+    ties = tally.places
     for i in nodes:
-        own, best_gain = mass_of(mass, i), 0.0
-        first, gains = rows.start[i], tally.weight
-        for e in range(first, rows.stop[i]):
+        own, first, best_gain, tied = mass_of(mass, i), rows.start[i], 0.0, Offset(0)
+        for e in range(first, rows.stop[i]):  # list the best so far, without a branch
             prefetch(mass, neighbour_ahead(rows, e))
-            gains[e - first] = rows.weights[e] - expected(own, mass_of(mass, rows.neighbours[e]))
-            best_gain = max(best_gain, gains[e - first])
-        best_draw = np.uint64(0)
-        for e in range(first, rows.stop[i]):
-            gain, gains[e - first] = gains[e - first], 0.0
-            if gain == best_gain and gain > TOLERANCE * abs(rows.weights[e]):
-                drawn = draw_for_pair(key, i, rows.neighbours[e])
-                if drawn >= best_draw:
-                    best_draw, pointer[i], link[i] = drawn, rows.neighbours[e], rows.weights[e]
+            prefetch(rows.weights, e + Offset(128))
+            gain = rows.weights[e] - expected(own, mass_of(mass, rows.neighbours[e]))
+            tied *= Offset(gain <= best_gain)
+            best_gain = max(best_gain, gain)
+            ties[tied] = e - first
+            tied += Offset(gain == best_gain)
+        best, best_draw = first, np.uint64(0)
+        for k in range(tied):
+            drawn = draw_for_pair(key, i, rows.neighbours[first + ties[k]])
+            best = first + ties[k] if drawn >= best_draw else best
+            best_draw = max(best_draw, drawn)
+        if tied and best_gain > TOLERANCE * rows.weights[best]:
+            pointer[i], link[i] = rows.neighbours[best], rows.weights[best]

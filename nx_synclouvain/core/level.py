@@ -10,14 +10,14 @@ from .search import Search, logger
 from .split import split
 from .switch import BLINDLY, FREELY, ONE_EACH, ONE_WAY, switch
 
-MAX_ROUNDS = 10_000  # the last resort, should rounding ever defeat the argument in `_rule`
+MAX_ROUNDS = 1000  # at p = 1. The last resort: ordinary graphs settle in about a hundred
 
 
 def find_level(graph: Graph, search: Search, rounds: int | None) -> Partition:
     """Assign, then Split and Switch for `rounds` rounds or, with None, until a steady state."""
     pointer, link = assign(graph, search.key())
-    nodes = every(graph.n)
-    for round_ in range(1, (rounds or MAX_ROUNDS) + 1):
+    nodes, cap = every(graph.n), int(MAX_ROUNDS / max(search.p, 0.1))
+    for round_ in range(1, (rounds or cap) + 1):
         forest = components(pointer, link, graph.mass)
         splits, parted = split(graph, forest, suspects=None if rounds else nodes)
         last = round_ == rounds
@@ -35,7 +35,7 @@ def find_level(graph: Graph, search: Search, rounds: int | None) -> Partition:
         else:
             break
     else:
-        logger.warning("a level of %d nodes did not settle in %d rounds", graph.n, MAX_ROUNDS)
+        logger.warning("a level of %d nodes did not settle in %d rounds", graph.n, cap)
     return renumber(forest.label, int(forest.k[0]))
 
 

@@ -1,6 +1,7 @@
 """The presets: rows of settings over one code path."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 
 class Effort(NamedTuple):
@@ -18,8 +19,8 @@ class Preset(NamedTuple):
     in_turn: bool = False  # refine little work node by node, which needs all edges at hand
     regroups: Effort = Effort(0)  # after each run
     runs: int = 1  # recombined one after another
-    small_runs: int = 1  # the same, on a small graph
     thrifty: bool = True  # skip steps that are unlikely to pay
+    if_small: Mapping[str, Any] = {}  # other settings for a graph that can afford them
 
     @property
     def refines(self) -> bool:
@@ -28,7 +29,13 @@ class Preset(NamedTuple):
 
 PRESETS = {
     "paper": Preset(rounds=None),
-    "fast": Preset(rounds=1, heats=((2,),), up=Effort(4, 0.1), down=Effort(32, 5e-3)),
+    "fast": Preset(
+        rounds=1,
+        heats=((1, 2),),
+        up=Effort(3, 0.1),
+        down=Effort(32, 5e-3),
+        if_small={"heats": ((2,),)},
+    ),
     "balanced": Preset(
         rounds=1,
         heats=((4, 2), ()),
@@ -36,7 +43,7 @@ PRESETS = {
         down=Effort(32, 1e-6),
         in_turn=True,
         regroups=Effort(6, 5e-3),
-        small_runs=2,
+        if_small={"runs": 2},
     ),
     "strong": Preset(
         rounds=1,
@@ -46,7 +53,7 @@ PRESETS = {
         in_turn=True,
         regroups=Effort(12, 1e-3),
         runs=12,
-        small_runs=24,
         thrifty=False,
+        if_small={"runs": 24},
     ),
 }

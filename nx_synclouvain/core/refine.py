@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import Flags, Id, Ids, every, where
 from .chance import draw_below
 from .graph import Graph
-from .jit import kernel
+from .jit import kernel, prefetch
 from .links import stirred_by, weight_inside
 from .local import LocalGraph
 from .moves import Communities, Limits, move, move_in_turn
@@ -19,9 +19,9 @@ from .survey import Wishes, survey
 # A sweep goes in batches, so that later nodes see the moves of earlier ones.
 FEWEST_BATCHES, MOST_BATCHES = 3, 8
 BATCH_WORK = 500_000  # in entries; smaller batches spend their time waking threads
-RUN_BITS = 5  # 32 consecutive nodes share a batch, which keeps reads sequential
-CACHED_NODES = 8192  # fewer make too few runs, and their rows are in the cache anyway
-SAMPLE = 2048  # nodes
+RUN = 32  # this many nodes in a row share a batch, which keeps reads sequential
+FEWEST_FOR_RUNS = 8192  # fewer nodes would make too few runs
+SAMPLE = 512  # nodes
 IN_TURN_WORK = 300_000  # less than this is done node by node
 
 
@@ -61,40 +61,49 @@ def _sweep(
     """Survey each batch at once, then admit its moves. Returns their gain, and who moved."""
     gain, moved = 0.0, np.zeros(graph.n, np.bool_)
     batches = min(max(graph.work(len(nodes)) // BATCH_WORK, FEWEST_BATCHES), MOST_BATCHES)
-    for batch in _deal(nodes, batches, RUN_BITS if graph.n >= CACHED_NODES else 0, key):
+    for batch in _deal(nodes, batches, key):
         survey(graph, state.label, state.totals[: state.k[0]], batch, wishes, may_leave=True)
         gain += _admit(state, batch, wishes, moved)
     return gain, moved
 
 
-def _deal(nodes: Ids, count: int, run_bits: int, key: int) -> list[Ids]:
+def _deal(nodes: Ids, count: int, key: int) -> list[Ids]:
     """Random batches, each in rising order."""
+    run = RUN if len(nodes) >= FEWEST_FOR_RUNS else 1
     dealt, bounds = np.empty(len(nodes), Id), np.zeros(count + 2, Id)
-    _deal_into(nodes, count, run_bits, key, dealt, bounds)
+    _deal_runs(nodes, run, key, dealt, bounds)
     return [dealt[a:b] for a, b in pairwise(bounds[:-1].tolist())]
 
 
 @kernel
-def _deal_into(nodes: Ids, count: int, run_bits: int, key: int, dealt: Ids, bounds: Ids) -> None:
-    for i in nodes:
-        bounds[draw_below(key, i >> run_bits, count) + 2] += 1
+def _deal_runs(nodes: Ids, run: int, key: int, dealt: Ids, bounds: Ids) -> None:
+    count = len(bounds) - 2
+    for first in range(0, len(nodes), run):
+        bounds[draw_below(key, first, count) + 2] += min(run, len(nodes) - first)
     for b in range(2, len(bounds)):
         bounds[b] += bounds[b - 1]
-    for i in nodes:
-        batch = draw_below(key, i >> run_bits, count)
-        dealt[bounds[batch + 1]] = i
-        bounds[batch + 1] += 1
+    for first in range(0, len(nodes), run):
+        batch, members = draw_below(key, first, count), nodes[first : first + run]
+        free = dealt[bounds[batch + 1] :]
+        for k in range(len(members)):
+            free[k] = members[k]
+        bounds[batch + 1] += len(members)
 
 
 @kernel
 def _admit(state: Communities, nodes: Ids, wishes: Wishes, moved: Flags) -> float:
-    """Grant the wishes that still gain against the running totals, and clear them all."""
-    gained = 0.0
-    for i in nodes:
-        if wishes.target[i]:
-            left, joined = wishes.weights[i, 0], wishes.weights[i, 1]
-            gain = move(state, i, Id(wishes.target[i] - 1), left, joined)
-            moved[i] = gain > 0
-            gained += gain
-            wishes.target[i], wishes.weights[i, 0], wishes.weights[i, 1] = 0, 0.0, 0.0
+    """Grant the wishes that still gain against the running totals. Uses up `nodes` and `wishes`."""
+    gained, count = 0.0, 0
+    for i in nodes:  # keep those who have a wish
+        nodes[count] = i
+        count += wishes.target[i] > 0
+    for k, i in enumerate(nodes[:count]):
+        soon = nodes[min(k + 8, count - 1)]
+        prefetch(state.totals, state.label[soon])
+        prefetch(state.totals, wishes.target[soon] - 1)
+        left, joined = wishes.weights[i, 0], wishes.weights[i, 1]
+        gain = move(state, i, Id(wishes.target[i] - 1), left, joined)
+        moved[i] = gain > 0
+        gained += gain
+        wishes.target[i], wishes.weights[i, 0], wishes.weights[i, 1] = 0, 0.0, 0.0
     return gained

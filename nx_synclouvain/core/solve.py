@@ -38,8 +38,9 @@ def nested_levels(graph: Graph, search: Search, start: Partition | None) -> Iter
 def best_partition(graph: Graph, search: Search, start: Partition | None) -> Partition:
     """The result of a preset that refines: connected, and never worse than `start`."""
     preset = search.preset
-    runs = preset.small_runs if graph.entries <= SMALL_GRAPH else preset.runs
-    best = None
+    if graph.entries <= SMALL_GRAPH:
+        preset = preset._replace(**preset.if_small)
+    best, runs = None, preset.runs
     if start is not None:
         best, trusted = _warm_run(graph, start, search)
         runs = 0 if trusted else runs

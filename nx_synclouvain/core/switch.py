@@ -8,12 +8,13 @@ from .arrays import Flags, Floats, Id, Ids, Index, Rows, Tally, where
 from .chance import draw_below
 from .forest import Forest
 from .graph import Graph
-from .jit import inline, kernel
+from .jit import inline, kernel, prefetch
 from .links import look_ahead
 from .objective import expected, mass_of, move_gain, plus, transfer
 from .survey import Wishes, survey
 
 COIN = 2**31  # sides
+TAIL_BUDGET = 32  # how often one round may read the rows for weighing tails
 
 # Which switches one round may combine.
 BLINDLY = -1  # any whose tails and anchors are apart, each priced as if it were the only one
@@ -69,19 +70,29 @@ def propose(graph: Graph, forest: Forest, nodes: Ids, any_anchor: bool = False) 
     """Find each node's best community and best neighbour there, and weigh its whole tail."""
     label, wishes = forest.label, Wishes.allocate(graph.n)
     survey(graph, label, forest.totals[: forest.k[0]], nodes, wishes, may_leave=False)
+    carriers, reach, tails = _carriers(forest, wishes)
+    reads = (label, forest.order, forest.position, tails, wishes.target)
+    graph.scan(_weigh_tails, carriers, reads, (wishes.weights,), reach=reach)
+
     nodes = where(wishes.target > 0)
     anchor, link = np.zeros(graph.n, Id), np.zeros(graph.n)
     graph.scan(_find_anchors, nodes, (graph.mass, label, wishes.target, any_anchor), (anchor, link))
-
-    carriers, reach, tails = (
-        np.empty(graph.n, Id),
-        np.empty(graph.n, Id),
-        np.empty((graph.n, 2), Id),
-    )
-    count = _find_tails(forest, wishes, carriers, reach, tails)
-    reads = (label, forest.order, forest.position, tails, wishes.target)
-    graph.scan(_weigh_tails, carriers[:count], reads, (wishes.weights,), reach=reach[:count])
     return Proposals(nodes, *wishes, anchor, link)
+
+
+def _carriers(forest: Forest, wishes: Wishes) -> tuple[Ids, Ids, Ids]:
+    """The nodes that would carry others along, their tails' sizes, and by node those intervals."""
+    n = len(forest.order)
+    carriers, reach, tails = np.empty(n, Id), np.empty(n, Id), np.empty((n, 2), Id)
+    count = _find_tails(forest, wishes, carriers, reach, tails)
+    carriers, reach = carriers[:count], reach[:count]
+    # Weighing every tail of a very deep tree is quadratic, so there only some of the long ones go.
+    if excess := int(reach.sum()) // (TAIL_BUDGET * n):
+        kept = reach <= TAIL_BUDGET
+        kept[:: excess + 1] = True
+        wishes.target[carriers[~kept]] = 0
+        carriers, reach = carriers[kept], reach[kept]
+    return carriers, reach, tails
 
 
 @kernel
@@ -117,10 +128,7 @@ def _top_of_tail(forest: Forest, i: Index) -> Index:
 
 @kernel
 def _find_tails(forest: Forest, wishes: Wishes, carriers: Ids, reach: Ids, tails: Ids) -> int:
-    """List the nodes that would carry others along, with the interval of each one's tail.
-
-    Their weights are cleared. For a node that moves alone, the survey's weights stand.
-    """
+    """Also clears the carriers' weights. For a node that moves alone, the survey's stand."""
     count = 0
     for i in forest.order:
         if wishes.target[i] and forest.size[_top_of_tail(forest, i)] > 1:
@@ -173,7 +181,12 @@ def _admit(
     """
     moved, waiting, held, gave, took = marks
     switches = 0
-    for i in proposals.nodes:
+    for k, i in enumerate(proposals.nodes):
+        soon = proposals.nodes[min(k + 8, len(proposals.nodes) - 1)]
+        prefetch(forest.totals, forest.label[soon])
+        prefetch(forest.totals, proposals.target[soon] - 1)
+        prefetch(forest.order, forest.position[soon])
+        prefetch(forest.pointer, proposals.anchor[soon])
         source, target, anchor = forest.label[i], proposals.target[i] - 1, proposals.anchor[i]
         top = _top_of_tail(forest, i)
         waiting[i] = True
