@@ -43,7 +43,17 @@ def run_locally(folder: Path) -> list[str]:
         return sl.sync_louvain(graph, preset="fast", seed=0)
 
     seconds, result = timed(search)
-    return ["local", f"{seconds:.0f}", f"{result.quality:.5f}", peak(), "", "", "", ""]
+    more, _ = timed(lambda: (result.quality, result.levels))  # which Dask's result always has
+    return [
+        "local",
+        f"{seconds + more:.0f} ({seconds:.0f} without `levels`)",
+        f"{result.quality:.5f}",
+        peak(),
+        "",
+        "",
+        "",
+        "",
+    ]
 
 
 def run_on_cluster(folder: Path, workers: int, local_edges: int) -> list[str]:

@@ -43,7 +43,7 @@ def draw(summary: dict[str, tuple[float, float]], objective: str):
 def main() -> None:
     options = parser(__doc__, writes=True)
     options.add_argument("--graphs", type=Path, help="a folder of Matrix Market files")
-    options.add_argument("--nodes", type=int, default=50_000, help="of the generated graphs")
+    options.add_argument("--nodes", type=int, default=100_000, help="of the generated graphs")
     options.add_argument("--objective", choices=["modularity", "cpm"], default="modularity")
     options.add_argument("--resolution", type=float, default=1.0)
     options.add_argument("--threads", type=int, default=os.cpu_count())

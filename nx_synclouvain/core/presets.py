@@ -32,7 +32,7 @@ PRESETS = {
     "fast": Preset(
         rounds=1,
         heats=((1, 2),),
-        up=Effort(3, 0.1),
+        up=Effort(3, 0.15),
         down=Effort(32, 5e-3),
         if_small={"heats": ((2,),)},
     ),
