@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .core.presets import PRESETS, Preset
+from .core.presets import CPM_PRESETS, PRESETS, Preset
 from .core.threads import usable_cores
 
 OBJECTIVES = ("modularity", "cpm")
@@ -56,10 +56,11 @@ def check_options(
         n_jobs = usable_cores()
     if not _is_count(n_jobs):
         raise _refusal("n_jobs", "a positive integer, or -1 or None for every core", n_jobs)
+    objective = check_objective(objective, "objective")
     return Options(
-        check_objective(objective, "objective"),
+        objective,
         float(resolution),
-        PRESETS[preset],
+        (CPM_PRESETS if objective == "cpm" else PRESETS)[preset],
         float(p),
         float(threshold),
         max_level and min(int(max_level), sys.maxsize),

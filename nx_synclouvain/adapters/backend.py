@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 # NetworkX handles fewer edges than these in the time it takes to load the kernels.
 FEWEST_EDGES = {
-    "louvain_communities": 50_000,
-    "louvain_partitions": 50_000,
+    "louvain_communities": 25_000,
+    "louvain_partitions": 25_000,
     "modularity": 1_000_000,
 }
 
