@@ -31,9 +31,10 @@ def draw(summary: dict[str, tuple[float, float]], objective: str):
     for name, point in summary.items():
         colour, marker = (COLOURS[0], "o") if name in PRESETS else (COLOURS[1], "s")
         ax.plot(*point, color=colour, marker=marker, markersize=8)
-        ax.annotate(name, point, (0, 8), textcoords="offset points", ha="center", color=colour)
+        above = (0, 8 if name in PRESETS or "Leiden" in name else -16)
+        ax.annotate(name, point, above, textcoords="offset points", ha="center", color=colour)
     ax.set(xscale="log", xlabel="seconds (geometric mean over the graphs)")
-    ax.set(ylabel=f"{objective} against {REFERENCE} (mean %)")
+    ax.set(ylabel=f"{objective} against {REFERENCE} (median %)")
     ax.set_title("nx-synclouvain's presets (circles) and their peers: up and left is better")
     ax.margins(0.1, 0.12)
     ax.grid(alpha=0.3)
@@ -77,13 +78,14 @@ def main() -> None:
         return [100 * (m[name][1] - m[peer][1]) / (abs(m[peer][1]) or 1) for m in measured]
 
     seconds = {name: statistics.geometric_mean(m[name][0] for m in measured) for name in chosen}
-    summary = {name: (seconds[name], statistics.mean(gaps(name, REFERENCE))) for name in chosen}
+    summary = {name: (seconds[name], statistics.median(gaps(name, REFERENCE))) for name in chosen}
     print()
+    spread = (statistics.median, statistics.mean, min)
     print_table(
-        ["method", "seconds", "mean % against Leiden", "worst %"],
+        ["method", "seconds", "median % against Leiden", "mean %", "worst %"],
         (
-            [k, f"{t:.3g}", f"{q:+.2f}", f"{min(gaps(k, REFERENCE)):+.2f}"]
-            for k, (t, q) in summary.items()
+            [k, f"{seconds[k]:.3g}", *(f"{f(gaps(k, REFERENCE)):+.2f}" for f in spread)]
+            for k in chosen
         ),
     )
     if {"strong", "Leiden ×10"} <= chosen.keys():

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 FEWEST_EDGES = {
     "louvain_communities": 25_000,
     "louvain_partitions": 25_000,
-    "modularity": 1_000_000,
+    "modularity": 500_000,
 }
 
 

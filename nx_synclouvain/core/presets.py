@@ -60,5 +60,7 @@ PRESETS = {
 
 # CPM's resolution is a density. At four times that only the densest cores form, and stay apart.
 CPM_PRESETS = PRESETS | {
-    "balanced": PRESETS["balanced"]._replace(heats=((2,), (4, 2)), regroups=Effort(6, 1e-3))
+    "balanced": PRESETS["balanced"]._replace(
+        heats=((2,), (), (4, 2)), regroups=Effort(6, 1e-3), if_small={"runs": 3}
+    )
 }
