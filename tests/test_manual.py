@@ -26,7 +26,7 @@ def test_example(example, tmp_path):
     assert re.search("communities|clusters", run_script(example, tmp_path).stdout)
 
 
-@pytest.mark.parametrize("page", filter(python_blocks, PAGES), ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [*filter(python_blocks, PAGES)], ids=lambda p: p.name)
 def test_a_pages_blocks_run_in_order(page, tmp_path):
     script = tmp_path / "page.py"
     script.write_text("\n".join(python_blocks(page)), "utf-8")

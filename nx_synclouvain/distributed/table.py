@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import itemgetter
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from .cluster import Cluster, send, task
 from .shuffle import arc_table, block_bounds, shuffle
 
 FAN_IN = 8  # censuses that one task merges
+
+_INDEX_LOCK = Lock()  # a pandas index builds its hash table on first use, and not thread-safely
 
 
 @dataclass(frozen=True)
@@ -139,9 +142,8 @@ def _both_arcs(
 ) -> pd.DataFrame:
     """The entries of (W + Wᵀ) / (2·peak), as for a local graph."""
     *ends, weights, _ = _read(part, columns, 0)
-    if not ids.is_unique:  # also builds pandas' hash table, which threads must not do at once
-        raise AssertionError("the census lists an id twice")
-    source, target = (ids.get_indexer(end).astype(np.int32) for end in ends)
+    with _INDEX_LOCK:
+        source, target = (ids.get_indexer(end).astype(np.int32) for end in ends)
     if min(source.min(initial=0), target.min(initial=0)) < 0:
         raise ValueError("the table of edges changed between two reads; persist or store it first")
     weights = np.tile(weights / peak / (2 if directed else 1), 2)
