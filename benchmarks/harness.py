@@ -11,6 +11,7 @@ from typing import Any
 
 # Okabe and Ito's palette, which stays distinct with colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#000000", "#E69F00", "#CC79A7", "#56B4E9", "#999999"]
+COLOURS += ["#332288"]  # a ninth, from Tol's palette
 MARKERS = "osD^vP*Xh"
 
 

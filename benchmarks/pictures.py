@@ -16,7 +16,7 @@ from nx_synclouvain.null_model import modularity_model
 KARATE = nx.karate_club_graph()
 nx.set_node_attributes(KARATE, nx.kamada_kawai_layout(KARATE, weight=None), "pos")
 LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(4, 9))
-FILLS = ["#332288" if colour == "#000000" else colour for colour in COLOURS]
+FILLS = [colour for colour in COLOURS if colour != "#000000"]
 
 
 def first_forest(converted: sl.CSRGraph, resolution: float, key: int):

@@ -34,7 +34,7 @@ PRESETS = {
         heats=((1, 2),),
         up=Effort(3, 0.15),
         down=Effort(32, 5e-3),
-        if_small={"heats": ((2,),)},
+        if_small={"heats": ((2,),), "down": Effort(32, 1.5e-3)},
     ),
     "balanced": Preset(
         rounds=1,

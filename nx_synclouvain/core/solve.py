@@ -37,14 +37,13 @@ def nested_levels(graph: Graph, search: Search, start: Partition | None) -> Iter
 
 def best_partition(graph: Graph, search: Search, start: Partition | None) -> Partition:
     """The result of a preset that refines: connected, and never worse than `start`."""
-    preset = search.preset
     if graph.entries <= SMALL_GRAPH:
-        preset = preset._replace(**preset.if_small)
-    best, runs = None, preset.runs
+        search.preset = search.preset._replace(**search.preset.if_small)
+    best, runs = None, search.preset.runs
     if start is not None:
         best, trusted = _warm_run(graph, start, search)
         runs = 0 if trusted else runs
-    for heats in islice(cycle(preset.heats), runs):
+    for heats in islice(cycle(search.preset.heats), runs):
         found = _run(graph, search, heats)
         best = found if best is None else _recombine(graph, best, found, search)
     assert best is not None
