@@ -38,7 +38,7 @@ def measure(journal: Journal, sizes: list[int], cases: list[tuple], limit: float
 
 def main() -> None:
     options = parser(__doc__, writes=True)
-    sizes = [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000]
+    sizes = [1000, 2000, 5000, 10_000, 20_000, 50_000]
     options.add_argument("--sizes", type=int, nargs="+", default=sizes, help="the paper: to 10⁶")
     options.add_argument("--repeats", type=int, default=1, help="the paper: 25")
     options.add_argument("--limit", type=float, default=2, help="seconds; the paper: 1500")
