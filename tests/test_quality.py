@@ -18,6 +18,7 @@ from helpers import (
     nested,
     planted,
 )
+from lfr import lfr
 
 REFINING = PRESETS[1:]
 
@@ -133,3 +134,32 @@ def test_strong_finds_the_optimum_of_tiny_graphs():
         assert sl.sync_louvain(W, preset="strong", seed=0).quality == pytest.approx(
             equation_1(W, best)
         )
+
+
+def heavy_bridges(mu_t, mu_w, seed, n=10_000, degree=30, sizes=(100, 1000)):
+    W, truth = lfr(n, mu_t, mu_w, mean_degree=degree, sizes=sizes, seed=seed)
+    return W, truth, nx.community.modularity(nx.DiGraph(W), groups_of(truth))
+
+
+def groups_of(labels):
+    return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced"])
+@pytest.mark.parametrize("mixing", [(0.2, 0.4), (0.5, 0.6)])
+def test_large_communities_do_not_end_as_one_once_the_small_ones_have_formed(preset, mixing):
+    W, truth, planted_quality = heavy_bridges(*mixing, seed=4)
+    lumped = np.where(np.bincount(truth)[truth] > 400, truth.max() + 1, truth)
+    for start in (None, lumped):
+        result = sl.sync_louvain(W, preset=preset, initial=start, seed=0)
+        assert result.quality > 0.97 * planted_quality
+
+
+@pytest.mark.parametrize(
+    ("preset", "graph"),
+    [("fast", (0.5, 0.7, 2)), ("balanced", (0.2, 0.4, 7, 20_000, 20, (50, 5000)))],
+)
+def test_a_run_that_is_stuck_among_heavy_bridges_gets_out(preset, graph):
+    W, _, planted_quality = heavy_bridges(*graph)
+    for seed in range(5):  # stuck runs get about half
+        assert sl.sync_louvain(W, preset=preset, seed=seed).quality > 0.85 * planted_quality

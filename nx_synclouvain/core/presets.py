@@ -14,6 +14,7 @@ from .improve.stabilise import Part
 from .improve.triangles import may_have_cores
 
 SMALL_GRAPH = 60_000  # entries; up to here a further run takes a few milliseconds
+PATIENT_UP, PATIENT_DOWN = Effort(64, 2e-3), Effort(32, 3e-4)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Preset(Generic[G]):
     down: Effort = NO_EFFORT  # refinement of each level on the way back
     doubt: float = 0.0  # regroup only if the way back added at least this share of the quality
     regroups: Effort = NO_EFFORT
+    lost: float = 0.2  # a way back that adds so much found the communities by luck: run again
+    crowds: int = 0  # and then once more, from this many groups of its communities
+    outsize: float = 0.1  # search a community anew if its null term is this share of the quality
     runs: int = 1  # recombined one after another
     hubs_first: bool = False  # one more run, where the graph has hubs
     thrifty: bool = True  # trust a good start, and do not regroup what was recombined
@@ -46,6 +50,10 @@ class Preset(Generic[G]):
         careful = graph.entries <= SMALL_GRAPH or len(graph.limits.load)
         return replace(self, **self.if_small) if careful else self
 
+    def patient(self) -> Self:
+        """For a run that was lost. Hidden communities show only after many small gains."""
+        return replace(self, up=PATIENT_UP, down=PATIENT_DOWN)
+
 
 # These reach the edges only through the seam, and so run on Dask too.
 PORTABLE_PRESETS: dict[str, Preset[Graph]] = {
@@ -57,6 +65,8 @@ PORTABLE_PRESETS: dict[str, Preset[Graph]] = {
         down=Effort(32, 4e-3),
         doubt=0.07,
         regroups=Effort(6, 0.02),
+        outsize=0.2,
+        if_small={"lost": 0.07},
     ),
     "paper": Preset(refine, regrow, rounds=None),
 }
@@ -67,10 +77,11 @@ PRESETS: dict[str, Preset[LocalGraph]] = {
         regrow_locally,
         heats=((4, 0.9), ()),  # a little cooling lets the dense cores find each other
         takes_heat=may_have_cores,
-        up=Effort(64, 2e-3),
-        down=Effort(32, 3e-4),
+        up=PATIENT_UP,
+        down=PATIENT_DOWN,
         doubt=1e-3,
         regroups=Effort(6, 3e-3),
+        crowds=6,
         stable=True,
         if_small={"runs": 2, "doubt": 0.0, "takes_heat": None},
         # CPM's resolution is a density. Well above it only the densest cores form, and stay apart.
@@ -84,7 +95,7 @@ PRESETS: dict[str, Preset[LocalGraph]] = {
         refine_locally,
         regrow_locally,
         heats=((4, 2), (), (8, 3), (2,)),
-        up=Effort(64, 2e-3),
+        up=PATIENT_UP,
         down=Effort(64, 1e-6),
         regroups=Effort(12, 1e-3),
         runs=12,

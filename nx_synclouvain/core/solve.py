@@ -8,14 +8,15 @@ from .edges.local import G
 from .edges.quality import Scored, quality_alone
 from .hierarchy import Heats, build_anew, build_on, climb, descend
 from .improve.hubs import heats_for_hubs
+from .improve.outsize import in_outsize, on_their_own
 from .improve.stabilise import stabilise
-from .partition import Partition, contract, expand, overlay
+from .partition import Partition, contract, expand, overlay, renumber
 from .presets import SMALL_GRAPH
 from .runtime.dtypes import Id
 from .search import Search
 
-STALE = 0.003  # of the quality: a start that one regrouping improves by more is searched anew
-LOST = 0.4  # a descent that adds so much found the communities by luck, so one run is too few
+CLEARLY = 0.003  # of the quality: a smaller gain is no reason to upset communities that stand
+GIANT = 0.4  # see `outsize` in presets.py; beside so large a community the others are wrong too
 LARGE_PART = 0.1  # of a community's nodes
 SCATTER = 0.5  # of the logarithm of the nodes' own heats
 
@@ -34,8 +35,9 @@ def best_partition(graph: G, search: Search[G], start: Partition | None) -> Part
             best = _recombine(graph, best, found, search)
     if preset.hubs_first and (heats := heats_for_hubs(graph)):
         found = _run(graph, search, heats, best)
-        if not trusted or found.quality - best.quality > STALE * abs(found.quality):
+        if found is not best and (not trusted or _clearly_better(found, best)):
             best = _recombine(graph, best, found, search)
+    best = _part_outsize(graph, best, search)
     if preset.stable:
         return stabilise(graph, best.partition, search.keys, preset.refine, preset.part)
     return preset.part(graph, best.partition)
@@ -60,9 +62,25 @@ def _run(graph: G, search: Search[G], heats: Heats, known: Scored | None = None)
     found, mended = _climb_and_descend(graph, search, heats)
     if known is not None and np.array_equal(found.partition.label, known.partition.label):
         return known
-    if mended > LOST and search.preset.runs == 1:
-        found = _recombine(graph, found, _climb_and_descend(graph, search, ())[0], search)
-    return _regroup(graph, found, search) if mended >= search.preset.doubt else found
+    preset = search.preset
+    if preset.runs == 1 and (mended > preset.lost or in_outsize(found, GIANT).any()):
+        search = replace(search, seed=search.keys(), preset=preset.patient())
+        found = _try_other_ways(graph, found, search)
+    return _regroup(graph, found, search) if mended >= preset.doubt else found
+
+
+def _try_other_ways(graph: G, found: Scored, search: Search[G]) -> Scored:
+    """A run without heat, and one from a few crowds.
+
+    Among many random groups a node sticks to its heaviest edges. Among a few, it has several edges
+    into each, so a faint majority can grow.
+    """
+    found = _recombine(graph, found, _climb_and_descend(graph, search, ())[0], search)
+    if not (count := search.preset.crowds) or len(graph.limits.load):  # crowds would break those
+        return found
+    crowds = renumber(found.partition.label % Id(count), count)
+    crowds = search.refine(graph, crowds, search.preset.down)
+    return _recombine(graph, found, Scored(graph, build_anew(graph, crowds, search)), search)
 
 
 def _climb_and_descend(graph: G, search: Search[G], heats: Heats) -> tuple[Scored, float]:
@@ -83,11 +101,28 @@ def _regroup(graph: G, best: Scored, search: Search[G]) -> Scored:
     return best
 
 
+def _part_outsize(graph: G, best: Scored, search: Search[G]) -> Scored:
+    """Search outsize communities as graphs of their own, for as long as their parts pay."""
+    while (chosen := in_outsize(best, search.preset.outsize)).any():
+        own, unwatched = on_their_own(graph, best.partition, chosen), replace(search, observer=None)
+        label, k = descend(list(climb(own, unwatched)), graph.n, unwatched)
+        parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
+        found = Scored(graph, build_on(graph, parts, search))
+        if not _clearly_better(found, best):
+            break
+        best = _regroup(graph, found, search)
+    return best
+
+
 def _recombine(graph: G, a: Scored, b: Scored, search: Search[G]) -> Scored:
     """Solve again what two partitions disagree on, and keep the best of the three."""
     child = build_on(graph, overlay(a.partition, b.partition), search)
     best = _best_of(a, b, Scored(graph, child))
     return best if search.preset.thrifty else _regroup(graph, best, search)
+
+
+def _clearly_better(a: Scored, b: Scored) -> bool:
+    return a.quality - b.quality > CLEARLY * abs(a.quality)
 
 
 def _best_of(*candidates: Scored) -> Scored:
@@ -105,7 +140,7 @@ def _warm_run(graph: G, start: Partition, search: Search[G]) -> tuple[Scored, bo
     moved = Scored(graph, search.refine(graph, start, search.preset.down))
     probe = Scored(graph, build_anew(graph, moved.partition, search))
     thrifty = search.preset.thrifty and graph.entries > SMALL_GRAPH
-    if not thrifty or probe.quality - moved.quality > STALE * abs(probe.quality):
+    if not thrifty or _clearly_better(probe, moved):
         return _best_of(given, moved, probe), False
     blocks = _large_parts(moved.partition, probe.partition)
     coarse = graph.collapse(blocks)
