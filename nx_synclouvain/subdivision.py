@@ -20,7 +20,8 @@ from .result import Result
 from .row_model import loops_of, modelled
 from .run import find_communities, run
 
-DOUBT = 0.01  # see presets.py
+# These graphs are mostly tiny. Much heat leaves them in single nodes, and one regrouping is enough.
+FOR_PARTS: dict[str, Any] = {"heats": ((2,),), "takes_heat": None, "regroups": Effort(1)}
 
 
 def subdivide(graph: Any, above: int, **options: Any) -> Result:
@@ -55,9 +56,8 @@ def _subdivisions(
     """One search serves all communities of a depth, since no edge is left between them."""
     objective, loops = problem.options.objective, loops_of(graph, problem.strengths)
     preset = problem.preset
-    if preset.thrifty:  # these graphs are mostly tiny: no second heat, and regrouping seldom pays
-        heats, doubt = (preset.heats[0][:1],), max(preset.doubt, DOUBT)
-        preset = replace(preset, heats=heats, doubt=doubt, regroups=Effort(1))
+    if preset.thrifty and preset.refines:
+        preset = replace(preset, **FOR_PARTS)
     divisible = np.ones(graph.n, np.bool_)
     while True:
         divisible &= np.bincount(partition.label).take(partition.label) > above

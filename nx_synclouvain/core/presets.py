@@ -81,6 +81,7 @@ PRESETS: dict[str, Preset[LocalGraph]] = {
         down=PATIENT_DOWN,
         doubt=1e-3,
         regroups=Effort(6, 3e-3),
+        lost=0.17,
         crowds=6,
         stable=True,
         if_small={"runs": 2, "doubt": 0.0, "takes_heat": None},

@@ -104,8 +104,11 @@ def _regroup(graph: G, best: Scored, search: Search[G]) -> Scored:
 def _part_outsize(graph: G, best: Scored, search: Search[G]) -> Scored:
     """Search outsize communities as graphs of their own, for as long as their parts pay."""
     while (chosen := in_outsize(best, search.preset.outsize)).any():
-        own, unwatched = on_their_own(graph, best.partition, chosen), replace(search, observer=None)
-        label, k = descend(list(climb(own, unwatched)), graph.n, unwatched)
+        # Rough parts will do, but a giant that has lasted so far hides its parts well.
+        lost = 0.0 if in_outsize(best, GIANT).any() else search.preset.lost
+        brief = replace(search.preset, runs=1, doubt=lost, lost=lost)
+        own = on_their_own(graph, best.partition, chosen)
+        label, k = _run(own, replace(search, preset=brief, observer=None), ()).partition
         parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
         found = Scored(graph, build_on(graph, parts, search))
         if not _clearly_better(found, best):
