@@ -31,8 +31,7 @@ class Preset(Generic[G]):
     down: Effort = NO_EFFORT  # refinement of each level on the way back
     doubt: float = 0.0  # regroup only if the way back added at least this share of the quality
     regroups: Effort = NO_EFFORT
-    lost: float = 0.2  # a way back that adds so much found the communities by luck: run again
-    crowds: int = 0  # and then once more, from this many groups of its communities
+    lost: float = 0.17  # a way back that adds so much found the communities by luck: run again
     outsize: float = 0.1  # search a community anew if its null term is this share of the quality
     runs: int = 1  # recombined one after another
     hubs_first: bool = False  # one more run, where the graph has hubs
@@ -81,8 +80,6 @@ PRESETS: dict[str, Preset[LocalGraph]] = {
         down=PATIENT_DOWN,
         doubt=1e-3,
         regroups=Effort(6, 3e-3),
-        lost=0.17,
-        crowds=6,
         stable=True,
         if_small={"runs": 2, "doubt": 0.0, "takes_heat": None},
         # CPM's resolution is a density. Well above it only the densest cores form, and stay apart.

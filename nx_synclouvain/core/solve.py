@@ -16,6 +16,7 @@ from .runtime.dtypes import Id
 from .search import Search
 
 CLEARLY = 0.003  # of the quality: a smaller gain is no reason to upset communities that stand
+CROWDS = (6, 4)  # how many groups a lost run's communities are folded into, in turn
 GIANT = 0.4  # see `outsize` in presets.py; beside so large a community the others are wrong too
 LARGE_PART = 0.1  # of a community's nodes
 SCATTER = 0.5  # of the logarithm of the nodes' own heats
@@ -65,22 +66,25 @@ def _run(graph: G, search: Search[G], heats: Heats, known: Scored | None = None)
     preset = search.preset
     if preset.runs == 1 and (mended > preset.lost or in_outsize(found, GIANT).any()):
         search = replace(search, seed=search.keys(), preset=preset.patient())
-        found = _try_other_ways(graph, found, search)
+        found = _recombine(graph, found, _climb_and_descend(graph, search, ())[0], search)
+        found = _from_crowds(graph, found, search)
     return _regroup(graph, found, search) if mended >= preset.doubt else found
 
 
-def _try_other_ways(graph: G, found: Scored, search: Search[G]) -> Scored:
-    """A run without heat, and one from a few crowds.
+def _from_crowds(graph: G, best: Scored, search: Search[G]) -> Scored:
+    """Fold the communities into a few crowds and start from those, for as long as that pays.
 
     Among many random groups a node sticks to its heaviest edges. Among a few, it has several edges
     into each, so a faint majority can grow.
     """
-    found = _recombine(graph, found, _climb_and_descend(graph, search, ())[0], search)
-    if not (count := search.preset.crowds) or len(graph.limits.load):  # crowds would break those
-        return found
-    crowds = renumber(found.partition.label % Id(count), count)
-    crowds = search.refine(graph, crowds, search.preset.down)
-    return _recombine(graph, found, Scored(graph, build_anew(graph, crowds, search)), search)
+    for count in () if len(graph.limits.load) else CROWDS:  # crowds would break the limits
+        crowds = renumber(best.partition.label % Id(count), count)
+        crowds = search.refine(graph, crowds, search.preset.down)
+        found = Scored(graph, build_anew(graph, crowds, search))
+        before, best = best, _recombine(graph, best, found, search)
+        if not _clearly_better(best, before):
+            break
+    return best
 
 
 def _climb_and_descend(graph: G, search: Search[G], heats: Heats) -> tuple[Scored, float]:
@@ -103,12 +107,14 @@ def _regroup(graph: G, best: Scored, search: Search[G]) -> Scored:
 
 def _part_outsize(graph: G, best: Scored, search: Search[G]) -> Scored:
     """Search outsize communities as graphs of their own, for as long as their parts pay."""
+    once = replace(search.preset, runs=1, doubt=search.preset.lost)  # rough parts will do
+    brief = replace(search, preset=once, observer=None)
     while (chosen := in_outsize(best, search.preset.outsize)).any():
-        # Rough parts will do, but a giant that has lasted so far hides its parts well.
-        lost = 0.0 if in_outsize(best, GIANT).any() else search.preset.lost
-        brief = replace(search.preset, runs=1, doubt=lost, lost=lost)
         own = on_their_own(graph, best.partition, chosen)
-        label, k = _run(own, replace(search, preset=brief, observer=None), ()).partition
+        rough = _run(own, brief, ())
+        if in_outsize(best, GIANT).any():  # one that has lasted so far hides its parts well
+            rough = _from_crowds(own, rough, brief)
+        label, k = rough.partition
         parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
         found = Scored(graph, build_on(graph, parts, search))
         if not _clearly_better(found, best):
