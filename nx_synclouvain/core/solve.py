@@ -15,6 +15,7 @@ from .presets import SMALL_GRAPH
 from .runtime.dtypes import Id
 from .search import Search
 
+BREAKTHROUGH = 0.03  # of the quality: so much is gained only where hidden communities show
 CLEARLY = 0.003  # of the quality: a smaller gain is no reason to upset communities that stand
 CROWDS = (6, 4)  # how many groups a lost run's communities are folded into, in turn
 GIANT = 0.4  # see `outsize` in presets.py; beside so large a community the others are wrong too
@@ -82,7 +83,7 @@ def _from_crowds(graph: G, best: Scored, search: Search[G]) -> Scored:
         crowds = search.refine(graph, crowds, search.preset.down)
         found = Scored(graph, build_anew(graph, crowds, search))
         before, best = best, _recombine(graph, best, found, search)
-        if not _clearly_better(best, before):
+        if not _clearly_better(best, before, BREAKTHROUGH):
             break
     return best
 
@@ -130,8 +131,8 @@ def _recombine(graph: G, a: Scored, b: Scored, search: Search[G]) -> Scored:
     return best if search.preset.thrifty else _regroup(graph, best, search)
 
 
-def _clearly_better(a: Scored, b: Scored) -> bool:
-    return a.quality - b.quality > CLEARLY * abs(a.quality)
+def _clearly_better(a: Scored, b: Scored, by: float = CLEARLY) -> bool:
+    return a.quality - b.quality > by * abs(a.quality)
 
 
 def _best_of(*candidates: Scored) -> Scored:
