@@ -67,6 +67,8 @@ LEFT_OUT = {
         "refine, on the way up": settings(up=NO_EFFORT),
         "refine, on the way down": settings(down=NO_EFFORT),
         "regroup": settings(regroups=NO_EFFORT),
+        "part outsize": step(solve, "_part_outsize", lambda graph, best, search: best),
+        "crowds": step(solve, "CROWDS", ()),
         "connect": settings(part=lambda graph, partition: partition),
         "stabilise": settings(stable=False),
     },

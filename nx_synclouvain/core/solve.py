@@ -73,7 +73,7 @@ def _run(graph: G, search: Search[G], heats: Heats, known: Scored | None = None)
 
 
 def _from_crowds(graph: G, best: Scored, search: Search[G]) -> Scored:
-    """Fold the communities into a few crowds and start from those, for as long as that pays.
+    """Fold the communities into a few crowds and start from those.
 
     Among many random groups a node sticks to its heaviest edges. Among a few, it has several edges
     into each, so a faint majority can grow.
