@@ -12,6 +12,7 @@ from .moves import Effort, frozen, movable
 from .refine import Refine, refine
 
 REGROW_SWEEPS = 2
+PROGRESS = 0.1  # of the merges that are left; levels that make fewer, as in a clique, would pile up
 
 Regrow = Callable[[G, Partition, Keys], Partition]
 
@@ -19,10 +20,10 @@ Regrow = Callable[[G, Partition, Keys], Partition]
 def regroup(
     graph: G, partition: Partition, effort: Effort, keys: Keys, refine: Refine[G], regrow: Regrow[G]
 ) -> Iterator[Level[G]]:
-    """Levels of ever larger pieces, up to whole communities."""
+    """Levels of ever larger pieces, up to whole communities or until they barely grow."""
     while partition.k < graph.n:
         pieces = regrow(graph, partition, keys)
-        if pieces.k == graph.n:
+        if graph.n - pieces.k < PROGRESS * (graph.n - partition.k):
             return
         level = Level(graph, pieces, graph.collapse(pieces))
         yield level
