@@ -201,6 +201,19 @@ def test_signed_quality_is_the_published_formula(G, objective, preset, resolutio
 
 
 @pytest.mark.parametrize("objective", SIGNED)
+def test_a_connected_signed_start_is_never_made_worse(objective, preset):
+    """Nodes that most others distrust attract each other, even where no edge links them."""
+    for seed in range(3):
+        W = nx.to_numpy_array(nx.barabasi_albert_graph(300, 2, seed=seed))
+        distrusted = np.random.default_rng(seed).random(300) < 0.25
+        W[distrusted[:, None] | distrusted] *= -1
+        start = sl.sync_louvain(W, objective=objective, preset="strong", seed=0).membership
+        found = sl.sync_louvain(W, objective=objective, preset=preset, initial=start, seed=1)
+        assert_connected(W, found.membership)
+        assert found.quality >= signed_score(W, start, objective) - 1e-12
+
+
+@pytest.mark.parametrize("objective", SIGNED)
 def test_signed_objectives_on_correlations_and_on_what_has_no_sign(objective):
     rng, truth = np.random.default_rng(0), np.arange(90) // 30
     W = np.corrcoef(rng.normal(size=(90, 200)) + rng.normal(size=(3, 200))[truth])

@@ -40,9 +40,19 @@ def best_partition(graph: G, search: Search[G], start: Partition | None) -> Part
         if found is not best and (not trusted or _clearly_better(found, best)):
             best = _recombine(graph, best, found, search)
     best = _part_outsize(graph, best, search)
-    if preset.stable:
-        return stabilise(graph, best.partition, search.keys, preset.refine, preset.part)
-    return preset.part(graph, best.partition)
+    if not preset.stable:
+        return preset.part(graph, best.partition)
+    stable = stabilise(graph, best.partition, search.keys, preset.refine, preset.part)
+    return _best_of(Scored(graph, stable), best).partition if graph.attracts else stable
+
+
+def _candidate(graph: G, partition: Partition, search: Search[G]) -> Scored:
+    """Where the null model attracts, the last parting may lose. So it comes before any choice."""
+    preset = search.preset
+    if not graph.attracts or (parted := preset.part(graph, partition)).k == partition.k:
+        return Scored(graph, partition)
+    mended = preset.part(graph, search.refine(graph, parted, preset.down))
+    return _best_of(Scored(graph, parted), Scored(graph, mended))
 
 
 def _heats(graph: G, search: Search[G], run: int) -> Heats:
@@ -81,7 +91,7 @@ def _from_crowds(graph: G, best: Scored, search: Search[G]) -> Scored:
     for count in () if len(graph.limits.load) else CROWDS:  # crowds would break the limits
         crowds = renumber(best.partition.label % Id(count), count)
         crowds = search.refine(graph, crowds, search.preset.down)
-        found = Scored(graph, build_anew(graph, crowds, search))
+        found = _candidate(graph, build_anew(graph, crowds, search), search)
         before, best = best, _recombine(graph, best, found, search)
         if not _clearly_better(best, before, BREAKTHROUGH):
             break
@@ -93,13 +103,14 @@ def _climb_and_descend(graph: G, search: Search[G], heats: Heats) -> tuple[Score
     levels, bottom = list(climb(graph, search, heats)), quality_alone(graph)
     top = levels[-1].quality if levels else bottom
     found = Scored(graph, descend(levels, graph.n, search))
-    return found, (found.quality - top) / (found.quality - bottom) if found.quality > top else 0.0
+    mended = (found.quality - top) / (found.quality - bottom) if found.quality > top else 0.0
+    return (_candidate(graph, found.partition, search) if graph.attracts else found), mended
 
 
 def _regroup(graph: G, best: Scored, search: Search[G]) -> Scored:
     """Regroup for as long as it pays."""
     for _ in range(search.preset.regroups.sweeps):
-        found = Scored(graph, build_anew(graph, best.partition, search))
+        found = _candidate(graph, build_anew(graph, best.partition, search), search)
         gain, best = found.quality - best.quality, _best_of(best, found)
         if gain <= search.preset.regroups.enough * abs(found.quality):
             break
@@ -117,7 +128,7 @@ def _part_outsize(graph: G, best: Scored, search: Search[G]) -> Scored:
             rough = _from_crowds(own, rough, brief)
         label, k = rough.partition
         parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
-        found = Scored(graph, build_on(graph, parts, search))
+        found = _candidate(graph, build_on(graph, parts, search), search)
         if not _clearly_better(found, best):
             break
         best = _regroup(graph, found, search)
@@ -127,7 +138,7 @@ def _part_outsize(graph: G, best: Scored, search: Search[G]) -> Scored:
 def _recombine(graph: G, a: Scored, b: Scored, search: Search[G]) -> Scored:
     """Solve again what two partitions disagree on, and keep the best of the three."""
     child = build_on(graph, overlay(a.partition, b.partition), search)
-    best = _best_of(a, b, Scored(graph, child))
+    best = _best_of(a, b, _candidate(graph, child, search))
     return best if search.preset.thrifty else _regroup(graph, best, search)
 
 
@@ -146,16 +157,17 @@ def _warm_run(graph: G, start: Partition, search: Search[G]) -> tuple[Scored, bo
     also reshuffles much that is as good as before, so a start that passes changes only where
     a large part of a community gains by leaving.
     """
-    given = Scored(graph, start)
-    moved = Scored(graph, search.refine(graph, start, search.preset.down))
-    probe = Scored(graph, build_anew(graph, moved.partition, search))
+    given = _candidate(graph, start, search)
+    moved = _candidate(graph, search.refine(graph, start, search.preset.down), search)
+    probe = _candidate(graph, build_anew(graph, moved.partition, search), search)
     thrifty = search.preset.thrifty and graph.entries > SMALL_GRAPH
     if not thrifty or _clearly_better(probe, moved):
         return _best_of(given, moved, probe), False
     blocks = _large_parts(moved.partition, probe.partition)
     coarse = graph.collapse(blocks)
     shifted = search.refine(coarse, contract(moved.partition, blocks), search.preset.down)
-    return _best_of(given, Scored(graph, expand(build_on(coarse, shifted, search), blocks))), True
+    found = _candidate(graph, expand(build_on(coarse, shifted, search), blocks), search)
+    return _best_of(given, found), True
 
 
 def _large_parts(partition: Partition, other: Partition) -> Partition:
