@@ -17,7 +17,7 @@ from .refine import Refine
 Part = Callable[[G, Partition], Partition]  # takes communities apart without a loss
 
 # Only where the null model attracts can parting lose, and the steps go round in a circle.
-MOST_LOSING_TURNS = 20
+MOST_LOSING_TURNS = 6
 BARELY_COOL = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
 
 
