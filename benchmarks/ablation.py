@@ -13,6 +13,7 @@ from tqdm import tqdm
 import nx_synclouvain as sl
 from graphs import from_folder, generated, quality
 from harness import parser, print_table, race
+from lfr import lfr
 from nx_synclouvain.core import levels, presets, solve
 from nx_synclouvain.core.improve.moves import NO_EFFORT
 from nx_synclouvain.core.paper import level, switch
@@ -96,13 +97,21 @@ def measure(W, search: str, repeats: int) -> dict[str, tuple[float, float]]:
     return {name: tuple(means[name] / means[""]) for name in LEFT_OUT[search]}
 
 
+def heavy_bridges(n: int):
+    """LFR graphs whose edges between communities are the heavier ones."""
+    for mu_t, mu_w in ((0.2, 0.5), (0.3, 0.6), (0.4, 0.6), (0.5, 0.7), (0.6, 0.7)):
+        yield f"μT {mu_t}, μW {mu_w}", lfr(n, mu_t, mu_w, sizes=(n // 100, n // 10))[0]
+
+
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--graphs", type=Path, help="a folder of further Matrix Market files")
     options.add_argument("--only", nargs="+", choices=LEFT_OUT, default=list(LEFT_OUT))
+    options.add_argument("--heavy-bridges", action="store_true", help="generate only such graphs")
     options.add_argument("--repeats", type=int, default=5)
     args = options.parse_args()
-    graphs = dict(generated(300 if args.quick else 20_000))
+    generate = heavy_bridges if args.heavy_bridges else generated
+    graphs = dict(generate(300 if args.quick else 20_000))
     graphs |= from_folder(args.graphs) if args.graphs else ()
     rows, repeats = [], 1 if args.quick else args.repeats
     for search in args.only:
