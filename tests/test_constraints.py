@@ -203,7 +203,7 @@ def test_signed_quality_is_the_published_formula(G, objective, preset, resolutio
 @pytest.mark.parametrize("objective", SIGNED)
 def test_a_connected_signed_start_is_never_made_worse(objective, preset):
     """Nodes that most others distrust attract each other, even where no edge links them."""
-    for seed in range(3):
+    for seed in range(8):
         W = nx.to_numpy_array(nx.barabasi_albert_graph(300, 2, seed=seed))
         distrusted = np.random.default_rng(seed).random(300) < 0.25
         W[distrusted[:, None] | distrusted] *= -1

@@ -47,12 +47,16 @@ def best_partition(graph: G, search: Search[G], start: Partition | None) -> Part
 
 
 def _candidate(graph: G, partition: Partition, search: Search[G]) -> Scored:
+    return _parted_early(graph, Scored(graph, partition), search)
+
+
+def _parted_early(graph: G, found: Scored, search: Search[G]) -> Scored:
     """Where the null model attracts, the last parting may lose. So it comes before any choice."""
-    preset = search.preset
-    if not graph.attracts or (parted := preset.part(graph, partition)).k == partition.k:
-        return Scored(graph, partition)
-    mended = preset.part(graph, search.refine(graph, parted, preset.down))
-    return _best_of(Scored(graph, parted), Scored(graph, mended))
+    part = search.preset.part
+    if not graph.attracts or (parted := part(graph, found.partition)).k == found.partition.k:
+        return found
+    moved = search.refine(graph, parted, search.preset.down)  # once: more turns hardly gain
+    return _best_of(Scored(graph, parted), Scored(graph, part(graph, moved)))
 
 
 def _heats(graph: G, search: Search[G], run: int) -> Heats:
@@ -104,7 +108,7 @@ def _climb_and_descend(graph: G, search: Search[G], heats: Heats) -> tuple[Score
     top = levels[-1].quality if levels else bottom
     found = Scored(graph, descend(levels, graph.n, search))
     mended = (found.quality - top) / (found.quality - bottom) if found.quality > top else 0.0
-    return (_candidate(graph, found.partition, search) if graph.attracts else found), mended
+    return _parted_early(graph, found, search), mended
 
 
 def _regroup(graph: G, best: Scored, search: Search[G]) -> Scored:

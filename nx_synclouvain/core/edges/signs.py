@@ -41,4 +41,5 @@ def _scale_negatives(chunk: Chunk, rows: Rows, factor: Floats, weights: Floats) 
     for i in range(chunk.first, chunk.stop):
         for e in range(rows.start[i], rows.stop[i]):
             weight = weight_at(rows, e)
+            # No branch, since the signs cannot be predicted.
             weights[e] = max(weight, 0.0) + min(weight, 0.0) * factor[i]
