@@ -2,20 +2,24 @@
 
 import subprocess
 import sys
-import tempfile
 from functools import partial
 
 import networkx as nx
 
 import nx_synclouvain  # noqa: F401  (adds igraph's method)
-from harness import parser, print_table, race, timed
+from harness import parser, print_table, race
 from lfr import lfr
 from methods import to_igraph, to_networkx
 
-FIRST_CALL = (
-    "import networkx as nx; "
-    "nx.community.louvain_communities(nx.path_graph(99), backend='synclouvain')"
-)
+KARATE = "nx.community.louvain_communities(nx.karate_club_graph(), backend={!r})"
+PROCESSES = {
+    "NetworkX": f"import numpy, networkx as nx; {KARATE.format('networkx')}",
+    "with the backend": f"import networkx as nx; {KARATE.format('synclouvain')}",
+    "`community_multilevel`": "import numpy, igraph as ig; ig.Graph.Famous('Zachary')"
+    ".community_multilevel()",
+    "`community_sync_louvain`": "import igraph as ig, nx_synclouvain; ig.Graph.Famous('Zachary')"
+    ".community_sync_louvain()",
+}
 
 
 def row(n: int) -> list[str]:
@@ -50,12 +54,12 @@ def main() -> None:
     header = ["nodes", "edges", "NetworkX", "with the backend", "`community_multilevel`"]
     header += ["`community_sync_louvain`", "`modularity`", "with the backend"]
     print_table(header, map(row, [100] if args.quick else [100, 1000, 4000, 20_000, 100_000]))
-    if not args.quick:
-        with tempfile.TemporaryDirectory() as cache:
-            code = f"import os; os.environ['NUMBA_CACHE_DIR'] = {cache!r}; {FIRST_CALL}"
-            for which in ("first process", "later process"):
-                seconds, _ = timed(subprocess.run, [sys.executable, "-c", code], check=True)
-                print(f"{which}: {seconds:.1f} s")
+    processes = {
+        name: lambda _, code=code: subprocess.run([sys.executable, "-c", code], check=True)
+        for name, code in PROCESSES.items()
+    }
+    outcomes = race(processes, 1 if args.quick else 15).values()
+    print_table(["", *processes], [["a new process", *(f"{t:.2f} s" for t, _ in outcomes)]])
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 
 from .core.edges.local import LocalGraph
 from .core.edges.rows import Rows
-from .core.runtime.dtypes import Floats, Ids, Offsets, for_kernels
+from .core.runtime.dtypes import Floats, Ids, Offsets, Pairs, for_kernels
 from .core.runtime.threads import Threads
 from .null_model import Strengths
 from .stored import VERSION, State, upgraded
@@ -58,7 +58,7 @@ class CSRGraph:
         state = {**state, "strengths": Strengths(**state["strengths"])}
         vars(self).update({f.name: state[f.name.removeprefix("_")] for f in fields(self)})
 
-    def _for_search(self, mass: Floats, threads: Threads) -> LocalGraph:
+    def _for_search(self, mass: Pairs, threads: Threads) -> LocalGraph:
         indptr = for_kernels(self._indptr)
         rows = Rows.of(
             indptr[:-1], indptr[1:], for_kernels(self._indices), for_kernels(self._weights)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.runtime.dtypes import Floats
+from .core.runtime.dtypes import Floats, Pairs
 
 LARGEST_MASS = 1e130  # products of sums of masses stay finite; no edge outweighs it anyway
 
@@ -13,7 +13,7 @@ LARGEST_MASS = 1e130  # products of sums of masses stay finite; no edge outweigh
 class Strengths(NamedTuple):
     """What the objectives need to know of W. The core's unit of weight is twice `peak`."""
 
-    out_in: Floats  # by node
+    out_in: Pairs  # by node
     loops: float
     total: float  # of all absolute weights
     peak: float  # the largest weight, as the user gave it
@@ -21,7 +21,7 @@ class Strengths(NamedTuple):
 
 
 class NullModel(NamedTuple):
-    mass: Floats
+    mass: Pairs
     unit: float  # turns the core's quality into the user's
 
 

@@ -4,9 +4,10 @@ import sys
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from io import StringIO
 from typing import Any
 
-from .core.runtime.jit import announcing_compilation
+from .core.runtime.log import showing_progress
 from .core.search import Observer
 
 
@@ -43,5 +44,10 @@ def _bar(**settings: Any) -> Iterator[Any]:
         warnings.simplefilter("ignore")  # a notebook without widgets gets the plain bar
         from tqdm.auto import tqdm
 
-    with announcing_compilation(), tqdm(desc="synclouvain", file=sys.stderr, **settings) as bar:
-        yield bar
+    before = showing_progress.get()
+    showing_progress.set(True)
+    try:
+        with tqdm(desc="synclouvain", file=sys.stderr or StringIO(), **settings) as bar:
+            yield bar
+    finally:
+        showing_progress.set(before)

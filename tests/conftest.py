@@ -1,6 +1,3 @@
-import sys
-
-import numba
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -27,17 +24,3 @@ def route(request):
     if request.param == "igraph":
         pytest.importorskip("igraph")
     return ROUTES[request.param]
-
-
-@pytest.fixture(autouse=True, scope="session")
-def one_set_of_types_for_each_kernel():
-    """Kernels rely on it. Only under NUMBA_BOUNDSCHECK do they still look at their arguments."""
-    yield
-    modules = [m for name, m in sys.modules.items() if name.startswith("nx_synclouvain.core.")]
-    found = [getattr(value, "launch", value) for m in modules for value in vars(m).values()]
-    called = [
-        k
-        for k in found
-        if isinstance(k, numba.core.dispatcher.Dispatcher) and k.targetoptions.get("nogil")
-    ]
-    assert {k.py_func.__qualname__: k.signatures for k in called if len(k.signatures) > 1} == {}

@@ -5,7 +5,6 @@
 import logging
 import os
 import pickle
-import signal
 import time
 import tracemalloc
 
@@ -21,6 +20,7 @@ dd = pytest.importorskip("dask.dataframe")
 distributed = pytest.importorskip("distributed")
 
 import pandas as pd
+import psutil
 
 from nx_synclouvain.core.edges.frontier import _flag_neighbours
 from nx_synclouvain.core.edges.quality import _weight_inside
@@ -122,7 +122,7 @@ def test_neither_the_workers_nor_the_death_of_one_changes_the_result(caplog):
         if "sweep" in record.msg and not killed:
             held = client.run(lambda dask_worker: (len(dask_worker.data), os.getpid()))
             killed.append(max(held.values())[1])
-            os.kill(killed[0], signal.SIGKILL)
+            psutil.Process(killed[0]).kill()
 
     logger = logging.getLogger("nx_synclouvain")
     with start_cluster(3) as cluster, distributed.Client(cluster) as client:

@@ -1,25 +1,21 @@
-"""A call is a good guest in any process: its cores, its kernel cache, and a notebook."""
+"""A call is a good guest in any process: its cores, its memory, and a notebook."""
 
 import os
 import pickle
 import sys
 import threading
 
-import numba
 import numpy as np
 import pytest
 
 import nx_synclouvain as sl
 from helpers import ROOT, planted, run_code
 from nx_synclouvain.core.runtime import cores
-from nx_synclouvain.core.runtime.jit import _NOTICE
 from nx_synclouvain.core.runtime.threads import Threads
 from nx_synclouvain.options import check_options
-from nx_synclouvain.progress import progress_bar
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs affinities")
 TESTS = str(ROOT / "tests")
-SMALL_CALL = "import nx_synclouvain as sl; print(sl.from_scipy([[0, 1], [2, 0]]).is_directed())"
 
 
 @pytest.fixture
@@ -95,66 +91,25 @@ def test_under_gevent_the_process_keeps_its_cores():
     assert run_code(code, PYTHONPATH=TESTS).stdout == "True True\n"
 
 
-def test_a_read_only_graph_is_neither_compiled_for_nor_copied():
+def test_a_read_only_graph_is_searched_and_not_copied():
     graph, buffers = sl.from_scipy(planted(3000)), []
     expected = sl.sync_louvain(graph, seed=0)
     stream = pickle.dumps(graph, 5, buffer_callback=buffers.append)
     frozen = pickle.loads(stream, buffers=[bytes(buffer) for buffer in buffers])
     assert not frozen._weights.flags.writeable
-    with numba.core.event.install_recorder("numba:compile") as compiled:
-        assert sl.sync_louvain(frozen, seed=0).communities == expected.communities
-    assert compiled.buffer == []
+    assert sl.sync_louvain(frozen, seed=0).communities == expected.communities
     rows = frozen._for_search(frozen._strengths.out_in, Threads(1, 0)).rows
     assert np.shares_memory(rows.weights, frozen._weights)
     assert np.shares_memory(rows.neighbours, frozen._indices)
 
 
-@linux
-def test_a_full_disk_or_a_cut_file_costs_only_the_time_to_compile(tmp_path):
-    def complaints(before=""):
-        done = run_code(before + SMALL_CALL, NUMBA_CACHE_DIR=str(tmp_path))
-        assert done.stdout == "True\n"
-        return done.stderr.count("compiled in memory")
-
-    assert complaints("import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (100, 100)); ") == 1
-    assert complaints() == 0
-    for file in [*tmp_path.rglob("*is_symmetric*.nbi"), *tmp_path.rglob("*_measure*.nbc")]:
-        file.write_bytes(file.read_bytes()[:50])
-    assert complaints() == 1
-    assert complaints() == 0
-
-
-def test_without_the_compiler_the_variable_is_named():
-    code = """
-        import networkx as nx, nx_synclouvain as sl
-        try:
-            nx.community.louvain_communities(nx.path_graph(4), backend="synclouvain")
-        except RuntimeError as error:
-            print(error)
-    """
-    assert "unset NUMBA_DISABLE_JIT" in run_code(code, NUMBA_DISABLE_JIT="1").stdout
-
-
-def test_a_progress_bar_announces_compiling(capsys, monkeypatch):
-    def fresh():
-        return 1
-
-    fresh.__module__ = "nx_synclouvain.core"
-    monkeypatch.setattr(_NOTICE, "announced", False)
-    with progress_bar(True, 1.0):
-        numba.njit(fresh)()
-    assert "compiling kernels" in capsys.readouterr().err
-
-
-def test_a_notebook_shows_the_notice_and_the_bar_and_no_warning(tmp_path, monkeypatch):
+def test_a_notebook_shows_the_bar_and_no_warning():
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     code = "import networkx as nx, nx_synclouvain as sl\n"
     code += "sl.sync_louvain(nx.karate_club_graph(), progress=True)"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     nbclient.execute(notebook, timeout=600)
     shown = str(notebook.cells[0].outputs)
-    assert "compiling kernels" in shown
     assert "synclouvain: 0 steps" in shown
     assert "34 nodes in 4 communities" in shown
     assert "Warning" not in shown

@@ -1,4 +1,4 @@
-"""The package's imports point down, and its kernels live where the cache's fingerprint looks."""
+"""The package's imports point down, and its kernels live where the fingerprint looks."""
 
 import ast
 import re
@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import pytest
 
 from helpers import ROOT
-from nx_synclouvain.core.runtime.jit import KERNEL_FOLDER
+from nx_synclouvain.core.runtime.object_file import CORE
 
 PACKAGE = ROOT / "nx_synclouvain"
 
@@ -89,7 +89,7 @@ def test_no_two_modules_of_the_core_share_a_name():
 
 
 def test_the_fingerprint_covers_every_kernel():
-    assert KERNEL_FOLDER.name == "core"
+    assert CORE.name == "core"
     users = {
         m for m in SOURCES if re.search(r"^@(kernel|inline|shared|subroutine)", SOURCES[m], re.M)
     }

@@ -62,7 +62,7 @@ def test_priority_speeds_up_an_unchanged_script_but_spares_small_graphs():
     code = """
         import sys, networkx as nx
         nx.community.louvain_communities(nx.karate_club_graph())
-        print("numba" in sys.modules)
+        print("llvmlite" in sys.modules)
         G = nx.gnm_random_graph(10_000, 60_000, seed=0)
         found = nx.community.louvain_communities(G, seed=0)
         print(found == nx.community.louvain_communities(G, seed=0, backend="synclouvain"))

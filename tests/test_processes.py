@@ -1,15 +1,11 @@
-"""Imports, pools, interrupts and the kernel cache."""
+"""Imports, pools and interrupts."""
 
-import os
-import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import networkx as nx
 import pytest
 
-import nx_synclouvain as sl
 from helpers import ROOT, planted, run_code, run_python, via_networkx
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs fork, signals or terminals")
@@ -22,6 +18,15 @@ def test_imports_are_silent_and_light():
     )
     done = run_python("-W", "error", "-c", code)
     assert (done.stdout, done.stderr) == ("set()\n", "")
+
+
+def test_a_call_on_a_networkx_graph_loads_neither_numba_nor_scipy():
+    code = """
+        import sys, networkx as nx
+        nx.community.louvain_communities(nx.karate_club_graph(), backend="synclouvain")
+        print({"numba", "scipy"} & {*sys.modules})
+    """
+    assert run_code(code).stdout == "set()\n"
 
 
 @pytest.mark.filterwarnings("error")
@@ -69,42 +74,3 @@ def test_ctrl_c_stops_a_run_and_the_next_one_works():
         print(sl.sync_louvain(graph, seed=0).communities == before)
     """
     assert run_code(code, PYTHONPATH=TESTS).stdout.split() == ["True", "1", "True"]
-
-
-@pytest.fixture
-def install(tmp_path):
-    """A copy of the package, which Python prefers when run in `tmp_path`."""
-    ignore = shutil.ignore_patterns("__pycache__")
-    return shutil.copytree(Path(sl.__file__).parent, tmp_path / "nx_synclouvain", ignore=ignore)
-
-
-ONE_KERNEL = "import nx_synclouvain as sl; print(sl.from_scipy([[0, 1], [2, 0]]).is_directed())"
-
-
-@posix
-def test_nowhere_to_cache(install):
-    # A file in a folder's place stops root too, which permissions would not.
-    for package in list(install.rglob("__init__.py")):
-        (package.parent / "__pycache__").touch()
-    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], os.devnull)
-    code = "import nx_synclouvain as sl; print(sl.sync_louvain([[0, 1], [1, 0]]).communities)"
-    done = run_code(code, cwd=install.parent, **nowhere)
-    assert (done.stdout, done.stderr) == ("[{0, 1}]\n", "")
-    assert not list(install.rglob("*.nbi"))
-
-
-@posix
-def test_compiling_is_announced_once_and_follows_a_change_in_a_callee(install):
-    command = [sys.executable, "-c", ONE_KERNEL]
-    on_terminal = f"import pty; pty.spawn({command!r}, stdin_read=lambda _: b'')"
-
-    def lines():
-        cache = str(install.parent / "cache")
-        return run_code(on_terminal, cwd=install.parent, NUMBA_CACHE_DIR=cache).stdout.splitlines()
-
-    notice, answer = lines()
-    assert ("compiling" in notice, answer) == (True, "True")
-    assert lines() == ["True"]
-    callee = install / "core" / "runtime" / "chance.py"
-    callee.write_text(callee.read_text().replace("return bits ^", "return np.uint64(0) &"))
-    assert lines() == [notice, "False"]

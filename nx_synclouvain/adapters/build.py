@@ -5,7 +5,6 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..core.convert.sort import Matrix, sort_arcs
 from ..core.convert.tidy import tidy
@@ -88,6 +87,7 @@ def as_ids(places: np.ndarray) -> Ids:
 
 
 def as_scipy(matrix: Matrix) -> Any:
+    import scipy.sparse as sp
 
     n, weights = len(matrix.indptr) - 1, np.broadcast_to(matrix.weights, matrix.columns.shape)
     return sp.csr_array((weights, matrix.columns.view(np.int32), matrix.indptr.astype(int)), (n, n))

@@ -14,7 +14,7 @@ from .limits import FIXED_GROUP, Limits, allowed
 from .partition import Partition, expand, singletons, total_mass
 from .pieces import as_partition, name_of
 from .runtime.dtypes import Id, Ids, Loads, every
-from .runtime.jit import kernel
+from .runtime.kernels import kernel
 from .search import Search
 from .solve import best_partition
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .runtime.dtypes import MAX_NODES, Ids, Index, Loads
-from .runtime.jit import inline
+from .runtime.kernels import inline
 
 FIXED_GROUP = 2**32
 

@@ -5,8 +5,8 @@ pair (out, in): strengths times √(γ/m) for modularity, or its size times √�
 set is the sum over its nodes, so a collapsed graph has the same form.
 """
 
-from .runtime.dtypes import Floats, Index
-from .runtime.jit import inline
+from .runtime.dtypes import Index, Pairs
+from .runtime.kernels import inline
 
 Mass = tuple[float, float]
 
@@ -15,7 +15,7 @@ DRIFT = 1e-14
 
 
 @inline
-def mass_of(masses: Floats, i: Index) -> Mass:
+def mass_of(masses: Pairs, i: Index) -> Mass:
     return masses[i, 0], masses[i, 1]
 
 
@@ -30,7 +30,7 @@ def minus(a: Mass, b: Mass) -> Mass:
 
 
 @inline
-def add_mass(masses: Floats, i: Index, mass: Mass) -> None:
+def add_mass(masses: Pairs, i: Index, mass: Mass) -> None:
     masses[i, 0] += mass[0]
     masses[i, 1] += mass[1]
 
@@ -55,7 +55,7 @@ def drift(mass: Mass) -> float:
 
 @inline
 def move_gain(
-    totals: Floats, mass: Mass, source: Index, target: Index, left: float, joined: float
+    totals: Pairs, mass: Mass, source: Index, target: Index, left: float, joined: float
 ) -> float:
     """The gain of moving `mass` between communities, or 0 if it does not gain.
 
@@ -67,6 +67,6 @@ def move_gain(
 
 
 @inline
-def transfer(totals: Floats, mass: Mass, source: Index, target: Index) -> None:
+def transfer(totals: Pairs, mass: Mass, source: Index, target: Index) -> None:
     add_mass(totals, source, (-mass[0], -mass[1]))
     add_mass(totals, target, mass)

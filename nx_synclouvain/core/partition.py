@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .objective import add_mass, mass_of
-from .runtime.dtypes import MAX_NODES, NOBODY, Floats, Id, Ids, every, for_kernels
-from .runtime.jit import kernel
+from .runtime.dtypes import MAX_NODES, NOBODY, Floats, Id, Ids, Pairs, every, for_kernels
+from .runtime.kernels import kernel
 
 
 class Partition(NamedTuple):
@@ -57,14 +57,14 @@ def overlay(a: Partition, b: Partition) -> Partition:
     return Partition(label.astype(Id), len(pairs))
 
 
-def total_mass(mass: Floats, label: Ids, length: int) -> Floats:
+def total_mass(mass: Pairs, label: Ids, length: int) -> Floats:
     totals = np.zeros((length, 2))
     _total_mass(mass, label, totals)
     return totals
 
 
 @kernel
-def _total_mass(mass: Floats, label: Ids, totals: Floats) -> None:
+def _total_mass(mass: Pairs, label: Ids, totals: Pairs) -> None:
     for i in range(len(label)):
         add_mass(totals, label[i], mass_of(mass, i))
 

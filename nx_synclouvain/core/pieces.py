@@ -4,11 +4,10 @@ A piece is named by its first node, so the outcome does not depend on who joins 
 """
 
 from .partition import Partition
+from .runtime.chunks import Chunk
 from .runtime.dtypes import Id, Ids
-from .runtime.jit import inline, kernel
-from .runtime.jobs import Chunk
+from .runtime.kernels import inline, kernel, shared
 from .runtime.machine import atomic_read, atomic_replace, atomic_write
-from .runtime.team import shared
 from .runtime.threads import Threads
 
 

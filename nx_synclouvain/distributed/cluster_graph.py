@@ -13,7 +13,7 @@ from ..core.edges.local import LocalGraph
 from ..core.edges.seam import Graph, Spans
 from ..core.partition import Partition, total_mass
 from ..core.runtime.dtypes import Ids
-from ..core.runtime.team import Shared
+from ..core.runtime.kernels import Shared
 from .blocks import Block, join_blocks
 from .cluster import Cluster, Handle, Parcel, task
 from .shuffle import block_bounds, shuffle

@@ -6,7 +6,6 @@ A task's cost follows its block. Whatever is as long as the node list belongs to
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,14 +15,15 @@ from ..core.edges.local import LocalGraph
 from ..core.edges.rows import Rows
 from ..core.edges.survey import Communities
 from ..core.partition import Partition, group
-from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, for_kernels, runs
-from ..core.runtime.team import Shared
+from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Pairs, for_kernels, runs
+from ..core.runtime.kernels import Shared
 from ..core.runtime.threads import Threads
 from .blocks import Block
 from .cluster import Parcel
 from .shuffle import Arcs
 
 Items = list[np.ndarray]  # the nodes of a scan, and what is given for each
+NO_JOB = Shared("")
 
 
 class Bench(NamedTuple):
@@ -38,7 +38,7 @@ class Bench(NamedTuple):
 class Workshop:
     """What stays with a worker for as long as a graph does."""
 
-    def __init__(self, mass: Floats) -> None:
+    def __init__(self, mass: Pairs) -> None:
         self.mass = for_kernels(mass)
         self._idle: list[Bench] = []
 
@@ -67,34 +67,32 @@ class Workshop:
 class Step:
     """What all tasks of one step read. In `reads`, None stands for the masses."""
 
-    def __init__(self, reads: tuple[Any, ...], job: tuple[str, str] = ("", "")) -> None:
+    def __init__(self, reads: tuple[Any, ...], job: Shared = NO_JOB) -> None:
         self.reads = _each_array(
             lambda array: array if array is None else for_kernels(array), reads
         )
-        self.job = job  # module and name; a pickled kernel would be compiled again
+        self.job = job
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Step, (self.reads, self.job)
 
     @classmethod
-    def of(cls, job: Shared, reads: tuple[Any, ...], mass: Floats) -> "Step":
+    def of(cls, job: Shared, reads: tuple[Any, ...], mass: Pairs) -> "Step":
         used = tuple(
             value._replace(totals=value.totals[: value.k[0]])
             if isinstance(value, Communities)
             else value
             for value in reads
         )
-        return cls(
-            _each_array(lambda array: None if array is mass else array, used),
-            (job.module, job.name),
-        )
+        return cls(_each_array(lambda array: None if array is mass else array, used), job)
 
     def run(
         self, shop: Workshop, bench: Bench, rows: Rows, items: Items, writes: list[np.ndarray]
     ) -> None:
-        job = getattr(import_module(self.job[0]), self.job[1])
         reads = _each_array(lambda array: shop.mass if array is None else array, self.reads)
-        bench.threads.run(job, len(items[0]), 0, (rows, *map(for_kernels, items), *reads, *writes))
+        bench.threads.run(
+            self.job, len(items[0]), 0, (rows, *map(for_kernels, items), *reads, *writes)
+        )
 
 
 def _each_array(change: Callable[[Any], Any], value: Any) -> Any:

@@ -1,6 +1,5 @@
 """The NetworkX backend. The dispatcher loads it to ask `should_run`, so heavy imports come late."""
 
-import os
 import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
@@ -195,8 +194,6 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
         return True
     if G.number_of_edges() < FEWEST_EDGES[name]:
         return f"under {FEWEST_EDGES[name]:,} edges, NetworkX is done before the kernels are loaded"
-    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
-        return "NUMBA_DISABLE_JIT is set"
     _offered.set(True)
     return True
 

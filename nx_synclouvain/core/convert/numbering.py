@@ -1,11 +1,15 @@
 """Number 64-bit ids in order of appearance, with a hash table."""
 
+from typing import Annotated
+
 import numpy as np
 
 from ..runtime.chance import draw
 from ..runtime.dtypes import Id, Ids, Offset, Offsets
-from ..runtime.jit import kernel
+from ..runtime.kernels import kernel
 from ..runtime.machine import prefetch
+
+Slots = Annotated[Offsets, (None, 2)]
 
 FIRST_SLOTS = 1024
 AHEAD = 16  # ids whose slots are being loaded
@@ -31,7 +35,7 @@ def factorise(columns: list[Offsets]) -> tuple[Offsets, list[Ids]]:
 
 @kernel
 def _enter(
-    ids: Offsets, first: int, table: Offsets, distinct: Offsets, count: int, codes: Ids
+    ids: Offsets, first: int, table: Slots, distinct: Offsets, count: int, codes: Ids
 ) -> tuple[int, int]:
     """A slot holds an id and its code plus one. Stops at the row that finds `distinct` full."""
     mask = Offset(len(table) - 1)

@@ -4,15 +4,17 @@ Arcs are dealt into buckets of consecutive rows, and each bucket is then radix-s
 Both steps are stable, so repeats stay in the order of the input.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Floats, Id, Ids, Offset, Offsets
-from ..runtime.jobs import Chunk
-from ..runtime.team import shared
+from ..runtime.kernels import shared
 from ..runtime.threads import Threads
+
+Counts = Annotated[NDArray[np.int64], (None, None)]
 
 BUCKET = 16_000  # arcs; they fit the cache twice
 MOST_BUCKETS = 2048  # more would scatter to too many pages at once
@@ -71,7 +73,7 @@ def _deal(
     mirror: bool,
     shift: int,
     counting: bool,
-    free: NDArray[np.int64],
+    free: Counts,
     matrix: Matrix,
     low: NDArray[np.uint16],
 ) -> None:
@@ -98,9 +100,9 @@ def _sort_buckets(
     bits: int,
     matrix: Matrix,
     low: NDArray[np.uint16],
-    all_keys: Offsets,
-    all_values: Floats,
-    all_counts: NDArray[np.int64],
+    all_keys: Annotated[Offsets, (None, 2, None)],
+    all_values: Annotated[Floats, (None, 2, None)],
+    all_counts: Counts,
 ) -> None:
     """A key is the row within the bucket, above the `bits` of the column."""
     keys, values, counts = (

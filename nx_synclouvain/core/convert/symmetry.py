@@ -4,7 +4,7 @@ import numpy as np
 
 from ..runtime.chance import draw, draw_for_pair
 from ..runtime.dtypes import Ids, Offsets
-from ..runtime.jit import kernel
+from ..runtime.kernels import kernel
 
 
 @kernel

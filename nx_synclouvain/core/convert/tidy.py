@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.dtypes import Floats, Offset
-from ..runtime.jit import inline, kernel
+from ..runtime.kernels import inline, kernel
 from .sort import Matrix
 
 

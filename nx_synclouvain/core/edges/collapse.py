@@ -6,11 +6,10 @@ import numpy as np
 
 from ..objective import mass_of, plus
 from ..partition import Partition, group
-from ..runtime.dtypes import Floats, Ids, Offset, Offsets
-from ..runtime.jit import kernel
-from ..runtime.jobs import Chunk
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Pairs
+from ..runtime.kernels import Shared, kernel, shared
 from ..runtime.machine import prefetch
-from ..runtime.team import Shared, shared
 from ..runtime.threads import CHUNK_WORK
 from .rows import Rows, look_ahead, tally_row
 from .seam import Graph
@@ -65,10 +64,10 @@ def _reserve(rows: Rows, label: Ids, longest: int, room: Offsets) -> None:
 def _collapse(
     chunk: Chunk,
     rows: Rows,
-    mass: Floats,
+    mass: Pairs,
     members: Members,
     coarse: Rows,
-    totals: Floats,
+    totals: Pairs,
     inner: Floats,
 ) -> None:
     label, nodes, bounds, room = members

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Ids, Offset
-from ..runtime.jobs import Chunk
-from ..runtime.team import shared
+from ..runtime.kernels import shared
 from .rows import Rows, look_ahead
 from .seam import Graph
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..limits import Limits
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids
-from ..runtime.team import Shared
+from ..runtime.dtypes import Ids, Pairs
+from ..runtime.kernels import Shared
 from .collapse import collapse_rows, restrict_rows
 from .rows import Rows
 from .seam import Graph, Spans
@@ -60,7 +60,7 @@ class LocalGraph(Graph):
         rows = restrict_rows(self, self.rows, partition)
         return self._derive(rows, self.mass, self.inner, self.limits)
 
-    def _derive(self, rows: Rows, mass: Floats, inner: float, limits: Limits) -> "LocalGraph":
+    def _derive(self, rows: Rows, mass: Pairs, inner: float, limits: Limits) -> "LocalGraph":
         entries = int((rows.stop - rows.start).sum())
         return LocalGraph(
             mass,

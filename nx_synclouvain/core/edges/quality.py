@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..partition import Partition, total_mass
-from ..runtime.dtypes import Floats, Ids
-from ..runtime.jobs import Chunk
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Floats, Ids, Pairs
+from ..runtime.kernels import shared
 from ..runtime.lazy import lazy
 from ..runtime.machine import pick
-from ..runtime.team import shared
 from .rows import Rows, weight_at
 from .seam import Graph
 
@@ -37,7 +37,7 @@ def quality_alone(graph: Graph) -> float:
     return graph.inner - expected_inside(graph.mass)
 
 
-def expected_inside(totals: Floats) -> float:
+def expected_inside(totals: Pairs) -> float:
     return float((totals[:, 0] * totals[:, 1]).sum())
 
 

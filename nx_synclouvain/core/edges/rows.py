@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime.chunks import Tally
 from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
-from ..runtime.jit import inline
-from ..runtime.jobs import Tally
+from ..runtime.kernels import inline
 from ..runtime.machine import pick, prefetch
 
 EVERY_BIT = Offset(2**64 - 1)

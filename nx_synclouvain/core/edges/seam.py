@@ -8,9 +8,9 @@ import numpy as np
 
 from ..limits import NO_LIMITS, Limits
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids, every, runs
+from ..runtime.dtypes import Floats, Ids, Pairs, every, runs
+from ..runtime.kernels import Shared
 from ..runtime.lazy import lazy
-from ..runtime.team import Shared
 from ..runtime.threads import Threads
 
 ROW_COST = 10  # the time to start a row, in entries
@@ -32,7 +32,7 @@ class Spans(NamedTuple):
 class Graph(ABC):
     """Per-node state at hand, and edges that are reached only through the methods."""
 
-    mass: Floats  # see objective.py
+    mass: Pairs  # see objective.py
     inner: float  # the weight of W inside single nodes: self-loops, and what was collapsed
     signed: bool  # whether any weight may be negative
     entries: int  # of A

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..runtime.dtypes import Floats, Ids
-from ..runtime.jobs import Chunk
-from ..runtime.team import shared
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Floats, Ids, Pairs
+from ..runtime.kernels import shared
 from .local import LocalGraph
 from .rows import Rows, weight_at
 from .seam import Graph
@@ -20,7 +20,7 @@ def strengths_by_sign(graph: Graph) -> Floats:
 
 
 @shared
-def _sum_by_sign(chunk: Chunk, rows: Rows, nodes: Ids, sums: Floats) -> None:
+def _sum_by_sign(chunk: Chunk, rows: Rows, nodes: Ids, sums: Pairs) -> None:
     for k in range(chunk.first, chunk.stop):
         positive = negative = 0.0
         for e in range(rows.start[nodes[k]], rows.stop[nodes[k]]):

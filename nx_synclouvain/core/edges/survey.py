@@ -6,11 +6,10 @@ import numpy as np
 
 from ..limits import Limits, allowed
 from ..objective import drift, exceeds, expected, mass_of, minus
-from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Loads, Offset
-from ..runtime.jit import inline
-from ..runtime.jobs import Chunk, Tally
+from ..runtime.chunks import Chunk, Tally
+from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Loads, Offset, Pairs
+from ..runtime.kernels import inline, shared
 from ..runtime.machine import prefetch
-from ..runtime.team import shared
 from .rows import Rows, add_to_tally, look_ahead, sift_row, weight_at
 from .seam import Graph
 
@@ -20,16 +19,16 @@ ALONE = NOBODY - 1  # as a target: a new, empty community
 class Communities(NamedTuple):
     """A partition that is being changed, with all that a move's gain depends on."""
 
-    mass: Floats  # by node
+    mass: Pairs  # by node
     label: Ids
-    totals: Floats  # mass by community, with room for more communities
+    totals: Pairs  # mass by community, with room for more communities
     k: Ids  # one element: the first unused label
     limits: Limits
     loads: Loads  # by community; empty if there are no limits
     attracts: bool
 
     @classmethod
-    def of(cls, graph: Graph, label: Ids, totals: Floats, k: Ids) -> "Communities":
+    def of(cls, graph: Graph, label: Ids, totals: Pairs, k: Ids) -> "Communities":
         loads = graph.limits.totals(label, len(totals))
         return cls(graph.mass, label, totals, k, graph.limits, loads, graph.attracts)
 
@@ -38,7 +37,7 @@ class Wishes(NamedTuple):
     """For each node that was asked."""
 
     target: Ids  # the community, or NOBODY if the node is content
-    weights: Floats  # of its edges into its own community, and into the target
+    weights: Pairs  # of its edges into its own community, and into the target
     margin: Floats  # at most what its own community's gain has over any other choice
 
 
@@ -58,7 +57,7 @@ def _survey(
     state: Communities,
     may_leave: bool,
     target: Ids,
-    weights: Floats,
+    weights: Pairs,
     margin: Floats,
 ) -> None:
     for k in range(chunk.first, chunk.stop):
@@ -112,7 +111,7 @@ def best_community(
 
 
 @inline
-def _tally_sifted(rows: Rows, i: Index, tally: Tally, edges: Offset, totals: Floats) -> Offset:
+def _tally_sifted(rows: Rows, i: Index, tally: Tally, edges: Offset, totals: Pairs) -> Offset:
     count = Offset(0)
     for k in range(edges):
         c, weight = tally.ids[k], weight_at(rows, rows.start[i] + tally.places[k])

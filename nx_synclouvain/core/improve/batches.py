@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from ..edges.seam import Graph
 from ..edges.survey import ALONE, Communities, survey
 from ..runtime.chance import draw_below
-from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Offset
-from ..runtime.jit import inline, kernel
+from ..runtime.dtypes import NOBODY, Id, Ids, Index, Offset, Pairs
+from ..runtime.kernels import inline, kernel
 from ..runtime.machine import prefetch
 from .moves import move
 
@@ -85,7 +85,7 @@ def _admit(
     state: Communities,
     nodes: Ids,
     target: Ids,
-    weights: Floats,
+    weights: Pairs,
     traffic: Traffic,
     batch: int,
     restless: Ids,

@@ -6,11 +6,10 @@ from ..edges.rows import Rows, weight_at
 from ..edges.seam import Graph
 from ..partition import Partition
 from ..pieces import as_partition, join, name_of
+from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Id, Ids, every
-from ..runtime.jit import kernel
-from ..runtime.jobs import Chunk
+from ..runtime.kernels import kernel, shared
 from ..runtime.machine import prefetch
-from ..runtime.team import shared
 
 
 def connected(graph: Graph, partition: Partition) -> Partition:

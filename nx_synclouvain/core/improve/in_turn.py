@@ -9,10 +9,9 @@ from ..edges.rows import Rows, look_ahead
 from ..edges.survey import Communities, best_community, load_node_ahead
 from ..partition import Partition, group
 from ..runtime.chance import draw_below
+from ..runtime.chunks import Chunk
 from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Index
-from ..runtime.jit import inline
-from ..runtime.jobs import Chunk
-from ..runtime.team import shared
+from ..runtime.kernels import inline, shared
 from .moves import move
 
 

@@ -9,7 +9,7 @@ from ..edges.survey import ALONE, Communities, has_room
 from ..objective import mass_of, move_gain, transfer
 from ..partition import Partition, renumber, total_mass
 from ..runtime.dtypes import Id, Index
-from ..runtime.jit import inline
+from ..runtime.kernels import inline
 
 
 class Effort(NamedTuple):

@@ -14,8 +14,8 @@ from ..edges.survey import Communities, survey
 from ..objective import expected, mass_of
 from ..partition import Partition
 from ..runtime.chance import Keys
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, where
-from ..runtime.jit import kernel
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Pairs, where
+from ..runtime.kernels import kernel
 from ..runtime.log import logger
 from .batches import sweep
 from .in_turn import Until, move_in_turn
@@ -104,7 +104,7 @@ def _settle(graph: Graph, state: Communities, keys: Keys, in_turn: InTurn | None
 
 @kernel
 def _use_up_margins(
-    mass: Floats, asked: Ids, found: Floats, drift: float, margin: Floats, due: Flags
+    mass: Pairs, asked: Ids, found: Floats, drift: float, margin: Floats, due: Flags
 ) -> None:
     for k, i in enumerate(asked):
         margin[i] = found[k]

@@ -9,7 +9,7 @@ from ..edges.local import LocalGraph
 from ..edges.rows import Rows
 from ..runtime.chance import draw_below
 from ..runtime.dtypes import Index
-from ..runtime.jit import inline, kernel
+from ..runtime.kernels import inline, kernel
 
 WEDGES = 2000  # sampled at most
 NOISE = 4  # closed wedges

@@ -6,9 +6,9 @@ from ..edges.local import LocalGraph
 from ..edges.rows import Rows, tally_row
 from ..objective import add_mass, exceeds, expected, mass_of
 from ..partition import Partition, contract, expand, group, renumber, singletons
-from ..runtime.dtypes import Flags, Floats, Ids, Offset, every
-from ..runtime.jobs import Chunk
-from ..runtime.team import shared
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Flags, Ids, Offset, Pairs, every
+from ..runtime.kernels import shared
 
 
 def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
@@ -31,7 +31,7 @@ def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
 
 @shared
 def _merge(
-    chunk: Chunk, rows: Rows, nodes: Ids, bounds: Ids, label: Ids, totals: Floats, alone: Flags
+    chunk: Chunk, rows: Rows, nodes: Ids, bounds: Ids, label: Ids, totals: Pairs, alone: Flags
 ) -> None:
     """Each node that is still alone joins the neighbouring piece where it gains most."""
     sums, seen, _ = chunk.tally

@@ -7,10 +7,10 @@ from ..edges.seam import Graph
 from ..limits import Limits, allowed
 from ..objective import TOLERANCE, exceeds, expected, mass_of
 from ..runtime.chance import draw_for_pair
-from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset
-from ..runtime.jobs import Chunk
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Pairs
+from ..runtime.kernels import shared
 from ..runtime.machine import pick, prefetch
-from ..runtime.team import shared
 
 CLEAR = 2  # times the mean weight of a node's edges: so heavy an edge speaks for itself
 
@@ -41,7 +41,7 @@ def _assign(
     chunk: Chunk,
     rows: Rows,
     nodes: Ids,
-    mass: Floats,
+    mass: Pairs,
     key: int,
     pointer: Ids,
     link: Floats,

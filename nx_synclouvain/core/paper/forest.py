@@ -8,10 +8,9 @@ from ..edges.seam import Graph, Spans
 from ..objective import add_mass, mass_of
 from ..partition import Partition, group
 from ..pieces import as_partition, join
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, every
-from ..runtime.jit import inline, kernel, subroutine
-from ..runtime.jobs import Chunk
-from ..runtime.team import shared
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Pairs, every
+from ..runtime.kernels import inline, kernel, shared, subroutine
 
 NODE_WORK = 8  # laying out a node, in entries
 
@@ -31,7 +30,7 @@ class Forest(NamedTuple):
     position: Ids
     size: Ids
     root: Ids  # by community
-    totals: Floats  # mass by community
+    totals: Pairs  # mass by community
     k: Ids  # one element: the number of communities
 
 
@@ -51,7 +50,7 @@ def components(graph: Graph, pointer: Ids, link: Floats, known: Partition | None
 
 
 @shared
-def _plant(chunk: Chunk, forest: Forest, mass: Floats, bounds: Ids, queue: Ids) -> None:
+def _plant(chunk: Chunk, forest: Forest, mass: Pairs, bounds: Ids, queue: Ids) -> None:
     first, stop = np.int64(bounds[chunk.first]), bounds[chunk.stop]
     _lay_out(forest, mass, first, queue[first:stop], chunk.first, chunk.first + 1)
 
@@ -62,7 +61,7 @@ def replant(graph: Graph, forest: Forest, communities: Ids) -> None:
 
 
 @kernel
-def _replant(forest: Forest, mass: Floats, communities: Ids, queue: Ids) -> None:
+def _replant(forest: Forest, mass: Pairs, communities: Ids, queue: Ids) -> None:
     for c in communities:
         first, size = np.int64(forest.position[forest.root[c]]), forest.size[forest.root[c]]
         forest.k[0] = _lay_out(
@@ -71,7 +70,7 @@ def _replant(forest: Forest, mass: Floats, communities: Ids, queue: Ids) -> None
 
 
 @subroutine
-def _lay_out(forest: Forest, mass: Floats, first: Any, queue: Ids, part: Any, fresh: Any) -> int:
+def _lay_out(forest: Forest, mass: Pairs, first: Any, queue: Ids, part: Any, fresh: Any) -> int:
     """Lay out the `len(queue)` nodes from `order[first]` on, which are whole components.
 
     The first of them is labelled `part`, and the others from `fresh` up. Returns the next label.

@@ -7,11 +7,10 @@ import numpy as np
 from ..edges.rows import Rows, look_ahead, weight_at
 from ..edges.seam import Graph
 from ..objective import add_mass, exceeds, expected, mass_of, minus
-from ..runtime.dtypes import Flags, Floats, Id, Ids, Index, Offset, where
-from ..runtime.jit import inline, kernel
-from ..runtime.jobs import Chunk
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Index, Offset, Pairs, where
+from ..runtime.kernels import inline, kernel, shared
 from ..runtime.machine import pick
-from ..runtime.team import shared
 from .forest import Forest, members_of, replant, spans_of
 
 # One cut a pass is quadratic on a star that sheds its leaves, so later passes make many.
@@ -47,7 +46,7 @@ def split(graph: Graph, forest: Forest, suspects: Ids | None) -> tuple[int, Flag
 
 @shared
 def _flag_fragile(
-    chunk: Chunk, link: Floats, label: Ids, totals: Floats, nodes: Ids, signed: bool, fragile: Flags
+    chunk: Chunk, link: Floats, label: Ids, totals: Pairs, nodes: Ids, signed: bool, fragile: Flags
 ) -> None:
     """A cut loses at least its pointer's edge and saves at most the community's null term."""
     for i in nodes[chunk.first : chunk.stop]:
@@ -70,9 +69,9 @@ def _flag_negative(
     rows: Rows,
     nodes: Ids,
     link: Floats,
-    mass: Floats,
+    mass: Pairs,
     label: Ids,
-    totals: Floats,
+    totals: Pairs,
     among: Flags,
     signed: bool,
     negative: Flags,
@@ -157,7 +156,7 @@ def _last_up_to(rising: Ids, length: int, limit: Index) -> Index:
 
 @kernel
 def _sum_subtrees(
-    forest: Forest, mass: Floats, roots: Ids, cut_weight: Floats, tail_mass: Floats, gain: Floats
+    forest: Forest, mass: Pairs, roots: Ids, cut_weight: Floats, tail_mass: Pairs, gain: Floats
 ) -> None:
     for root in roots:
         first = np.int64(forest.position[root])
@@ -178,7 +177,7 @@ def _cut_best(
     forest: Forest,
     communities: Ids,
     cut_weight: Floats,
-    tail_mass: Floats,
+    tail_mass: Pairs,
     gain: Floats,
     many: bool,
     was_cut: Flags,

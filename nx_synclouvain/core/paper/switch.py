@@ -10,11 +10,10 @@ from ..edges.survey import Communities, Wishes, survey
 from ..limits import allowed
 from ..objective import expected, mass_of, move_gain, plus, transfer
 from ..runtime.chance import draw_below
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset
-from ..runtime.jit import inline, kernel
-from ..runtime.jobs import Chunk
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Pairs
+from ..runtime.kernels import inline, kernel, shared
 from ..runtime.machine import pick, prefetch
-from ..runtime.team import shared
 from .forest import Forest
 
 COIN = 2**31  # sides
@@ -33,7 +32,7 @@ class Proposals(NamedTuple):
 
     nodes: Ids
     target: Ids  # the community
-    weights: Floats  # from the tail to the rest of its community, and to the target
+    weights: Pairs  # from the tail to the rest of its community, and to the target
     anchor: Ids  # the best neighbour in the target
     link: Floats  # the weight of the edge to it
 
@@ -149,13 +148,13 @@ def _weigh_tails(
     rows: Rows,
     nodes: Ids,
     target: Ids,
-    alone: Floats,
+    alone: Pairs,
     first: Ids,
     size: Ids,
     label: Ids,
     order: Ids,
     position: Ids,
-    weights: Floats,
+    weights: Pairs,
 ) -> None:
     """For a node that moves `alone`, the survey's weights stand."""
     for k in range(chunk.first, chunk.stop):
@@ -190,7 +189,7 @@ def _find_anchors(
     rows: Rows,
     nodes: Ids,
     target: Ids,
-    mass: Floats,
+    mass: Pairs,
     label: Ids,
     anchor: Ids,
     link: Floats,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from .dtypes import Index
-from .jit import inline
+from .kernels import inline
 
 Keys = Callable[[], int]  # gives the key of the next step
 

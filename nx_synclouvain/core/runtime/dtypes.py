@@ -1,7 +1,7 @@
 """The one set of dtypes that kernels are compiled for."""
 
 from types import SimpleNamespace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,10 @@ Offsets = NDArray[np.uint64]
 Floats = NDArray[np.float64]
 Loads = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+# A kernel's array has one axis, unless its annotation gives a shape. None stands for any length.
+Pairs = Annotated[Floats, (None, 2)]
+
 Index = int | np.integer[Any]
 
 MAX_NODES = 2**31 - 1
@@ -32,7 +36,7 @@ def where(flags: Flags) -> Ids:
 def for_kernels(array: np.ndarray) -> np.ndarray:
     """An array that kernels only read, in the form that they were compiled for.
 
-    numba would compile again for a read-only one, as a worker gets from joblib or Dask.
+    Kernels refuse a read-only one, as a worker gets from joblib or Dask, since they might write.
     """
     if not array.flags.carray:
         array = np.require(array, requirements=["C", "A"])

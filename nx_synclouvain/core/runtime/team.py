@@ -4,16 +4,14 @@ All that they share is one array, the board. The caller waits only for chunks th
 helper that comes late, or never, delays nobody.
 """
 
-from collections.abc import Callable
-from types import FunctionType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import inline, kernel, subroutine
-from .jobs import Chunk, Tally, packer, perform
-from .machine import acquire, atomic_add, atomic_read, atomic_write, pause, release
+from .chunks import Chunk, Tally
+from .kernels import inline, kernel, subroutine
+from .machine import acquire, atomic_add, atomic_read, atomic_write, pause, perform, release
 
 Board = NDArray[np.int64]
 
@@ -28,39 +26,19 @@ GATES = CUTS + MOST_CHUNKS + LINE  # a line for each thread:
 POSTS, LOCK, PATIENCE = range(3)  # a semaphore's count and its lock, and how long to spin on it
 
 
-class Shared(NamedTuple):
-    """A kernel that threads share: `body(chunk, *arguments)`. Run it with `Threads.run`."""
-
-    module: str
-    name: str
-    launch: Callable[..., bool]
-
-
-def shared(body: Callable[..., None]) -> Shared:
-    # A copy of `_launch` with globals of its own, since numba cannot cache a closure.
-    launch = FunctionType(_launch.__code__, {**globals(), "_pack": packer(subroutine(body))})
-    launch.__qualname__ = f"{body.__module__.rpartition('.')[2]}{body.__name__}"
-    return Shared(body.__module__, body.__name__, kernel(launch))
-
-
-_pack: Any = None
-
-
-def _launch(
-    board: Board, tally: Tally, items: int, chunks: int, helpers: int, arguments: Any
-) -> bool:
-    return _lead(board, tally, items, chunks, helpers, _pack(arguments))
-
-
 @subroutine
-def _lead(
-    board: Board, tally: Tally, items: int, chunks: int, helpers: int, job: tuple[int, int]
+def lead(
+    board: Board, tally: Tally, items: int, chunks: int, helpers: int, job: int, arguments: int
 ) -> bool:
-    """Post a job, work on it, and wait for its end. Without `items`, the cuts are on the board."""
+    """Post a job, work on it, wait for its end, and tell whether it failed.
+
+    Every shared kernel's entry point calls this, with the addresses of its body and arguments.
+    Without `items`, the cuts are on the board.
+    """
     if items:
         for c in range(chunks + 1):
             board[CUTS + c] = items * c // chunks
-    board[ENTRY], board[ARGUMENTS] = job
+    board[ENTRY], board[ARGUMENTS] = job, arguments
     board[CHUNKS], board[HELPERS], board[UNFINISHED], board[FAILED] = chunks, helpers, chunks, 0
     atomic_write(board, UNTAKEN, chunks)
     _work(board, tally, np.int64(0))

@@ -11,10 +11,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from .chunks import Tally
 from .cores import usable_cores
-from .jobs import Tally
-from .machine import free_lock, held_lock
-from .team import CUTS, GATES, LINE, LOCK, MOST_CHUNKS, PATIENCE, SPINS, Shared, dismiss, serve
+from .kernels import Shared
+from .loader import entry_points
+from .locks import free_lock, held_lock
+from .team import CUTS, GATES, LINE, LOCK, MOST_CHUNKS, PATIENCE, SPINS, dismiss, serve
 
 # Work is counted in entries, which take a nanosecond or two each.
 CHUNK_WORK = 8_000  # small, so that threads finish together
@@ -80,8 +82,7 @@ class Threads:
             self._launch(job, 0, chunks, helpers, arguments)
 
     def _launch(self, job: Shared, items: int, chunks: int, helpers: int, arguments: Any) -> None:
-        if job.launch(self._board, self._tally, items, chunks, helpers, arguments):
-            raise RuntimeError(f"the kernel {job.module}.{job.name} failed")
+        entry_points()[job.name](self._board, self._tally, items, chunks, helpers, *arguments)
 
     def _recruit(self, work: int) -> int:
         """Start the helpers that this much work repays, and return how many to wake."""
@@ -89,6 +90,7 @@ class Threads:
         affordable = math.isqrt(work // START_WORK) if work >= 4 * START_WORK else 0
         while len(self._helpers) < min(wanted, affordable):
             if not self._helpers:
+                entry_points()  # so that no helper is the one to load them, or to fail at that
                 self._add_gate()
             self._add_gate()
             arguments = (get_native_id(), len(self._helpers) + 1)

@@ -1,0 +1,28 @@
+"""What a thread gets of a job: a range of its items, and a workspace."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .dtypes import Floats, Id, Ids
+
+
+class Tally(NamedTuple):
+    """One thread's workspace: a sum for each community, zero between uses, and two lists."""
+
+    weight: Floats
+    ids: Ids
+    places: Ids  # within one row
+
+    @classmethod
+    def allocate(cls, n: int) -> "Tally":
+        return cls(np.zeros(n + 1), np.empty(n + 1, Id), np.empty(n + 1, Id))
+
+
+class Chunk(NamedTuple):
+    """One thread's share of a job: the items `first:stop`."""
+
+    first: int
+    stop: int
+    thread: int  # 0 is the caller
+    tally: Tally

@@ -1,0 +1,100 @@
+"""Compile every kernel with numba, and link them and their entry points into one object."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+
+from ..fingerprint import fingerprint, marked_functions
+from ..kernels import Role, full_name
+from ..loader import target_machine
+from ..object_file import ObjectFile, digest_of_sources, this_target
+from ..team import lead
+from . import intrinsics
+from .entry_points import CPYTHON, EntryPoint
+from .signatures import parameters_of, type_of
+
+# Kernels allocate nothing. That spares them reference counting, and NumPy's arrays get huge pages.
+OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
+IMPORTS = [*CPYTHON, "PyThread_acquire_lock", "PyThread_release_lock"]
+
+
+def main() -> None:
+    """Print the object. This changes the core's modules, so the process must end afterwards."""
+    config: Any = numba.config
+    config.CPU_NAME, config.CPU_FEATURES = "generic", ""
+    identity = this_target(), digest_of_sources(), fingerprint(bool(config.BOUNDSCHECK))
+    exports, code = _compile(marked_functions())
+    print()  # ends whatever a site's start-up hooks have printed
+    print(ObjectFile(*identity, " ".join(exports), " ".join(IMPORTS), code).to_bytes().hex())
+
+
+def _compile(roles: dict[Callable[..., Any], Role]) -> tuple[list[str], bytes]:
+    dispatchers = _hand_to_numba(roles)
+
+    def compiled(function: Callable[..., Any]) -> Any:
+        signature = tuple(map(type_of, parameters_of(function).values()))
+        dispatchers[function].compile(signature)
+        return dispatchers[function].overloads[signature]
+
+    context = cpu_target.target_context
+    entries, parts, exports = context.create_module("entries"), [compiled(lead)], []
+    for function in (f for f, role in roles.items() if role in ("kernel", "shared")):
+        parts.append(compiled(function))
+        exports.append(full_name(function))
+        entry, own = EntryPoint(context, entries, exports[-1]), [*parameters_of(function).items()]
+        if roles[function] == "kernel":
+            entry.call(parts[-1], entry.unpack_arguments(own))
+        else:  # `lead` takes the place of the chunk, and gets the job as its last two arguments
+            leading = [*parameters_of(lead).items()][:-2]
+            given = entry.unpack_arguments(leading + own[1:])
+            job = entry.job(parts[-1], given[len(leading) :])
+            entry.call(parts[0], given[: len(leading)] + job, returns_failure=True)
+    return exports, _link([str(entries), *(part.library.get_llvm_str() for part in parts)], exports)
+
+
+def _hand_to_numba(roles: dict[Callable[..., Any], Role]) -> dict[Callable[..., Any], Any]:
+    """Put numba's form of each marked function wherever another one would look it up."""
+    njit: Any = numba.njit
+    dispatchers = {
+        function: intrinsic(getattr(intrinsics, function.__name__))
+        if role == "intrinsic"
+        else njit(forceinline=role == "inline", **OPTIONS)(function)
+        for function, role in roles.items()
+    }
+    by_identity = {id(function): dispatcher for function, dispatcher in dispatchers.items()}
+    for module in {function.__module__ for function in roles}:
+        names = vars(sys.modules[module])
+        names.update({k: by_identity[id(v)] for k, v in names.items() if id(v) in by_identity})
+    return dispatchers
+
+
+def _link(modules: list[str], exports: list[str]) -> bytes:
+    whole, machine = llvm.parse_assembly(modules[0]), target_machine()
+    for module in modules[1:]:
+        whole.link_in(llvm.parse_assembly(module))
+    for value in (*whole.functions, *whole.global_variables):
+        if not value.is_declaration and value.name not in exports:
+            value.linkage = "internal"
+    # numba has optimised the kernels. This tidies the entry points, and drops what nothing calls.
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_instruction_combine_pass()
+    passes.add_simplify_cfg_pass()
+    if hasattr(passes, "add_global_dead_code_eliminate_pass"):  # from llvmlite 0.45
+        passes.add_global_dead_code_eliminate_pass()
+    passes.run(whole, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    whole.verify()
+    # LLVM would end the user's process over a symbol that it cannot find.
+    needed = {f.name for f in whole.functions if f.is_declaration and f.name[:5] != "llvm."}
+    if unknown := needed - set(IMPORTS):
+        raise RuntimeError(f"a kernel needs {min(unknown)}, which the loader does not provide")
+    return bytes(machine.emit_object(whole))

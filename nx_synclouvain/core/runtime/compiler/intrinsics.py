@@ -1,0 +1,120 @@
+"""The code of each instruction that `machine.py` declares."""
+
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+
+from ..chunks import Chunk
+from .signatures import type_of
+
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+JOB = ir.FunctionType(cgutils.bool_t, [cgutils.voidptr_t] * 2)  # arguments, chunk -> failed
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Of `array[index]`, which are the first two arguments."""
+    array, index = signature.args[:2]
+    view = context.make_array(array)(context, builder, args[0])
+    row = context.cast(builder, args[1], index, numba.intp)
+    if array.ndim == 2:
+        row = builder.mul(row, builder.extract_value(view.shape, 1))
+    return builder.gep(view.data, [row])
+
+
+def _call(builder: Any, name: str, returns: Any, *args: Any) -> None:
+    prototype = ir.FunctionType(returns, [value.type for value in args])
+    builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), args)
+
+
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = builder.bitcast(_address(context, builder, signature, args), cgutils.voidptr_t)
+        read, keep, data = _INT32(0), _INT32(3), _INT32(1)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, read, keep, data)
+
+    return numba.void(array, index), generate
+
+
+def pick(_: Any, condition: Any, first: Any, second: Any) -> Any:
+    """On x86 without AVX-512, LLVM makes a branch of any choice of floats that it recognises.
+
+    So this one goes through a bit mask, which an empty piece of assembly hides from it.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        hide = ir.FunctionType(_INT64, [_INT64])
+        mask = builder.asm(hide, "", "=r,0", [builder.sext(args[0], _INT64)], side_effect=False)
+        a, b = (builder.bitcast(value, _INT64) for value in args[1:])
+        return builder.bitcast(builder.xor(b, builder.and_(builder.xor(a, b), mask)), args[1].type)
+
+    return numba.float64(numba.boolean, numba.float64, numba.float64), generate
+
+
+def atomic_add(_: Any, array: Any, index: Any, amount: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        return builder.atomic_rmw("add", address, args[2], "seq_cst")
+
+    return array.dtype(array, index, array.dtype), generate
+
+
+def atomic_read(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        return builder.load_atomic(address, "acquire", array.dtype.bitwidth // 8)
+
+    return array.dtype(array, index), generate
+
+
+def atomic_write(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = _address(context, builder, signature, args)
+        builder.store_atomic(args[2], address, "release", array.dtype.bitwidth // 8)
+
+    return numba.void(array, index, array.dtype), generate
+
+
+def atomic_replace(_: Any, array: Any, index: Any, old: Any, new: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = _address(context, builder, signature, args)
+        return builder.extract_value(builder.cmpxchg(address, *args[2:], "seq_cst", "seq_cst"), 1)
+
+    return numba.boolean(array, index, array.dtype, array.dtype), generate
+
+
+def pause(_: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        if builder.module.triple.startswith("x86_64"):
+            _call(builder, "llvm.x86.sse2.pause", ir.VoidType())
+        elif builder.module.triple.startswith(("aarch64", "arm64")):
+            # ARM's own `yield` takes no time on most cores. This barrier takes about as x86's does.
+            _call(builder, "llvm.aarch64.isb", ir.VoidType(), _INT32(15))
+
+    return numba.void(), generate
+
+
+def acquire(_: Any, lock: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address, wait = builder.inttoptr(args[0], cgutils.voidptr_t), _INT32(1)
+        _call(builder, "PyThread_acquire_lock", _INT32, address, wait)
+
+    return numba.void(lock), generate
+
+
+def release(_: Any, lock: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address = builder.inttoptr(args[0], cgutils.voidptr_t)
+        _call(builder, "PyThread_release_lock", ir.VoidType(), address)
+
+    return numba.void(lock), generate
+
+
+def perform(_: Any, job: Any, arguments: Any, chunk: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        function = builder.inttoptr(args[0], JOB.as_pointer())
+        place = builder.bitcast(cgutils.alloca_once_value(builder, args[2]), cgutils.voidptr_t)
+        return builder.call(function, [builder.inttoptr(args[1], cgutils.voidptr_t), place])
+
+    return numba.boolean(job, arguments, type_of(Chunk)), generate

@@ -1,0 +1,53 @@
+"""The compiled kernels as a file: a checksum, a line that describes them, and the machine code."""
+
+import hashlib
+import os
+import platform
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+CORE = Path(__file__).parent.parent  # every kernel, and all that it calls, lives here
+SHIPPED = Path(__file__).with_name("kernels.bin")  # where a wheel has it
+
+
+class UnfitError(Exception):
+    """An object must not be run. The message completes "the kernels are ..."."""
+
+
+class ObjectFile(NamedTuple):
+    target: str
+    sources: str  # the digest of every file of the core, which is quick to check
+    fingerprint: str  # of only that which decides the machine code
+    exports: str  # the entry points, between spaces
+    imports: str  # the functions of CPython that it calls
+    code: bytes
+
+    def to_bytes(self) -> bytes:
+        content = b"\n".join([*map(str.encode, self[:-1]), self.code])
+        return digest(content).encode() + b"\n" + content
+
+    @classmethod
+    def from_bytes(cls, stored: bytes) -> "ObjectFile":
+        checksum, _, content = stored.partition(b"\n")
+        *lines, code = content.split(b"\n", len(cls._fields) - 1)
+        if checksum != digest(content).encode() or len(lines) != len(cls._fields) - 1:
+            raise UnfitError("damaged")
+        found = cls._make([*map(bytes.decode, lines), code])
+        if found.target != this_target():
+            raise UnfitError(f"made for {found.target}, and this is {this_target()}")
+        return found
+
+
+def this_target() -> str:
+    """The code runs on every CPU of its architecture, but reads the head of Python's objects."""
+    machine = platform.machine() if sys.platform == "win32" else os.uname().machine
+    return f"{sys.platform}-{machine.lower()}-{object.__basicsize__}"
+
+
+def digest_of_sources() -> str:
+    return digest(b"".join(path.read_bytes() for path in sorted(CORE.rglob("*.py"))))
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
