@@ -15,8 +15,8 @@ from graphs import from_folder, generated, quality
 from harness import parser, print_table, race
 from lfr import lfr
 from nx_synclouvain.core import levels, presets, solve
-from nx_synclouvain.core.improve.moves import NO_EFFORT
-from nx_synclouvain.core.paper import level, switch
+from nx_synclouvain.core.coarsening import level, switch
+from nx_synclouvain.core.refinement.moves import NO_EFFORT
 
 
 def no_assign(graph, key):
@@ -36,8 +36,8 @@ def narrow_split(graph, forest, suspects, split=level.split):
     return split(graph, forest, graph.nodes)
 
 
-def first_level(graph, search, climb=levels.climb):
-    yield next(climb(graph, search))
+def first_level(graph, search, coarsen=levels.coarsen):
+    yield next(coarsen(graph, search))
 
 
 def step(module, name: str, stand_in):
@@ -58,7 +58,7 @@ THE_PAPERS = {
     "Switch": step(level, "switch", no_switch),
 }
 LEFT_OUT = {
-    "paper": THE_PAPERS | {"Collapse": step(levels, "climb", first_level)},
+    "paper": THE_PAPERS | {"Contraction": step(levels, "coarsen", first_level)},
     "balanced": THE_PAPERS
     | {
         "cautious Assign": step(level, "keep_clear", lambda graph, pointer, *_: pointer),

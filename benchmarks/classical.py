@@ -1,6 +1,6 @@
 """Louvain under CPM and Schuetz-Caflisch, which no package has, and the latter's one-step case.
 
-They share nothing with nx_synclouvain. A graph is A = W + Wᵀ and a mass (out, in) for each node:
+They share nothing with nx_synclouvain. A graph is A = W + Wᵀ and a volume (out, in) for each node:
 putting i and j together gains A[i, j] - out[i]·in[j] - in[i]·out[j].
 """
 
@@ -12,26 +12,26 @@ ROUNDING = 1e-9
 DIGITS = 9  # gains that agree so far count as one value
 
 
-def modularity_masses(W: sp.csr_array) -> np.ndarray:
+def modularity_volumes(W: sp.csr_array) -> np.ndarray:
     return np.c_[W.sum(axis=1), W.sum(axis=0)] / np.sqrt(W.sum())
 
 
 def move_nodes(
-    A: sp.csr_array, mass: np.ndarray, order: np.ndarray, label: np.ndarray
+    A: sp.csr_array, volume: np.ndarray, order: np.ndarray, label: np.ndarray
 ) -> list[int]:
     """Move nodes in this order until none gains. Changes `label`; returns each pass's moves."""
-    totals, counts = np.zeros_like(mass), []
-    np.add.at(totals, label, mass)
+    totals, counts = np.zeros_like(volume), []
+    np.add.at(totals, label, volume)
     while not counts or counts[-1]:
-        counts.append(_one_pass(A.indptr, A.indices, A.data, mass, order, label, totals))
+        counts.append(_one_pass(A.indptr, A.indices, A.data, volume, order, label, totals))
     return counts
 
 
 @numba.njit
-def _one_pass(indptr, indices, weights, mass, order, label, totals):
+def _one_pass(indptr, indices, weights, volume, order, label, totals):
     moves, ties = 0, np.zeros(len(label))
     for i in order:
-        row, home, out, into = range(indptr[i], indptr[i + 1]), label[i], mass[i, 0], mass[i, 1]
+        row, home, out, into = range(indptr[i], indptr[i + 1]), label[i], volume[i, 0], volume[i, 1]
         for e in row:
             ties[label[indices[e]]] += weights[e] * (indices[e] != i)
         totals[home, 0] -= out
@@ -50,24 +50,24 @@ def _one_pass(indptr, indices, weights, mass, order, label, totals):
     return moves
 
 
-def louvain(A: sp.csr_array, mass: np.ndarray, seed: int) -> np.ndarray:
-    """The method of Blondel et al., for any masses."""
-    rng, membership = np.random.default_rng(seed), np.arange(len(mass))
+def louvain(A: sp.csr_array, volume: np.ndarray, seed: int) -> np.ndarray:
+    """The method of Blondel et al., for any volumes."""
+    rng, membership = np.random.default_rng(seed), np.arange(len(volume))
     while True:
-        nodes = np.arange(len(mass))
+        nodes = np.arange(len(volume))
         label = nodes.copy()
-        if not move_nodes(A, mass, rng.permutation(nodes), label)[0]:
+        if not move_nodes(A, volume, rng.permutation(nodes), label)[0]:
             return membership
         label = np.unique(label, return_inverse=True)[1]
         members = sp.csr_array((np.ones(len(nodes)), (label, nodes)))
-        A, mass, membership = members @ A @ members.T.tocsr(), members @ mass, label[membership]
+        A, volume, membership = members @ A @ members.T.tocsr(), members @ volume, label[membership]
 
 
 def merge_greedily(A: sp.csr_array, width: int) -> np.ndarray:
     """Merge until no pair gains modularity. At width 1 this is Clauset-Newman-Moore."""
-    mass, pairs = modularity_masses(A / 2), sp.triu(A, 1, format="coo")
+    volume, pairs = modularity_volumes(A / 2), sp.triu(A, 1, format="coo")
     a, b = (ends.astype(np.uint32) for ends in pairs.coords)
-    return _merge_in_rounds(a, b, pairs.data.astype(float), mass[:, 0].copy(), width)
+    return _merge_in_rounds(a, b, pairs.data.astype(float), volume[:, 0].copy(), width)
 
 
 def schuetz_caflisch(A: sp.csr_array) -> np.ndarray:
@@ -75,26 +75,31 @@ def schuetz_caflisch(A: sp.csr_array) -> np.ndarray:
 
     docs/paper.md says what had to be assumed.
     """
-    mass, width = modularity_masses(A / 2), int(0.25 * np.sqrt(sp.triu(A, 1).nnz))
+    volume, width = modularity_volumes(A / 2), int(0.25 * np.sqrt(sp.triu(A, 1).nnz))
     label = merge_greedily(A, max(width, 1))
-    move_nodes(A, mass, np.argsort(mass[:, 0].round(DIGITS), kind="stable"), label)
+    move_nodes(A, volume, np.argsort(volume[:, 0].round(DIGITS), kind="stable"), label)
     return label
 
 
 @numba.njit
-def _merge_in_rounds(a, b, weight, mass, width):
+def _merge_in_rounds(a, b, weight, volume, width):
     """Pair k joins the communities a[k] < b[k]. A merged community keeps the heavier one's name."""
-    label, spent = np.arange(len(mass), dtype=np.uint32), 0
+    label, spent = np.arange(len(volume), dtype=np.uint32), 0
     place = {(a[k], b[k]): k for k in range(len(a))}
     while True:
-        best = _best_pairs(a, b, weight, mass, width)
+        best = _best_pairs(a, b, weight, volume, width)
         if not len(best):
             return label
-        into, touched = np.arange(len(mass), dtype=np.uint32), np.zeros(len(mass), np.bool_)
+        into, touched = np.arange(len(volume), dtype=np.uint32), np.zeros(len(volume), np.bool_)
         for _, i, j in best:
             if not touched[i] and not touched[j]:
-                kept, gone = (j, i) if mass[j] > mass[i] + ROUNDING else (i, j)
-                into[gone], mass[kept], touched[i], touched[j] = kept, mass[i] + mass[j], True, True
+                kept, gone = (j, i) if volume[j] > volume[i] + ROUNDING else (i, j)
+                into[gone], volume[kept], touched[i], touched[j] = (
+                    kept,
+                    volume[i] + volume[j],
+                    True,
+                    True,
+                )
         label = into[label]
         for k in range(len(a)):
             i, j = into[a[k]], into[b[k]]
@@ -110,11 +115,11 @@ def _merge_in_rounds(a, b, weight, mass, width):
 
 
 @numba.njit
-def _best_pairs(a, b, weight, mass, width):
+def _best_pairs(a, b, weight, volume, width):
     """(-gain, a, b), sorted, for the pairs with the `width` highest positive values of the gain."""
     values, floor, found = np.zeros(width), ROUNDING, []  # the highest so far, rising
     for k in range(len(a)):
-        gain = weight[k] - 2 * mass[a[k]] * mass[b[k]]
+        gain = weight[k] - 2 * volume[a[k]] * volume[b[k]]
         if gain >= floor:
             gain = round(gain, DIGITS)
             found.append((-gain, a[k], b[k]))

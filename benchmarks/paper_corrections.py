@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from tqdm import tqdm
 
 import nx_synclouvain as sl
-from classical import modularity_masses, move_nodes
+from classical import modularity_volumes, move_nodes
 from harness import Journal, parser, print_table, save, style, subplots
 from lfr import lfr
 
@@ -35,7 +35,7 @@ def louvain_corrections(W: sp.csr_array, seed: int) -> list[int]:
     """Moves in each pass. No library reports them, so this is the method's first phase."""
     n, A = W.shape[0], W + W.T
     order = np.random.default_rng(seed).permutation(n)
-    return move_nodes(A, modularity_masses(W), order, np.arange(n))
+    return move_nodes(A, modularity_volumes(W), order, np.arange(n))
 
 
 def main() -> None:

@@ -5,10 +5,10 @@ import numpy as np
 
 import nx_synclouvain as sl
 from harness import COLOURS, parser, save, subplots
-from nx_synclouvain.core.paper.assign import assign
-from nx_synclouvain.core.paper.forest import components
-from nx_synclouvain.core.paper.split import split
-from nx_synclouvain.core.paper.switch import FREELY, switch
+from nx_synclouvain.core.coarsening.assign import assign
+from nx_synclouvain.core.coarsening.forest import components
+from nx_synclouvain.core.coarsening.split import split
+from nx_synclouvain.core.coarsening.switch import FREELY, switch
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.threads import Threads
 from nx_synclouvain.null_model import modularity_model
@@ -20,8 +20,8 @@ FILLS = [colour for colour in COLOURS if colour != "#000000"]
 
 
 def first_forest(converted: sl.CSRGraph, resolution: float, key: int):
-    mass, _ = modularity_model(converted._strengths, resolution)
-    graph = converted._for_search(mass, Threads(1, len(converted)))
+    volume, _ = modularity_model(converted._strengths, resolution)
+    graph = converted._for_search(volume, Threads(1, len(converted)))
     return graph, components(graph, *assign(graph, key)[:2])
 
 

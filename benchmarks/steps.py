@@ -12,7 +12,7 @@ from nx_synclouvain.core.runtime.threads import HELPER_WORK, Threads
 STEPS = {
     "survey": "survey",
     "in_turn": "regrowing",
-    "collapse": "Collapse",
+    "contract": "Contraction",
     "assign": "Assign, Split, Switch",
     "forest": "Assign, Split, Switch",
     "split": "Assign, Split, Switch",

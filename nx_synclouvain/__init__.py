@@ -16,11 +16,11 @@ if _TYPE_CHECKING:
     from .analysis.confidence import confidence
     from .analysis.plot import plot
     from .analysis.profile import resolution_profile
+    from .analysis.subdivision import subdivide
     from .analysis.summary import community_graph
     from .api import sync_louvain
     from .graph import CSRGraph
     from .result import Result
-    from .subdivision import subdivide
 
 __version__ = "0.1.0"
 __all__ = [
@@ -52,7 +52,7 @@ _HOMES = {
     "from_scipy": "adapters.matrices",
     "plot": "analysis.plot",
     "resolution_profile": "analysis.profile",
-    "subdivide": "subdivision",
+    "subdivide": "analysis.subdivision",
     "sync_louvain": "api",
 }
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .core.edges.local import LocalGraph
-from .core.edges.rows import Rows
+from .core.graph.local import LocalGraph
+from .core.graph.rows import Rows
 from .core.runtime.dtypes import Floats, Ids, Offsets, Pairs, for_kernels
 from .core.runtime.threads import Threads
+from .model.stored import VERSION, State, upgraded
 from .null_model import Strengths
-from .stored import VERSION, State, upgraded
 
 Nodes = Sequence[Hashable] | np.ndarray
 
@@ -58,14 +58,14 @@ class CSRGraph:
         state = {**state, "strengths": Strengths(**state["strengths"])}
         vars(self).update({f.name: state[f.name.removeprefix("_")] for f in fields(self)})
 
-    def _for_search(self, mass: Pairs, threads: Threads) -> LocalGraph:
+    def _for_search(self, volume: Pairs, threads: Threads) -> LocalGraph:
         indptr = for_kernels(self._indptr)
         rows = Rows.of(
             indptr[:-1], indptr[1:], for_kernels(self._indices), for_kernels(self._weights)
         )
         signed = self._strengths.negative is not None
         return LocalGraph(
-            for_kernels(mass), self._strengths.loops, signed, len(self._indices), threads, rows
+            for_kernels(volume), self._strengths.loops, signed, len(self._indices), threads, rows
         )
 
 

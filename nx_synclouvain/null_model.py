@@ -1,4 +1,4 @@
-"""Between the user's objective and the core's masses and units. Private."""
+"""Between the user's objective and the core's volumes and units. Private."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 
 from .core.runtime.dtypes import Floats, Pairs
 
-LARGEST_MASS = 1e130  # products of sums of masses stay finite; no edge outweighs it anyway
+LARGEST_VOLUME = 1e130  # products of sums of volumes stay finite; no edge outweighs it anyway
 
 
 class Strengths(NamedTuple):
@@ -21,7 +21,7 @@ class Strengths(NamedTuple):
 
 
 class NullModel(NamedTuple):
-    mass: Pairs
+    volume: Pairs
     unit: float  # turns the core's quality into the user's
 
 
@@ -32,21 +32,21 @@ def modularity_model(strengths: Strengths, resolution: float) -> NullModel:
             "objective='signed' or 'signed-asymmetric' accepts negative weights, and so does CPM"
         )
     unit = 1 / strengths.total if strengths.total else 0.0
-    return NullModel(strengths.out_in * min(math.sqrt(resolution * unit), LARGEST_MASS), unit)
+    return NullModel(strengths.out_in * min(math.sqrt(resolution * unit), LARGEST_VOLUME), unit)
 
 
 def cpm_model(strengths: Strengths, resolution: float, sizes: Floats | None) -> NullModel:
     factor = math.sqrt(resolution / 2) / math.sqrt(strengths.peak)
     sizes = np.ones(len(strengths.out_in)) if sizes is None else sizes
     with np.errstate(over="ignore"):
-        mass = np.minimum(sizes * factor, LARGEST_MASS)
-    return NullModel(np.stack([mass, mass], axis=1), 2 * strengths.peak)
+        volume = np.minimum(sizes * factor, LARGEST_VOLUME)
+    return NullModel(np.stack([volume, volume], axis=1), 2 * strengths.peak)
 
 
 def null_model(
     strengths: Strengths, objective: str, resolution: float, sizes: Floats | None
 ) -> NullModel:
-    """A signed graph's masses need its rows, and are left to `row_model.py`."""
+    """A signed graph's volumes need its rows, and are left to `row_model.py`."""
     if objective == "cpm":
         return cpm_model(strengths, resolution, sizes)
     if sizes is not None:

@@ -10,8 +10,8 @@ import numpy as np
 from .core.partition import Partition, by_falling_size, group
 from .core.runtime.dtypes import Floats, Id
 from .graph import Nodes, node_list
-from .labels import inherited_names
-from .stored import VERSION, State, upgraded
+from .model.labels import inherited_names
+from .model.stored import VERSION, State, upgraded
 
 SHOWN_COMMUNITIES, SHOWN_MEMBERS, LONGEST_NAME = 10, 5, 40
 

@@ -47,7 +47,7 @@ class Oracle:
             self.gain([k], target) - self.gain([k], home) + self.gain([k], moving) for k in moving
         )
 
-    def collapse(self, communities):
+    def contract(self, communities):
         """Equation 3."""
         return [[sum(self.W[i][j] for i in a for j in b) for b in communities] for a in communities]
 

@@ -14,7 +14,7 @@ from helpers import agreement, equation_1, nested, planted, to_matrix, triangles
 from nx_synclouvain.analysis import confidence as confidence_module
 from nx_synclouvain.analysis import profile as profile_module
 from nx_synclouvain.analysis.profile_plot import plateaus
-from nx_synclouvain.run import find_communities, run
+from nx_synclouvain.driver.run import find_communities, run
 from test_properties import graphs
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")

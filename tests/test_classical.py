@@ -71,7 +71,7 @@ def test_louvain_scores_like_networkx():
     for seed in range(20):
         W = sp.csr_array(random_graph(seed, weighted=True))
         G = nx.from_scipy_sparse_array(W)
-        label = classical.louvain(W + W.T, classical.modularity_masses(W), seed)
+        label = classical.louvain(W + W.T, classical.modularity_volumes(W), seed)
         ours = [np.flatnonzero(label == c).tolist() for c in set(label)]
         theirs = nx.community.louvain_communities(G, seed=seed, backend="networkx")
         gaps.append(nx.community.modularity(G, ours) / nx.community.modularity(G, theirs) - 1)

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from helpers import run_code
-from nx_synclouvain.core.partition import _total_mass
+from nx_synclouvain.core.partition import _total_volume
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.log import announce
 from nx_synclouvain.core.runtime.object_file import CORE, ObjectFile
-from nx_synclouvain.progress import progress_bar
+from nx_synclouvain.driver.progress import progress_bar
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs terminals or resource limits")
 
@@ -217,10 +217,10 @@ def test_a_notice_is_for_a_terminal_or_a_progress_bar(capsys, monkeypatch):
 def test_a_wrong_array_is_an_error_that_names_it(wrong):
     label, totals = np.zeros(3, Id), np.zeros((1, 2))
     with pytest.raises(TypeError, match=r"float64 and shape \(any, 2\) as totals"):
-        _total_mass(np.ones((3, 2)), label, wrong)
+        _total_volume(np.ones((3, 2)), label, wrong)
     with pytest.raises(TypeError, match="takes 3 arguments"):
-        _total_mass(label, totals)
-    _total_mass(np.ones((3, 2)), label, totals)
+        _total_volume(label, totals)
+    _total_volume(np.ones((3, 2)), label, totals)
     assert totals.tolist() == [[3, 3]]
 
 

@@ -21,7 +21,7 @@ from helpers import (
     to_matrix,
     triangles,
 )
-from nx_synclouvain.options import SIGNED
+from nx_synclouvain.driver.options import SIGNED
 from test_properties import graphs
 
 pytestmark = pytest.mark.filterwarnings(

@@ -22,8 +22,8 @@ distributed = pytest.importorskip("distributed")
 import pandas as pd
 import psutil
 
-from nx_synclouvain.core.edges.frontier import _flag_neighbours
-from nx_synclouvain.core.edges.quality import _weight_inside
+from nx_synclouvain.core.graph.active_set import _flag_neighbours
+from nx_synclouvain.core.graph.quality import _weight_inside
 from nx_synclouvain.distributed import sync_louvain
 from nx_synclouvain.distributed.blocks import Block
 from nx_synclouvain.distributed.cluster import Cluster, Parcel, task
@@ -33,7 +33,7 @@ from nx_synclouvain.distributed.table import Directory
 from nx_synclouvain.distributed.tasks import (
     Step,
     Workshop,
-    collapse_block,
+    contract_block,
     restrict_block,
     scan_block,
     scatter_block,
@@ -83,14 +83,14 @@ def assert_nothing_left(client):
     [("fast", False, {}), ("fast", True, {}), ("fast", True, CPM), ("paper", False, {})],
 )
 def test_a_cluster_matches_the_local_run(client, preset, directed, objective, monkeypatch):
-    collapse, collapsed = ClusterGraph.collapse, []
+    contract, contracted = ClusterGraph.contract, []
     monkeypatch.setattr(
-        ClusterGraph, "collapse", lambda g, p: (collapsed.append(g.n), collapse(g, p))[1]
+        ClusterGraph, "contract", lambda g, p: (contracted.append(g.n), contract(g, p))[1]
     )
     frame, W = table(directed)
     result = search(frame, preset=preset, directed=directed, client=client, **objective)
     assert_nothing_left(client)
-    assert min(collapsed) < 1500  # several levels ran on the workers
+    assert min(contracted) < 1500  # several levels ran on the workers
     assert result.nodes == list(range(1500))
     assert result.quality == pytest.approx(equation_1(W, result.membership, **objective))
     local = sl.sync_louvain(W, preset=preset, seed=0, **objective)
@@ -168,15 +168,15 @@ def test_a_task_allocates_and_replies_in_proportion_to_its_block():
         block = Block.from_arcs((ends, (ends + 1) % 1000, np.ones(1000)), 0, 1000, n)
         shop, label = Workshop(np.ones((n, 2))), every(n)
         inside, flag = (
-            Step.of(_weight_inside, (label,), shop.mass),
-            Step.of(_flag_neighbours, (label, False), shop.mass),
+            Step.of(_weight_inside, (label,), shop.volume),
+            Step.of(_flag_neighbours, (label, False), shop.volume),
         )
 
         def replies():
             return [
                 scan_block(block, shop, inside, Parcel(([every(500)], [np.empty(0)]))),
                 scatter_block(block, shop, flag, Parcel(([every(500)], [np.empty(0, bool)]))),
-                collapse_block(block, shop, Step((label,))),
+                contract_block(block, shop, Step((label,))),
                 restrict_block(block, Step((label,))),
             ]
 

@@ -12,7 +12,7 @@ import nx_synclouvain as sl
 from helpers import ROOT, planted, run_code
 from nx_synclouvain.core.runtime import cores
 from nx_synclouvain.core.runtime.threads import Threads
-from nx_synclouvain.options import check_options
+from nx_synclouvain.driver.options import check_options
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs affinities")
 TESTS = str(ROOT / "tests")

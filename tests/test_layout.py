@@ -76,7 +76,7 @@ def test_imports_point_down_and_close_no_circle():
         ("core.objective", "import nx_synclouvain.api", "core.objective imports api"),
         ("stored", "def late(): from . import sync_louvain", "stored imports __init__"),
         ("core.paper.assign", "from ..improve import connect", "imports core.improve.connect"),
-        ("core.edges.collapse", "from .local import LocalGraph", "a circle"),
+        ("core.edges.contract", "from .local import LocalGraph", "a circle"),
     ],
 )
 def test_a_wrong_import_is_found(module, line, fault):

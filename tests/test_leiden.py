@@ -20,8 +20,8 @@ from helpers import (
     planted,
     triangles,
 )
-from nx_synclouvain.core.improve.witness import gamma_connected
 from nx_synclouvain.core.partition import Partition
+from nx_synclouvain.core.refinement.gamma_connectivity import gamma_connected
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.threads import Threads
 from nx_synclouvain.null_model import cpm_model
@@ -100,7 +100,7 @@ def test_a_community_that_no_move_mends_is_parted_by_the_witness():
     assert not is_gamma_connected(B, range(10))
     assert len(sl.sync_louvain(W, initial=[0] * 10, **options).communities) == 1
     graph = sl.from_scipy(W)
-    inside = graph._for_search(cpm_model(graph._strengths, 0.42, None).mass, Threads(1, 10))
+    inside = graph._for_search(cpm_model(graph._strengths, 0.42, None).volume, Threads(1, 10))
     assert (
         gamma_connected(inside, Partition(np.zeros(10, Id), 1)).label.tolist() == [0] * 5 + [1] * 5
     )

@@ -8,7 +8,7 @@ import pytest
 import nx_synclouvain as sl
 from _nx_synclouvain import EXTRA_PARAMETERS, get_info
 from helpers import ROOT, triangles
-from nx_synclouvain.options import DECLARED
+from nx_synclouvain.driver.options import DECLARED
 from nx_synclouvain.plugins import networkx as backend
 from nx_synclouvain.plugins.igraph import SPELLING, community_sync_louvain
 

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 import nx_synclouvain as sl
 from helpers import PRESETS, as_set, assert_hierarchy, equation_1, planted, to_igraph, to_matrix
 from nx_synclouvain.core import solve
-from nx_synclouvain.core.paper import level
+from nx_synclouvain.core.coarsening import level
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,15 @@ import scipy.sparse as sp
 
 import nx_synclouvain as sl
 from helpers import PRESETS, run_code
-from nx_synclouvain.core.edges.local import LocalGraph
-from nx_synclouvain.core.edges.rows import Rows
-from nx_synclouvain.core.paper import level
+from nx_synclouvain.core.coarsening import level
+from nx_synclouvain.core.graph.local import LocalGraph
+from nx_synclouvain.core.graph.rows import Rows
+from nx_synclouvain.core.multilevel.context import Search
+from nx_synclouvain.core.multilevel.presets import PRESETS as SETTINGS
+from nx_synclouvain.core.multilevel.scheme import best_partition
 from nx_synclouvain.core.partition import Partition
-from nx_synclouvain.core.presets import PRESETS as SETTINGS
 from nx_synclouvain.core.runtime.dtypes import Id, Offset
 from nx_synclouvain.core.runtime.threads import Threads
-from nx_synclouvain.core.search import Search
-from nx_synclouvain.core.solve import best_partition
 
 
 def path(n):

@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 
 import nx_synclouvain as sl
 from helpers import to_matrix
-from nx_synclouvain.core.edges.quality import quality, quality_alone
-from nx_synclouvain.core.edges.survey import Communities
-from nx_synclouvain.core.improve.connect import connected
-from nx_synclouvain.core.paper import level
-from nx_synclouvain.core.paper.assign import assign
-from nx_synclouvain.core.paper.forest import components
-from nx_synclouvain.core.paper.split import cut_best, price_cuts, split
-from nx_synclouvain.core.paper.switch import FREELY, ONE_EACH, ONE_IN, ONE_WAY, propose, switch
+from nx_synclouvain.core.coarsening import level
+from nx_synclouvain.core.coarsening.assign import assign
+from nx_synclouvain.core.coarsening.forest import components
+from nx_synclouvain.core.coarsening.split import cut_best, price_cuts, split
+from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_IN, ONE_WAY, propose, switch
+from nx_synclouvain.core.graph.proposals import Communities
+from nx_synclouvain.core.graph.quality import quality, quality_alone
 from nx_synclouvain.core.partition import renumber
+from nx_synclouvain.core.refinement.connectivity import connected
 from nx_synclouvain.core.runtime.chance import keys_from
 from nx_synclouvain.core.runtime.dtypes import Id, every
 from nx_synclouvain.core.runtime.threads import Threads
@@ -33,8 +33,8 @@ class Case:
         self.W, self.n = np.array(W, float), len(W)
         self.oracle = Oracle(W, objective, resolution)
         converted = sl.from_scipy(self.W, directed=True)
-        mass, _ = null_model(converted._strengths, objective, resolution, None)
-        self.graph = converted._for_search(mass, Threads(1, self.n))
+        volume, _ = null_model(converted._strengths, objective, resolution, None)
+        self.graph = converted._for_search(volume, Threads(1, self.n))
         self.unit, self.weight = 2 * converted._strengths.peak, converted._strengths.total
 
     def forest(self, pointer):
@@ -215,11 +215,11 @@ def test_a_gaining_switch_is_made_with_probability_p(last):
 
 
 @given(cases(), st.data())
-def test_collapse_restrict_and_connect(case, data):
+def test_contract_restrict_and_connect(case, data):
     label = data.draw(st.lists(st.integers(0, 3), min_size=case.n, max_size=case.n))
     partition = renumber(np.array(label, Id), 4)
-    communities, coarse = groups(partition.label), case.graph.collapse(partition)
-    W = np.array(case.oracle.collapse(communities))
+    communities, coarse = groups(partition.label), case.graph.contract(partition)
+    W = np.array(case.oracle.contract(communities))
     assert dense(coarse) * case.unit == pytest.approx(W + W.T - 2 * np.diag(W.diagonal()), abs=EPS)
     expected = pytest.approx(case.oracle.quality(communities) / case.unit, abs=EPS)
     assert quality_alone(coarse) == expected

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.convert.sort import Matrix, sort_arcs
-from ..core.convert.tidy import tidy
+from ..core.graph.building.sort import Matrix, sort_arcs
+from ..core.graph.building.tidy import tidy
 from ..core.runtime.dtypes import MAX_NODES, Id, Ids, every, for_kernels
 from ..graph import CSRGraph, Nodes
 from ..null_model import Strengths

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.runtime.dtypes import Flags
 from ..graph import node_list
-from ..labels import is_missing
+from ..model.labels import is_missing
 from .errors import NotANumberError
 
 Values = np.ndarray | list[Any]

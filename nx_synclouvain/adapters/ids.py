@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.convert.numbering import factorise
+from ..core.graph.building.numbering import factorise
 from ..core.runtime.dtypes import Id, every, for_kernels
 from ..core.runtime.log import warn
 from ..graph import Nodes

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..core.convert.sort import Matrix
-from ..core.convert.symmetry import is_symmetric
+from ..core.graph.building.sort import Matrix
+from ..core.graph.building.symmetry import is_symmetric
 from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import MAX_NODES, Floats, Offset
 from ..core.runtime.log import warn

@@ -11,7 +11,7 @@ from ..core.partition import Partition
 from ..core.runtime.dtypes import Floats, Id
 from ..core.runtime.log import warn
 from ..graph import Nodes, node_list
-from ..labels import is_community
+from ..model.labels import is_community
 from ..result import Result
 from .columns import Values, as_column, check_length, encode, index_of, nulls_of
 from .errors import plain

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..graph import node_list
-from ..labels import is_missing
+from ..model.labels import is_missing
 from .columns import Values, as_column, library_of
 from .errors import EDGE_TABLE, NotAGraphError, NotANumberError
 from .ids import joined

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..adapters.per_node import places_of
+from ..driver.options import check_count_argument, check_keywords, check_options
+from ..driver.problem import prepare
+from ..driver.progress import counted
+from ..driver.run import run
 from ..graph import CSRGraph, node_list
-from ..options import check_count_argument, check_keywords, check_options
-from ..problem import prepare
-from ..progress import counted
 from ..result import Result
-from ..run import run
 from .overlap import check_result, jaccard, partition_on
 
 

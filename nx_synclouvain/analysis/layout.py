@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
-from ..core.edges.links import Links
+from ..core.graph.links import Links
 from ..core.runtime.dtypes import Floats, Ids
 
 MOST_STEPS, MOST_PAIRS = 300, 15_000_000  # the pairs are those that all steps look at
@@ -58,7 +58,9 @@ def place_nodes(label: Ids, centres: np.ndarray, edges: Links) -> np.ndarray:
     near /= near.sum(axis=1, keepdims=True)
     places = centres.take(label)
     for _ in range(20):
-        wishes = (near @ places + places) / 2
+        proposals = (near @ places + places) / 2
         for some, own in zip(members, seats, strict=True):
-            places[some] = own.take(linear_sum_assignment(np.abs(wishes[some, None] - own) ** 2)[1])
+            places[some] = own.take(
+                linear_sum_assignment(np.abs(proposals[some, None] - own) ** 2)[1]
+            )
     return places

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.edges.links import Links
+from ..core.graph.links import Links
 from ..core.partition import singletons
 from ..core.runtime.dtypes import Floats, Ids
 from ..graph import CSRGraph

@@ -1,22 +1,23 @@
 """Communities over a range of resolutions, and how stable they are at each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ..adapters.columns import as_column
-from ..core.edges.local import LocalGraph
-from ..core.edges.quality import expected_inside, weight_in_communities
-from ..core.partition import Partition, singletons, total_mass
+from ..core.graph.local import LocalGraph
+from ..core.graph.quality import expected_inside, weight_in_communities
+from ..core.multilevel.context import Context
+from ..core.partition import Partition, singletons, total_volume
 from ..core.runtime.dtypes import Floats, Id, Offset
+from ..driver.options import check_count_argument, check_keywords, check_options
+from ..driver.problem import local_problem, prepare
+from ..driver.progress import counted
+from ..driver.run import find_communities, wrap
 from ..graph import node_list
-from ..options import check_count_argument, check_keywords, check_options
-from ..problem import local_problem, prepare
-from ..progress import counted
 from ..result import Result
-from ..run import find_communities, wrap
 from .overlap import jaccard
 from .profile_plot import draw_profile
 
@@ -61,16 +62,15 @@ def resolution_profile(
     with problem.open(1.0) as opened:
         points = _suitable_range(opened) if points is None else points
         scores, stability = np.full(len(points), -np.inf), []
-        best = [singletons(opened.n)] * len(points)
+        best, config = [singletons(opened.n)] * len(points), problem.configure(opened)
         for resolution in counted(points, checked.progress):
-            heated, found = opened.heated(resolution), []
+            scaled, found = opened.at_resolution(resolution), []
             for _ in range(runs):
-                search = problem.new_search()
-                search = replace(search, preset=search.preset.suited_to(opened))
-                partition = find_communities(heated, search, problem.start)[0]
+                context = Context(config, checked.draw_seed())
+                partition = find_communities(scaled, context, problem.start)[0]
                 found.append(problem.of_nodes(partition))
                 # Quality is linear in the resolution, so one pass scores a partition at all.
-                null = expected_inside(total_mass(opened.mass, *partition))
+                null = expected_inside(total_volume(opened.volume, *partition))
                 own = weight_in_communities(opened, partition) - points * null
                 best = [
                     partition if wins else old for wins, old in zip(own > scores, best, strict=True)
@@ -79,7 +79,7 @@ def resolution_profile(
             overlaps = [jaccard(a, b).mean() for a, b in combinations(found, 2)]
             stability.append(np.mean(overlaps) if overlaps else np.nan)
     results = [
-        wrap(problem, problem.new_search(), final, at)
+        wrap(problem, checked.draw_seed(), final, at)
         for final, at in zip(best, points.tolist(), strict=True)
     ]
     return ResolutionProfile(points, results, np.array(stability))
@@ -98,7 +98,7 @@ def _suitable_range(graph: LocalGraph) -> Floats:
     nodes = np.flatnonzero(rows.start < rows.stop)
     nodes = nodes[:: 1 + len(nodes) // SAMPLE]
     entries = rows.start[nodes] + nodes.astype(Offset) % (rows.stop[nodes] - rows.start[nodes])
-    null = (graph.mass[nodes] * graph.mass[rows.neighbours[entries], ::-1]).sum(axis=1)
+    null = (graph.volume[nodes] * graph.volume[rows.neighbours[entries], ::-1]).sum(axis=1)
     weights = rows.weights[entries & rows.mask]
     usable = (null > 0) & (weights > 0)
     if not usable.any():
@@ -107,7 +107,7 @@ def _suitable_range(graph: LocalGraph) -> Floats:
     everyone = Partition(np.zeros(graph.n, Id), 1)
     inside, whole = (
         weight_in_communities(graph, everyone),
-        expected_inside(total_mass(graph.mass, *everyone)),
+        expected_inside(total_volume(graph.volume, *everyone)),
     )
     low = COARSEST * min(inside / whole if inside * whole > 0 else high / 10, high)
     count = np.clip(round(POINTS_PER_DECADE * np.log10(high / low)), FEWEST_POINTS, MOST_POINTS)

@@ -6,15 +6,15 @@ import networkx as nx
 import numpy as np
 
 from ..adapters.any_graph import read_graph
-from ..core.edges.links import Links, links_of
-from ..core.edges.quality import weight_inside
+from ..core.graph.links import Links, links_of
+from ..core.graph.quality import weight_inside
 from ..core.partition import Partition
 from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import Floats, every
 from ..core.runtime.threads import Threads
 from ..graph import CSRGraph
+from ..model.volumes import loops_of
 from ..result import Result
-from ..row_model import loops_of
 from .overlap import check_result, partition_on
 
 
@@ -50,7 +50,7 @@ def ties_between(graph: CSRGraph, partition: Partition) -> tuple[Links, Floats]:
         inside = weight_inside(opened, partition.label, opened.nodes) + loops_of(
             opened, graph._strengths
         )
-        a, b, weight = links_of(opened.collapse(partition))
+        a, b, weight = links_of(opened.contract(partition))
     unit = graph._strengths.peak * (2 if graph.is_directed() else 1)
     inner = np.bincount(partition.label, inside) / 2
     return Links(a, b, _unrounded(weight * unit)), _unrounded(inner * unit)

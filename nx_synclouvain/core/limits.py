@@ -24,7 +24,7 @@ class Limits(NamedTuple):
         np.add.at(totals, label, self.load)
         return totals
 
-    def collapsed(self, label: Ids, k: int) -> "Limits":
+    def contracted(self, label: Ids, k: int) -> "Limits":
         return Limits(self.totals(label, k), self.max_size) if len(self.load) else self
 
 

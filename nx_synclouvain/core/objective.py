@@ -1,42 +1,42 @@
 """One formula for modularity and CPM, directed or not.
 
-Putting i and j together gains A[i, j] - (out[i]·in[j] + in[i]·out[j]). A node's `mass` is its
-pair (out, in): strengths times √(γ/m) for modularity, or its size times √γ for CPM. The mass of a
-set is the sum over its nodes, so a collapsed graph has the same form.
+Putting i and j together gains A[i, j] - (out[i]·in[j] + in[i]·out[j]). A node's `volume` is its
+pair (out, in): strengths times √(γ/m) for modularity, or its size times √γ for CPM. The volume of a
+set is the sum over its nodes, so a contracted graph has the same form.
 """
 
 from .runtime.dtypes import Index, Pairs
 from .runtime.kernels import inline
 
-Mass = tuple[float, float]
+Volume = tuple[float, float]
 
 TOLERANCE = 1e-11
 DRIFT = 1e-14
 
 
 @inline
-def mass_of(masses: Pairs, i: Index) -> Mass:
-    return masses[i, 0], masses[i, 1]
+def volume_of(volumes: Pairs, i: Index) -> Volume:
+    return volumes[i, 0], volumes[i, 1]
 
 
 @inline
-def plus(a: Mass, b: Mass) -> Mass:
+def plus(a: Volume, b: Volume) -> Volume:
     return a[0] + b[0], a[1] + b[1]
 
 
 @inline
-def minus(a: Mass, b: Mass) -> Mass:
+def minus(a: Volume, b: Volume) -> Volume:
     return a[0] - b[0], a[1] - b[1]
 
 
 @inline
-def add_mass(masses: Pairs, i: Index, mass: Mass) -> None:
-    masses[i, 0] += mass[0]
-    masses[i, 1] += mass[1]
+def add_volume(volumes: Pairs, i: Index, volume: Volume) -> None:
+    volumes[i, 0] += volume[0]
+    volumes[i, 1] += volume[1]
 
 
 @inline
-def expected(a: Mass, b: Mass) -> float:
+def expected(a: Volume, b: Volume) -> float:
     """The weight that the null model expects between two disjoint sets."""
     return a[0] * b[1] + a[1] * b[0]
 
@@ -48,25 +48,25 @@ def exceeds(a: float, b: float) -> bool:
 
 
 @inline
-def drift(mass: Mass) -> float:
+def drift(volume: Volume) -> float:
     """Running totals round, so a lone node's community seems to hold a little more than it."""
-    return DRIFT * abs(expected(mass, mass))
+    return DRIFT * abs(expected(volume, volume))
 
 
 @inline
 def move_gain(
-    totals: Pairs, mass: Mass, source: Index, target: Index, left: float, joined: float
+    totals: Pairs, volume: Volume, source: Index, target: Index, left: float, joined: float
 ) -> float:
-    """The gain of moving `mass` between communities, or 0 if it does not gain.
+    """The gain of moving `volume` between communities, or 0 if it does not gain.
 
     `left` and `joined` are the weights of its edges to the rest of the source and to the target.
     """
-    credit = joined + expected(mass, minus(mass_of(totals, source), mass))
-    debit = left + expected(mass, mass_of(totals, target))
-    return credit - debit if exceeds(credit, debit + drift(mass)) else 0.0
+    credit = joined + expected(volume, minus(volume_of(totals, source), volume))
+    debit = left + expected(volume, volume_of(totals, target))
+    return credit - debit if exceeds(credit, debit + drift(volume)) else 0.0
 
 
 @inline
-def transfer(totals: Pairs, mass: Mass, source: Index, target: Index) -> None:
-    add_mass(totals, source, (-mass[0], -mass[1]))
-    add_mass(totals, target, mass)
+def transfer(totals: Pairs, volume: Volume, source: Index, target: Index) -> None:
+    add_volume(totals, source, (-volume[0], -volume[1]))
+    add_volume(totals, target, volume)

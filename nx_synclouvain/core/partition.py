@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .objective import add_mass, mass_of
+from .objective import add_volume, volume_of
 from .runtime.dtypes import MAX_NODES, NOBODY, Floats, Id, Ids, Pairs, every, for_kernels
 from .runtime.kernels import kernel
 
@@ -37,12 +37,12 @@ def _renumber(label: Ids, new_id: Ids, compact: Ids) -> int:
     return k
 
 
-def expand(coarse: Partition, pieces: Partition) -> Partition:
+def project(coarse: Partition, pieces: Partition) -> Partition:
     """A partition of `pieces`, as a partition of their nodes."""
     return Partition(coarse.label.take(pieces.label), coarse.k)
 
 
-def contract(fine: Partition, pieces: Partition) -> Partition:
+def lift(fine: Partition, pieces: Partition) -> Partition:
     """A partition of nodes that keeps each of `pieces` whole, as a partition of the pieces."""
     label = np.empty(pieces.k, Id)
     label[pieces.label] = fine.label
@@ -57,16 +57,21 @@ def overlay(a: Partition, b: Partition) -> Partition:
     return Partition(label.astype(Id), len(pairs))
 
 
-def total_mass(mass: Pairs, label: Ids, length: int) -> Floats:
+def same(a: Partition, b: Partition) -> bool:
+    """Whether they group the nodes alike, under whichever labels."""
+    return a.k == b.k and np.array_equal(lift(a, b).label.take(b.label), a.label)
+
+
+def total_volume(volume: Pairs, label: Ids, length: int) -> Floats:
     totals = np.zeros((length, 2))
-    _total_mass(mass, label, totals)
+    _total_volume(volume, label, totals)
     return totals
 
 
 @kernel
-def _total_mass(mass: Pairs, label: Ids, totals: Pairs) -> None:
+def _total_volume(volume: Pairs, label: Ids, totals: Pairs) -> None:
     for i in range(len(label)):
-        add_mass(totals, label[i], mass_of(mass, i))
+        add_volume(totals, label[i], volume_of(volume, i))
 
 
 def group(partition: Partition) -> tuple[Ids, Ids]:

@@ -8,13 +8,13 @@ import dask.dataframe as dd
 
 from ..adapters.edges import from_edges
 from ..adapters.errors import UnknownNameError
-from ..core.presets import PORTABLE_PRESETS, for_objective
+from ..core.multilevel.presets import PRESETS
 from ..core.runtime.threads import Threads
+from ..driver.options import SIGNED, check_options
+from ..driver.problem import Problem
+from ..driver.run import run, solve
 from ..null_model import null_model
-from ..options import SIGNED, check_options
-from ..problem import Problem
 from ..result import Result
-from ..run import run, solve
 from .census import Columns, take_census
 from .cluster import Cluster
 from .cluster_graph import ClusterGraph, Setting
@@ -54,7 +54,7 @@ def sync_louvain(
     client : distributed.Client, optional
         By default the current client, and without one, Dask's local scheduler.
     local_edges : int
-        A graph with at most this many edges, collapsed or not, is finished in this process.
+        A graph with at most this many edges, contracted or not, is finished in this process.
     block_edges : int
         About how many edges one task works on.
     levels : bool
@@ -65,7 +65,7 @@ def sync_louvain(
     Result
         Complete, and independent of the cluster. Its nodes are the sorted ids.
     """
-    if preset not in list(PORTABLE_PRESETS):
+    if preset not in [name for name, row in PRESETS.items() if row.runs_on_dask]:
         raise ValueError(f"preset {preset!r} is not supported on Dask; use 'fast' or 'paper'")
     options = check_options(locals())
     if options.objective in SIGNED:
@@ -87,17 +87,16 @@ def sync_louvain(
         blocks, bounds, strengths = load(
             cluster, parts, columns, census, bool(directed), setting.block_edges
         )
-        mass, unit = null_model(strengths, options.objective, options.resolution, None)
+        volume, unit = null_model(strengths, options.objective, options.resolution, None)
         with Threads(options.n_jobs, len(nodes)) as threads:
             signed = strengths.negative is not None
             graph = ClusterGraph(
-                mass, strengths.loops, signed, 0, threads, blocks, bounds, setting
+                volume, strengths.loops, signed, 0, threads, blocks, bounds, setting
             ).counted()
             result = solve(
                 Problem(
                     nodes,
                     lambda _: nullcontext(graph),
-                    for_objective(PORTABLE_PRESETS[preset], options.objective),
                     strengths,
                     unit,
                     options,

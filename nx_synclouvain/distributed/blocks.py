@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from ..core.edges.rows import Rows
+from ..core.graph.rows import Rows
 from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, runs
 from .shuffle import Arcs
 

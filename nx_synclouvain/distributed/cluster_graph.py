@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.edges.local import LocalGraph
-from ..core.edges.seam import Graph, Spans
-from ..core.partition import Partition, total_mass
+from ..core.graph.interface import Graph, Spans
+from ..core.graph.local import LocalGraph
+from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Ids
 from ..core.runtime.kernels import Shared
 from .blocks import Block, join_blocks
@@ -21,7 +21,7 @@ from .tasks import (
     Items,
     Step,
     Workshop,
-    collapse_block,
+    contract_block,
     excerpt_block,
     restrict_block,
     scan_block,
@@ -45,11 +45,11 @@ class ClusterGraph(Graph):
 
     @cached_property
     def _shop_here(self) -> Workshop:
-        return Workshop(self.mass)
+        return Workshop(self.volume)
 
     @cached_property
     def _shop(self) -> Handle:
-        return self.setting.cluster.share(Workshop(self.mass))
+        return self.setting.cluster.share(Workshop(self.volume))
 
     def scan(
         self,
@@ -111,7 +111,7 @@ class ClusterGraph(Graph):
         if not len(items[0]):
             return
         blocks, places = self._by_block(items[0], spans)
-        step = self.setting.cluster.share(Step.of(job, reads, self.mass))
+        step = self.setting.cluster.share(Step.of(job, reads, self.volume))
         kinds = [array[:0].copy() for array in writes]  # Dask's caches would keep a view's base
         orders = (
             Parcel(([column.take(some, axis=0) for column in items], kinds)) for some in places
@@ -136,10 +136,10 @@ class ClusterGraph(Graph):
             keys[cuts[b] : cuts[b + 1]] - b * count for b in used
         ]
 
-    def collapse(self, partition: Partition) -> Graph:
+    def contract(self, partition: Partition) -> Graph:
         cluster = self.setting.cluster
         step = cluster.share(Step((partition.label,)))
-        shares = cluster.keep_each(collapse_block, self.blocks, repeat(self._shop), repeat(step))
+        shares = cluster.keep_each(contract_block, self.blocks, repeat(self._shop), repeat(step))
         degrees, inner = np.zeros(partition.k, np.int64), self.inner
         for communities, lengths, weight in cluster.replies(getitem, shares, repeat(1)):
             degrees[communities] += lengths
@@ -153,8 +153,8 @@ class ClusterGraph(Graph):
             ]
         )
         del shares, tables
-        mass = total_mass(self.mass, *partition)
-        return replace(self, mass=mass, inner=inner, blocks=blocks, bounds=bounds).counted()
+        volume = total_volume(self.volume, *partition)
+        return replace(self, volume=volume, inner=inner, blocks=blocks, bounds=bounds).counted()
 
     def restrict(self, partition: Partition) -> Graph:
         step = self.setting.cluster.share(Step((partition.label,)))
@@ -169,7 +169,7 @@ class ClusterGraph(Graph):
         if entries > 2 * self.setting.local_edges:
             return replace(self, entries=entries)
         rows = join_blocks(list(self.setting.cluster.fetch(self.blocks.copy())))
-        return LocalGraph(self.mass, self.inner, self.signed, entries, self.threads, rows)
+        return LocalGraph(self.volume, self.inner, self.signed, entries, self.threads, rows)
 
 
 def _count_entries(block: Block) -> int:

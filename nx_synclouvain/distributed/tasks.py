@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.edges.collapse import Members, collapse_members
-from ..core.edges.local import LocalGraph
-from ..core.edges.rows import Rows
-from ..core.edges.survey import Communities
+from ..core.graph.contraction import Members, contract_members
+from ..core.graph.local import LocalGraph
+from ..core.graph.proposals import Communities
+from ..core.graph.rows import Rows
 from ..core.partition import Partition, group
 from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Pairs, for_kernels, runs
 from ..core.runtime.kernels import Shared
@@ -38,12 +38,12 @@ class Bench(NamedTuple):
 class Workshop:
     """What stays with a worker for as long as a graph does."""
 
-    def __init__(self, mass: Pairs) -> None:
-        self.mass = for_kernels(mass)
+    def __init__(self, volume: Pairs) -> None:
+        self.volume = for_kernels(volume)
         self._idle: list[Bench] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Workshop, (self.mass,)
+        return Workshop, (self.volume,)
 
     @contextmanager
     def bench(self, places: slice | Ids, rows: Rows) -> Iterator[tuple[Bench, Rows]]:
@@ -51,7 +51,7 @@ class Workshop:
         try:
             bench = self._idle.pop()
         except IndexError:
-            n = len(self.mass)
+            n = len(self.volume)
             bench = Bench(np.zeros(n, Offset), np.zeros(n, Offset), np.zeros(n), Threads(1, n))
         bench.start[places], bench.stop[places] = rows.start, rows.stop
         yield bench, rows._replace(start=bench.start, stop=bench.stop)
@@ -65,7 +65,7 @@ class Workshop:
 
 
 class Step:
-    """What all tasks of one step read. In `reads`, None stands for the masses."""
+    """What all tasks of one step read. In `reads`, None stands for the volumes."""
 
     def __init__(self, reads: tuple[Any, ...], job: Shared = NO_JOB) -> None:
         self.reads = _each_array(
@@ -77,19 +77,19 @@ class Step:
         return Step, (self.reads, self.job)
 
     @classmethod
-    def of(cls, job: Shared, reads: tuple[Any, ...], mass: Pairs) -> "Step":
+    def of(cls, job: Shared, reads: tuple[Any, ...], volume: Pairs) -> "Step":
         used = tuple(
             value._replace(totals=value.totals[: value.k[0]])
             if isinstance(value, Communities)
             else value
             for value in reads
         )
-        return cls(_each_array(lambda array: None if array is mass else array, used), job)
+        return cls(_each_array(lambda array: None if array is volume else array, used), job)
 
     def run(
         self, shop: Workshop, bench: Bench, rows: Rows, items: Items, writes: list[np.ndarray]
     ) -> None:
-        reads = _each_array(lambda array: shop.mass if array is None else array, self.reads)
+        reads = _each_array(lambda array: shop.volume if array is None else array, self.reads)
         bench.threads.run(
             self.job, len(items[0]), 0, (rows, *map(for_kernels, items), *reads, *writes)
         )
@@ -128,16 +128,16 @@ def excerpt_block(block: Block, order: Parcel) -> Block:
     return block.excerpt(order.content)
 
 
-def collapse_block(block: Block, shop: Workshop, step: Step) -> tuple[Arcs, tuple[Ids, Ids, float]]:
-    """This block's share of the collapsed graph, with its rows, lengths and inner weight."""
+def contract_block(block: Block, shop: Workshop, step: Step) -> tuple[Arcs, tuple[Ids, Ids, float]]:
+    """This block's share of the contracted graph, with its rows, lengths and inner weight."""
     (label,) = step.reads
     communities, place = np.unique(label[block.first : block.stop], return_inverse=True)
     nodes, bounds = group(Partition(place.astype(Id), len(communities)))
     room = np.r_[0, block.degrees.take(nodes).cumsum()].astype(Offset).take(bounds)
     members = Members(label, nodes + Id(block.first), bounds, room)
     with shop.bench_for(block) as (bench, rows):
-        graph = LocalGraph(shop.mass, 0.0, False, len(block.weights), bench.threads, rows)
-        coarse, _, inner = collapse_members(graph, rows, members)
+        graph = LocalGraph(shop.volume, 0.0, False, len(block.weights), bench.threads, rows)
+        coarse, _, inner = contract_members(graph, rows, members)
     lengths, used = (coarse.stop - coarse.start).astype(Id), int(coarse.stop[-1])
     row, column = communities.repeat(lengths), coarse.neighbours[:used]
     arcs = (row.astype(np.int32), column.astype(np.int32), coarse.weights[:used].copy())

@@ -37,8 +37,8 @@ def community_sync_louvain(
     from igraph import VertexClustering
 
     from ..adapters.igraph import edge_values, from_igraph, vertex_values
-    from ..options import check_options
-    from ..run import run
+    from ..driver.options import check_options
+    from ..driver.run import run
 
     options = check_options(locals(), SPELLING).with_per_node(partial(vertex_values, self))
     values = edge_values(self, weights)

@@ -130,7 +130,7 @@ def modularity(
     G: Any, communities: Iterable[Any], weight: Hashable = "weight", resolution: float = 1
 ) -> float:
     from ..adapters.any_graph import read_graph
-    from ..score import label_nodes, modularity_of
+    from ..driver.score import label_nodes, modularity_of
 
     with _yielding_to_networkx():
         (graph, _), resolution = read_graph(G, weight, 1), float(resolution)
@@ -143,9 +143,9 @@ def modularity(
 def _search(
     G: Any, weight: Hashable, extras: dict[str, Any], leiden: bool = False, **options: Any
 ) -> "Result":
-    from ..options import check_options
-    from ..problem import prepare
-    from ..run import run
+    from ..driver.options import check_options
+    from ..driver.problem import prepare
+    from ..driver.run import run
 
     if unknown := extras.keys() - EXTRA_PARAMETERS.keys():
         known = ", ".join(EXTRA_PARAMETERS)

@@ -7,7 +7,7 @@ import numpy as np
 from .dtypes import Floats, Id, Ids
 
 
-class Tally(NamedTuple):
+class Accumulator(NamedTuple):
     """One thread's workspace: a sum for each community, zero between uses, and two lists."""
 
     weight: Floats
@@ -15,7 +15,7 @@ class Tally(NamedTuple):
     places: Ids  # within one row
 
     @classmethod
-    def allocate(cls, n: int) -> "Tally":
+    def allocate(cls, n: int) -> "Accumulator":
         return cls(np.zeros(n + 1), np.empty(n + 1, Id), np.empty(n + 1, Id))
 
 
@@ -25,4 +25,4 @@ class Chunk(NamedTuple):
     first: int
     stop: int
     thread: int  # 0 is the caller
-    tally: Tally
+    accumulator: Accumulator

@@ -1,15 +1,31 @@
 """How the package speaks: one logger, warnings that point at the user's own line, and notices."""
 
-import logging
 import sys
 import warnings
 from contextlib import suppress
 from contextvars import ContextVar
+from functools import cache
+from typing import Any
 
-logger = logging.getLogger("nx_synclouvain")
 showing_progress = ContextVar("showing_progress", default=False)
 
 _BETWEEN = {"nx_synclouvain", "networkx", "contextlib", "functools"}  # the user and the warning
+
+
+def debug(message: str, *values: object) -> None:
+    if "logging" in sys.modules:  # nobody can listen without having imported it
+        _logger().debug(message, *values, stacklevel=2)
+
+
+def log_warning(message: str, *values: object) -> None:
+    _logger().warning(message, *values, stacklevel=2)
+
+
+@cache
+def _logger() -> Any:
+    import logging
+
+    return logging.getLogger("nx_synclouvain")
 
 
 def warn(message: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .chunks import Chunk, Tally
+from .chunks import Accumulator, Chunk
 from .kernels import inline, kernel, subroutine
 from .machine import acquire, atomic_add, atomic_read, atomic_write, pause, perform, release
 
@@ -28,7 +28,13 @@ POSTS, LOCK, PATIENCE = range(3)  # a semaphore's count and its lock, and how lo
 
 @subroutine
 def lead(
-    board: Board, tally: Tally, items: int, chunks: int, helpers: int, job: int, arguments: int
+    board: Board,
+    accumulator: Accumulator,
+    items: int,
+    chunks: int,
+    helpers: int,
+    job: int,
+    arguments: int,
 ) -> bool:
     """Post a job, work on it, wait for its end, and tell whether it failed.
 
@@ -41,16 +47,16 @@ def lead(
     board[ENTRY], board[ARGUMENTS] = job, arguments
     board[CHUNKS], board[HELPERS], board[UNFINISHED], board[FAILED] = chunks, helpers, chunks, 0
     atomic_write(board, UNTAKEN, chunks)
-    _work(board, tally, np.int64(0))
+    _work(board, accumulator, np.int64(0))
     _wait(board, np.int64(0))
     return bool(board[FAILED])
 
 
 @kernel
-def serve(board: Board, tally: Tally, thread: int) -> None:
+def serve(board: Board, accumulator: Accumulator, thread: int) -> None:
     """A helper's whole life."""
     while not atomic_read(board, CLOSED):
-        _work(board, tally, thread)
+        _work(board, accumulator, thread)
         _wait(board, thread)
 
 
@@ -62,7 +68,7 @@ def dismiss(board: Board, helpers: int) -> None:
 
 
 @subroutine
-def _work(board: Board, tally: Tally, thread: Any) -> None:
+def _work(board: Board, accumulator: Accumulator, thread: Any) -> None:
     """The job's description holds still for as long as a thread has one of its chunks."""
     child = max(2 * thread, 1)  # threads wake each other along a binary tree
     while True:
@@ -73,7 +79,7 @@ def _work(board: Board, tally: Tally, thread: Any) -> None:
             _post(board, child)
             child += 1
         cut = CUTS + board[CHUNKS] - untaken
-        chunk = Chunk(board[cut], board[cut + 1], thread, tally)
+        chunk = Chunk(board[cut], board[cut + 1], thread, accumulator)
         if chunk.first < chunk.stop and perform(board[ENTRY], board[ARGUMENTS], chunk):
             board[FAILED] = 1
         if atomic_add(board, UNFINISHED, -1) == 1:

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .chunks import Tally
+from .chunks import Accumulator
 from .cores import usable_cores
 from .kernels import Shared
 from .loader import entry_points
@@ -30,12 +30,12 @@ _sched_getcpu = (
 
 
 class Threads:
-    """The calling thread and up to `count - 1` helpers, each with a tally for `n` communities."""
+    """The calling thread and up to `count - 1` helpers, each with room for `n` communities."""
 
     def __init__(self, count: int, n: int) -> None:
         self.count = count
         self._n = n
-        self._tally = Tally.allocate(n)
+        self._accumulator = Accumulator.allocate(n)
         self._board = np.zeros(GATES + LINE * count, np.int64)
         self._helpers: list[Thread] = []
         self._locks: list[int] = []
@@ -82,7 +82,7 @@ class Threads:
             self._launch(job, 0, chunks, helpers, arguments)
 
     def _launch(self, job: Shared, items: int, chunks: int, helpers: int, arguments: Any) -> None:
-        entry_points()[job.name](self._board, self._tally, items, chunks, helpers, *arguments)
+        entry_points()[job.name](self._board, self._accumulator, items, chunks, helpers, *arguments)
 
     def _recruit(self, work: int) -> int:
         """Start the helpers that this much work repays, and return how many to wake."""
@@ -139,4 +139,4 @@ class Threads:
                 if os.sched_getscheduler(0) == os.SCHED_OTHER:
                     os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         with suppress(MemoryError):  # the others do the work
-            serve(self._board, Tally.allocate(self._n), thread)
+            serve(self._board, Accumulator.allocate(self._n), thread)

@@ -1,0 +1,70 @@
+"""One level of the paper's Algorithm 1."""
+
+from ..graph.active_set import active_set
+from ..graph.interface import Graph
+from ..partition import Partition, renumber
+from ..runtime.chance import Keys
+from ..runtime.dtypes import Flags, Ids, where
+from ..runtime.log import debug, log_warning
+from .assign import assign, keep_clear
+from .forest import Forest, components
+from .split import split
+from .switch import BLINDLY, FREELY, ONE_EACH, ONE_WAY, Outcome, switch
+
+MAX_ROUNDS = 1000  # at p = 1. The last resort: ordinary graphs settle in tens or hundreds
+# By then boundaries creep, each moved by the volume behind it and not by a neighbour: so ask all.
+NEARBY_ROUNDS = 200
+FREE_ROUNDS = 8  # most of a level is settled by then
+BLIND_ROUNDS = 6  # each about halves a crowd that running totals held back
+SIGNED_ONE_WAY_ROUNDS = 200  # negative weights void that rule's bound, but it mostly ends by then
+
+
+def find_level(graph: Graph, rounds: int | None, p: float, keys: Keys) -> Partition | None:
+    """Assign, then Split and Switch for `rounds` rounds or, with None, until a steady state.
+
+    Returns None if no two nodes gain by joining, since then no step has anything to do.
+    """
+    pointer, link, clear = assign(graph, keys())
+    if not (link.any() or graph.attracts):
+        return None
+    if rounds:  # too few to undo a doubtful pointer
+        pointer = keep_clear(graph, pointer, link, clear)
+    nodes, partition, cap = graph.nodes, None, int(MAX_ROUNDS / max(p, 0.1))
+    for round_ in range(1, (rounds or cap) + 1):
+        last = round_ == rounds
+        forest = components(graph, pointer, link, partition)
+        splits, parted = split(graph, forest, suspects=None if rounds else nodes)
+        switched = switch(graph, forest, nodes, p, _rule(graph, round_), keys(), last)
+        partition = renumber(forest.label, int(forest.k[0]))
+        debug(
+            "%d nodes, round %d: %d splits, %d switches", graph.n, round_, splits, switched.switches
+        )
+        if last or not len(nodes := _unsettled(graph, forest, nodes, parted, switched)):
+            break
+        if round_ >= NEARBY_ROUNDS:
+            nodes = graph.nodes
+    else:
+        log_warning("a level of %d nodes did not settle in %d rounds", graph.n, cap)
+    return partition
+
+
+def _unsettled(graph: Graph, forest: Forest, asked: Ids, parted: Flags, switched: Outcome) -> Ids:
+    """The nodes to ask in the next round: none in a steady state."""
+    if switched.waiting.any():
+        active = active_set(graph, forest.label, where(switched.moved))
+        return where(active | switched.moved | switched.waiting | parted)
+    # Totals changed for everyone, so only a quiet round of all nodes proves the end.
+    return graph.nodes[: graph.n if len(asked) < graph.n else 0]
+
+
+def _rule(graph: Graph, round_: int) -> int:
+    """The last rule combines only switches whose gains hold together: quality rises, so rounds end.
+
+    Running totals hold back a crowd that heads for one community, as in a complete graph, because
+    they count the newcomers' volume but not their edges. The blind rounds let it through.
+    """
+    if round_ <= FREE_ROUNDS:
+        return FREELY
+    if round_ <= FREE_ROUNDS + BLIND_ROUNDS:
+        return BLINDLY
+    return ONE_EACH if graph.signed and round_ > SIGNED_ONE_WAY_ROUNDS else ONE_WAY

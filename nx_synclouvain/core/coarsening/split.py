@@ -1,0 +1,244 @@
+"""Split, the positive correction: cut a community in two along its assignment graph."""
+
+from itertools import count
+
+import numpy as np
+
+from ..graph.interface import Graph
+from ..graph.rows import Rows, look_ahead, weight_at
+from ..objective import add_volume, exceeds, expected, minus, volume_of
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Index, Offset, Pairs, where
+from ..runtime.kernels import inline, kernel, shared
+from ..runtime.machine import pick
+from .forest import Forest, members_of, replant, spans_of
+
+# One cut a pass is quadratic on a star that sheds its leaves, so later passes make many.
+SINGLE_CUT_PASSES = 16
+
+
+def split(graph: Graph, forest: Forest, suspects: Ids | None) -> tuple[int, Flags]:
+    """Split until no split gains. Returns the number of splits and flags the nodes involved.
+
+    As in the paper, a community is only examined if one of `suspects` has a negative local gain
+    in it. With None, every community is, and one pass may make many cuts.
+    """
+    before, involved = int(forest.k[0]), np.zeros(graph.n, np.bool_)
+    nodes = graph.nodes
+    for passes in count():
+        fragile = np.zeros(forest.k[0], np.bool_)
+        arguments = (forest.link, forest.label, forest.totals, nodes, graph.signed, fragile)
+        graph.threads.run(_flag_fragile, len(nodes), len(nodes), arguments)
+        if suspects is not None:
+            fragile = _with_negative_node(graph, forest, suspects, fragile)
+        communities = where(fragile)
+        if len(communities):
+            many = suspects is None or passes >= SINGLE_CUT_PASSES
+            communities = cut_best(graph, forest, communities, many)
+        if not len(communities):
+            break
+        nodes = members_of(forest, communities)
+        replant(graph, forest, communities)
+        involved[nodes] = True
+        suspects = None if suspects is None else nodes
+    return int(forest.k[0]) - before, involved
+
+
+@shared
+def _flag_fragile(
+    chunk: Chunk, link: Floats, label: Ids, totals: Pairs, nodes: Ids, signed: bool, fragile: Flags
+) -> None:
+    """A cut loses at least its pointer's edge and saves at most the community's null term."""
+    for i in nodes[chunk.first : chunk.stop]:
+        c = label[i]
+        if (link[i] > 0) & (signed | (link[i] < totals[c, 0] * totals[c, 1])):
+            fragile[c] = True
+
+
+def _with_negative_node(graph: Graph, forest: Forest, suspects: Ids, among: Flags) -> Flags:
+    negative, flags = np.empty(len(suspects), np.bool_), np.zeros(len(among), np.bool_)
+    reads = (graph.volume, forest.label, forest.totals[: len(among)], among, graph.signed)
+    graph.scan(_flag_negative, suspects, reads, (negative,), given=(forest.link.take(suspects),))
+    flags[forest.label.take(suspects[negative])] = True
+    return flags
+
+
+@shared
+def _flag_negative(
+    chunk: Chunk,
+    rows: Rows,
+    nodes: Ids,
+    link: Floats,
+    volume: Pairs,
+    label: Ids,
+    totals: Pairs,
+    among: Flags,
+    signed: bool,
+    negative: Flags,
+) -> None:
+    """Mostly the pointer alone outweighs a node's null term, or else the start of its row does."""
+    for k in range(chunk.first, chunk.stop):
+        i, inside, negative[k] = nodes[k], 0.0, False
+        own, home = volume_of(volume, i), label[i]
+        null = expected(own, minus(volume_of(totals, home), own))
+        if among[home] and (signed or null > link[k]):
+            for e in range(rows.start[i], rows.stop[i]):
+                inside += pick(label[rows.neighbours[e]] == home, weight_at(rows, e), 0.0)
+                if inside >= null and not signed:
+                    break
+            negative[k] = exceeds(null, inside)
+
+
+def cut_best(graph: Graph, forest: Forest, communities: Ids, many: bool) -> Ids:
+    """Cut each community's best branch pointer, or else its best pair of cycle pointers.
+
+    Returns the communities that were cut. Their layout is stale until they are replanted.
+    """
+    cut_weight, tail_volume, gain = price_cuts(graph, forest, communities)
+    was_cut, long_cycle = np.zeros((2, len(communities)), np.bool_)
+    _cut_best(forest, communities, cut_weight, tail_volume, gain, many, was_cut, long_cycle)
+    for k in long_cycle.nonzero()[0]:
+        was_cut[k] = _cut_long_cycle(graph, forest, communities[k : k + 1])
+    return communities[was_cut]
+
+
+def price_cuts(graph: Graph, forest: Forest, communities: Ids) -> tuple[Floats, Floats, Floats]:
+    """By position: the weight that ties a subtree to its community, its volume, and the cut's gain.
+
+    Under a branch node the subtree is its tail. Under a cycle node it is the part that comes off
+    when the pointers of that node and of the root are both removed.
+    """
+    roots = forest.root.take(communities)
+    cut_weight, gain, tail_volume = np.zeros(graph.n), np.empty(graph.n), np.empty((graph.n, 2))
+    layout = (forest.order, forest.position, forest.size)
+    graph.scatter(_mark_paths, roots, layout, cut_weight, spans_of(forest, roots))
+    _sum_subtrees(forest, graph.volume, roots, cut_weight, tail_volume, gain)
+    return cut_weight, tail_volume, gain
+
+
+@shared
+def _mark_paths(
+    chunk: Chunk, rows: Rows, roots: Ids, order: Ids, position: Ids, size: Ids, marks: Floats
+) -> None:
+    """Add each inner edge's weight at its ends and take it off twice at their common ancestor.
+
+    The marks in a subtree then sum to the weight of the edges that leave it.
+    """
+    _, ancestors, places = chunk.accumulator
+    for root in roots[chunk.first : chunk.stop]:
+        first, depth = position[root], 0
+        for p in range(first, first + size[root]):
+            look_ahead(rows, order, p)
+            while depth and ancestors[depth - 1] + size[order[ancestors[depth - 1]]] <= p:
+                depth -= 1
+            start, found = rows.start[order[p]], 0
+            for e in range(start, rows.stop[order[p]]):  # edges to earlier members
+                places[Offset(found)] = e - start
+                found += Id(position[rows.neighbours[e]] - first) < p - first
+            for place in places[:found]:
+                q, weight = position[rows.neighbours[start + place]], weight_at(rows, start + place)
+                marks[p] += weight
+                marks[q] += weight
+                marks[_last_up_to(ancestors, depth, q)] -= 2 * weight
+            ancestors[depth] = p
+            depth += 1
+
+
+@inline
+def _last_up_to(rising: Ids, length: int, limit: Index) -> Index:
+    low = 0
+    while length > 1:
+        half = length // 2
+        low += half * (rising[low + half] <= limit)
+        length -= half
+    return rising[low]
+
+
+@kernel
+def _sum_subtrees(
+    forest: Forest, volume: Pairs, roots: Ids, cut_weight: Floats, tail_volume: Pairs, gain: Floats
+) -> None:
+    for root in roots:
+        first = np.int64(forest.position[root])
+        total = volume_of(forest.totals, forest.label[root])
+        for p in range(first, first + forest.size[root]):
+            tail_volume[p, 0], tail_volume[p, 1] = volume_of(volume, forest.order[p])
+        gain[first] = 0.0
+        for p in range(first + forest.size[root] - 1, first, -1):
+            tail, parent = (
+                volume_of(tail_volume, p),
+                forest.position[forest.pointer[forest.order[p]]],
+            )
+            saved = expected(tail, minus(total, tail))
+            gain[p] = saved - cut_weight[p] if exceeds(saved, cut_weight[p]) else 0.0
+            cut_weight[parent] += cut_weight[p]
+            add_volume(tail_volume, parent, tail)
+
+
+@kernel
+def _cut_best(
+    forest: Forest,
+    communities: Ids,
+    cut_weight: Floats,
+    tail_volume: Pairs,
+    gain: Floats,
+    many: bool,
+    was_cut: Flags,
+    long_cycle: Flags,
+) -> None:
+    for k, c in enumerate(communities):
+        root = forest.root[c]
+        first = int(forest.position[root])
+        stop = first + forest.size[root]
+        branch, pair, cycle_length = first, first, 1  # the root's gain is 0
+        for p in range(first + 1, stop):
+            if forest.on_cycle[forest.order[p]]:
+                cycle_length += 1
+                pair = p if gain[p] > gain[pair] else pair
+            elif gain[p] > gain[branch]:
+                branch = p
+        if branch == first:
+            long_cycle[k] = cycle_length > 2
+            if cycle_length == 2 and pair != first:
+                _cut(forest, root)
+                _cut(forest, forest.order[pair])
+                was_cut[k] = True
+            continue
+        _cut(forest, forest.order[branch])
+        was_cut[k] = True
+
+        # Further tails, apart from those already cut, priced against the volume that is left.
+        rest = minus(volume_of(forest.totals, c), volume_of(tail_volume, branch))
+        p = first + 1
+        while many and p < stop:
+            i, tail = forest.order[p], volume_of(tail_volume, p)
+            if p == branch:
+                p += forest.size[i]
+            elif forest.on_cycle[i] or p < branch < p + forest.size[i]:
+                p += 1
+            elif exceeds(expected(tail, minus(rest, tail)), cut_weight[p]):
+                _cut(forest, i)
+                rest = minus(rest, tail)
+                p += forest.size[i]
+            else:
+                p += 1
+
+
+@inline
+def _cut(forest: Forest, i: Index) -> None:
+    forest.pointer[i], forest.link[i] = i, 0.0
+
+
+def _cut_long_cycle(graph: Graph, forest: Forest, community: Ids) -> bool:
+    """Price every pair of cycle pointers, by making each cycle node the root in turn."""
+    members = members_of(forest, community)
+    cycle, first = members[forest.on_cycle[members]], forest.position[members[0]]
+    best_gain, best_pair = 0.0, []
+    for root in cycle:
+        forest.order[[first, forest.position[root]]] = root, forest.order[first]
+        replant(graph, forest, community)
+        gains = price_cuts(graph, forest, community)[2][forest.position[cycle]]
+        if gains.max() > best_gain:
+            best_gain, best_pair = gains.max(), [root, cycle[gains.argmax()]]
+    forest.pointer[best_pair], forest.link[best_pair] = best_pair, 0.0
+    return bool(best_pair)

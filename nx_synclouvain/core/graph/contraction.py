@@ -1,0 +1,113 @@
+"""Contraction: one node for each community. Also its complement, the edges inside communities."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..objective import plus, volume_of
+from ..partition import Partition, group
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Pairs
+from ..runtime.kernels import Shared, kernel, shared
+from ..runtime.machine import prefetch
+from ..runtime.threads import CHUNK_WORK
+from .interface import Graph
+from .rows import Rows, accumulate_row, look_ahead
+
+# A chunk writes its rows back to back, and the pages of the gap after them are never touched.
+CHUNKS_PER_THREAD = 8
+
+
+class Members(NamedTuple):
+    """Community c is `nodes[bounds[c]:bounds[c + 1]]`, and its row fits `room[c:]`."""
+
+    label: Ids
+    nodes: Ids
+    bounds: Ids
+    room: Offsets
+
+
+def contract_rows(graph: Graph, rows: Rows, partition: Partition) -> tuple[Rows, Floats, float]:
+    """The rows of C·A·Cᵀ off the diagonal, their volumes, and the weight of W on the diagonal."""
+    label, k = partition
+    members = Members(label, *group(partition), np.zeros(k + 1, Offset))
+    _reserve(rows, label, graph.entries if graph.signed else k, members.room)
+    return contract_members(graph, rows, members)
+
+
+def contract_members(graph: Graph, rows: Rows, members: Members) -> tuple[Rows, Floats, float]:
+    k = len(members.bounds) - 1
+    coarse, totals, inner = Rows.allocate(k, int(members.room[k])), np.empty((k, 2)), np.empty(k)
+    arguments = (rows, graph.volume, members, coarse, totals, inner)
+    _run_in_few_chunks(graph, _contract, k, arguments, members.bounds[1:])
+    return coarse, totals, float(inner.sum()) / 2
+
+
+def _run_in_few_chunks(
+    graph: Graph, job: Shared, items: int, arguments: tuple[Any, ...], ends: Ids | None = None
+) -> None:
+    work = graph.work(graph.n)
+    chunk_work = max(work // (CHUNKS_PER_THREAD * graph.threads.count), CHUNK_WORK)
+    graph.threads.run(job, items, work, arguments, ends, chunk_work)
+
+
+@kernel
+def _reserve(rows: Rows, label: Ids, longest: int, room: Offsets) -> None:
+    """Set `room[c]` to an offset that the rows of the communities before c cannot reach."""
+    for i in range(len(label)):
+        room[label[i] + Offset(1)] += rows.stop[i] - rows.start[i]
+    for c in range(1, len(room)):
+        room[c] = room[c - 1] + min(room[c], Offset(longest + 1))
+
+
+@shared
+def _contract(
+    chunk: Chunk,
+    rows: Rows,
+    volume: Pairs,
+    members: Members,
+    coarse: Rows,
+    totals: Pairs,
+    inner: Floats,
+) -> None:
+    label, nodes, bounds, room = members
+    sums, end = chunk.accumulator.weight, room[chunk.first]
+    for c in range(chunk.first, chunk.stop):
+        coarse.start[c] = listed = end
+        total = (0.0, 0.0)
+        for k in range(np.int64(bounds[c]), np.int64(bounds[c + 1])):
+            look_ahead(rows, nodes, k)
+            prefetch(volume, nodes[Offset(min(k + 8, len(nodes) - 1))])
+            listed = accumulate_row(rows, nodes[k], label, sums, coarse.neighbours, listed)
+            total = plus(total, volume_of(volume, nodes[k]))
+        totals[c, 0], totals[c, 1] = total
+        own = label[nodes[bounds[c]]]
+        inner[c], sums[own] = sums[own], 0.0
+        for e in range(coarse.start[c], listed):
+            other = coarse.neighbours[e]
+            weight, sums[other] = sums[other], 0.0
+            coarse.neighbours[end], coarse.weights[end] = other, weight
+            end += Offset(weight != 0)
+        coarse.stop[c] = end
+
+
+def restrict_rows(graph: Graph, rows: Rows, partition: Partition) -> Rows:
+    """The rows without their entries between communities."""
+    kept = Rows.allocate(
+        graph.n, int(rows.stop[-1] - rows.start[0]), None if rows.mask else rows.weights
+    )
+    _run_in_few_chunks(graph, _restrict, graph.n, (rows, partition.label, kept))
+    return kept
+
+
+@shared
+def _restrict(chunk: Chunk, rows: Rows, label: Ids, kept: Rows) -> None:
+    end = rows.start[chunk.first] - rows.start[0]
+    for i in range(chunk.first, chunk.stop):
+        kept.start[i], own = end, label[i]
+        for e in range(rows.start[i], rows.stop[i]):
+            j = kept.neighbours[end] = rows.neighbours[e]
+            if rows.mask:
+                kept.weights[end] = rows.weights[e]
+            end += Offset(label[j] == own)
+        kept.stop[i] = end

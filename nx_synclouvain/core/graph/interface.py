@@ -1,0 +1,96 @@
+"""A graph as the algorithm sees it, and the seam between the steps and where the edges live."""
+
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..limits import NO_LIMITS, Limits
+from ..partition import Partition
+from ..runtime.dtypes import Floats, Ids, Pairs, every, runs
+from ..runtime.kernels import Shared
+from ..runtime.lazy import lazy
+from ..runtime.threads import Threads
+
+ROW_COST = 10  # the time to start a row, in entries
+
+
+class Spans(NamedTuple):
+    """For the k-th node of a scan, the rows that it reads: `order[first[k]:first[k] + size[k]]`."""
+
+    order: Ids
+    first: Ids
+    size: Ids
+
+    def places(self) -> np.ndarray:
+        """In `order`, one span after another."""
+        return runs(self.first, self.size)
+
+
+@dataclass
+class Graph(ABC):
+    """Per-node state at hand, and edges that are reached only through the methods."""
+
+    volume: Pairs  # see objective.py
+    inner: float  # the weight of W inside single nodes: self-loops, and what was contracted
+    signed: bool  # whether any weight may be negative
+    entries: int  # of A
+    threads: Threads  # of this process
+    _: KW_ONLY
+    attracts: bool = False  # whether the null model may expect a negative weight
+    limits: Limits = NO_LIMITS
+
+    @lazy
+    def n(self) -> int:
+        return len(self.volume)
+
+    @lazy
+    def nodes(self) -> Ids:
+        """All of them. Not to be changed."""
+        return every(self.n)
+
+    def work(self, rows: int) -> int:
+        """About how many entries' worth of time it takes to read this many rows."""
+        return rows * (ROW_COST + self.entries // self.n)
+
+    def at_resolution(self, heat: float | Floats) -> Self:
+        """The same graph at `heat` times the resolution. Each node may have a heat of its own."""
+        return replace(self, volume=self.volume * heat**0.5)
+
+    @abstractmethod
+    def scan(
+        self,
+        job: Shared,
+        nodes: Ids,
+        reads: tuple[Any, ...],
+        answers: tuple[np.ndarray, ...],
+        *,
+        given: tuple[np.ndarray, ...] = (),
+        spans: Spans | None = None,
+    ) -> None:
+        """Run `job(chunk, rows, nodes, *given, *reads, *answers)` for all `nodes`.
+
+        `given` and `answers` have an entry for each of `nodes`, and the job fills every answer.
+        It reads just the node's own row, or else those in its span. Then an empty row must add
+        nothing, so that blocks of rows can be scanned apart and their answers added up.
+        """
+
+    @abstractmethod
+    def scatter(
+        self,
+        job: Shared,
+        nodes: Ids,
+        reads: tuple[Any, ...],
+        sums: np.ndarray,
+        spans: Spans | None = None,
+    ) -> None:
+        """Like `scan`, but the job adds to `sums`: at the nodes' neighbours, or in their spans."""
+
+    @abstractmethod
+    def contract(self, partition: Partition) -> "Graph":
+        """The graph with one node for each community."""
+
+    @abstractmethod
+    def restrict(self, partition: Partition) -> "Graph":
+        """The graph with the same volumes, but without the edges between communities."""

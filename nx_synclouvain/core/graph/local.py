@@ -1,0 +1,74 @@
+"""A graph in this process's memory, scanned by threads."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..limits import Limits
+from ..partition import Partition
+from ..runtime.dtypes import Ids, Pairs
+from ..runtime.kernels import Shared
+from .contraction import contract_rows, restrict_rows
+from .interface import Graph, Spans
+from .rows import Rows
+
+
+@dataclass
+class LocalGraph(Graph):
+    rows: Rows
+
+    def scan(
+        self,
+        job: Shared,
+        nodes: Ids,
+        reads: tuple[Any, ...],
+        answers: tuple[np.ndarray, ...],
+        *,
+        given: tuple[np.ndarray, ...] = (),
+        spans: Spans | None = None,
+    ) -> None:
+        ends = None if spans is None else spans.size.cumsum()
+        self.spread(job, len(nodes), (nodes, *given, *reads, *answers), ends)
+
+    def scatter(
+        self,
+        job: Shared,
+        nodes: Ids,
+        reads: tuple[Any, ...],
+        sums: np.ndarray,
+        spans: Spans | None = None,
+    ) -> None:
+        self.scan(job, nodes, reads, (sums,), spans=spans)
+
+    def spread(
+        self, job: Shared, items: int, arguments: tuple[Any, ...], ends: np.ndarray | None = None
+    ) -> None:
+        """Run `job(chunk, rows, *arguments)`, which may change its own items' part of anything.
+
+        `ends` sums the rows that the items read, if that is not one each.
+        """
+        rows = items if ends is None or not items else int(ends[-1])
+        self.threads.run(job, items, self.work(rows), (self.rows, *arguments), ends)
+
+    def contract(self, partition: Partition) -> "LocalGraph":
+        rows, volume, inner = contract_rows(self, self.rows, partition)
+        limits = self.limits.contracted(*partition)
+        return self._derive(rows, volume, self.inner + inner, limits)
+
+    def restrict(self, partition: Partition) -> "LocalGraph":
+        rows = restrict_rows(self, self.rows, partition)
+        return self._derive(rows, self.volume, self.inner, self.limits)
+
+    def _derive(self, rows: Rows, volume: Pairs, inner: float, limits: Limits) -> "LocalGraph":
+        entries = int((rows.stop - rows.start).sum())
+        return LocalGraph(
+            volume,
+            inner,
+            self.signed,
+            entries,
+            self.threads,
+            rows,
+            attracts=self.attracts,
+            limits=limits,
+        )

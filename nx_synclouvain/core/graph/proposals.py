@@ -1,0 +1,139 @@
+"""Move proposals: which nodes would do better next door. Switch and local moving use them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..limits import Limits, allowed
+from ..objective import drift, exceeds, expected, minus, volume_of
+from ..runtime.chunks import Accumulator, Chunk
+from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Loads, Offset, Pairs
+from ..runtime.kernels import inline, shared
+from ..runtime.machine import prefetch
+from .interface import Graph
+from .rows import Rows, accumulate, look_ahead, sift_row, weight_at
+
+ALONE = NOBODY - 1  # as a target: a new, empty community
+
+
+class Communities(NamedTuple):
+    """A partition that is being changed, with all that a move's gain depends on."""
+
+    volume: Pairs  # by node
+    label: Ids
+    totals: Pairs  # volume by community, with room for more communities
+    k: Ids  # one element: the first unused label
+    limits: Limits
+    loads: Loads  # by community; empty if there are no limits
+    attracts: bool
+    may_leave: bool  # whether being alone is one of a node's choices
+
+    @classmethod
+    def of(cls, graph: Graph, label: Ids, totals: Pairs, k: Ids, may_leave: bool) -> "Communities":
+        loads = graph.limits.totals(label, len(totals))
+        return cls(graph.volume, label, totals, k, graph.limits, loads, graph.attracts, may_leave)
+
+
+class MoveProposals(NamedTuple):
+    """For each node that was asked."""
+
+    target: Ids  # the community, or NOBODY if the node is content
+    weights: Pairs  # of its edges into its own community, and into the target
+    margin: Floats  # at most what its own community's gain has over any other choice
+
+
+def propose_moves(graph: Graph, state: Communities, nodes: Ids) -> MoveProposals:
+    count = len(nodes)
+    proposals = MoveProposals(np.empty(count, Id), np.empty((count, 2)), np.empty(count))
+    graph.scan(_propose_moves, nodes, (state,), proposals)
+    return proposals
+
+
+@shared
+def _propose_moves(
+    chunk: Chunk,
+    rows: Rows,
+    nodes: Ids,
+    state: Communities,
+    target: Ids,
+    weights: Pairs,
+    margin: Floats,
+) -> None:
+    for k in range(chunk.first, chunk.stop):
+        look_ahead(rows, nodes, k)
+        load_node_ahead(state, nodes, k)
+        at = Offset(k)  # unsigned, which spares the tests for a negative index
+        target[at], weights[at, 0], weights[at, 1], margin[at] = best_community(
+            rows, chunk.accumulator, nodes[at], state
+        )
+
+
+@inline
+def load_node_ahead(state: Communities, nodes: Ids, k: Index) -> None:
+    if k + 8 < len(nodes):
+        prefetch(state.volume, nodes[Offset(k + 8)])
+        prefetch(state.label, nodes[Offset(k + 8)])
+        prefetch(state.totals, state.label[nodes[Offset(k + 4)]])
+
+
+@inline
+def best_community(
+    rows: Rows, accumulator: Accumulator, i: Index, state: Communities
+) -> tuple[Id, float, float, float]:
+    """Node i's entry in `MoveProposals`. Ties go to the lower label, in any order of the row."""
+    home, own = state.label[i], volume_of(state.volume, i)
+    null_at_home = expected(own, minus(volume_of(state.totals, home), own))
+    if state.attracts:  # then no bound on the other communities could spare their accumulator
+        count = _accumulate_dense(rows, i, state.label, accumulator)
+        left, accumulator.weight[home] = accumulator.weight[home], 0.0
+    else:
+        left, outside, edges = sift_row(rows, i, state.label, accumulator)
+        if left - null_at_home > outside:  # it beats all others together
+            return Id(NOBODY), left, 0.0, left - null_at_home - outside
+        count = _accumulate_sifted(rows, i, accumulator, edges, state.totals)
+
+    at_home = left - null_at_home
+    best, best_gain = (Id(ALONE), 0.0) if state.may_leave and at_home < 0 else (Id(NOBODY), at_home)
+    joined = rival = 0.0
+    along_any = state.attracts and state.may_leave  # a negative edge may beat expectations
+    for k in range(count):
+        c = accumulator.ids[k]
+        weight, accumulator.weight[c] = accumulator.weight[c], 0.0
+        gain = weight - expected(own, volume_of(state.totals, c))
+        rival = max(rival, gain)
+        if gain >= best_gain and (gain > best_gain or (c < best and best != ALONE)):
+            linked = weight > 0 or (along_any and weight < 0)
+            if linked and has_room(state, i, c):
+                best, best_gain, joined = c, gain, weight
+    gains = exceeds(joined + null_at_home, left + (joined - best_gain) + drift(own))
+    return (best if gains else Id(NOBODY)), left, joined, at_home - rival
+
+
+@inline
+def _accumulate_sifted(
+    rows: Rows, i: Index, accumulator: Accumulator, edges: Offset, totals: Pairs
+) -> Offset:
+    count = Offset(0)
+    for k in range(edges):
+        c, weight = accumulator.ids[k], weight_at(rows, rows.start[i] + accumulator.places[k])
+        prefetch(totals, c)
+        count = accumulate(c, weight, accumulator.weight, accumulator.ids, count)
+    return count
+
+
+@inline
+def _accumulate_dense(rows: Rows, i: Index, label: Ids, accumulator: Accumulator) -> Offset:
+    """Like `accumulate_row`, but with a branch, which long rows of correlations predict well."""
+    count = Offset(0)
+    for e in range(rows.start[i], rows.stop[i]):
+        c = label[rows.neighbours[e]]
+        if accumulator.weight[c] == 0:
+            accumulator.ids[count] = c
+            count += Offset(1)
+        accumulator.weight[c] += weight_at(rows, e)
+    return count
+
+
+@inline
+def has_room(state: Communities, i: Index, c: Index) -> bool:
+    return not len(state.loads) or allowed(state.limits, state.loads[c] + state.limits.load[i])

@@ -1,0 +1,51 @@
+"""The quality of a partition."""
+
+import numpy as np
+
+from ..partition import Partition, total_volume
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Floats, Ids, Pairs
+from ..runtime.kernels import kernel, shared
+from ..runtime.machine import pick
+from ..runtime.sums import add_exactly, total
+from .interface import Graph
+from .rows import Rows, weight_at
+
+
+def quality(graph: Graph, partition: Partition) -> float:
+    """The paper's equation 1, in the graph's own units."""
+    null = expected_inside(total_volume(graph.volume, *partition))
+    return weight_in_communities(graph, partition) - null
+
+
+def quality_alone(graph: Graph) -> float:
+    """The quality of leaving every node alone."""
+    return graph.inner - expected_inside(graph.volume)
+
+
+@kernel
+def expected_inside(totals: Pairs) -> float:
+    expected = lost = 0.0
+    for c in range(len(totals)):
+        expected, lost = add_exactly(expected, lost, totals[c, 0] * totals[c, 1])
+    return expected + lost
+
+
+def weight_in_communities(graph: Graph, partition: Partition) -> float:
+    return graph.inner + total(weight_inside(graph, partition.label, graph.nodes)) / 2
+
+
+def weight_inside(graph: Graph, label: Ids, nodes: Ids) -> Floats:
+    """For each of `nodes`, the weight of its edges into its own community."""
+    inside = np.empty(len(nodes))
+    graph.scan(_weight_inside, nodes, (label,), (inside,))
+    return inside
+
+
+@shared
+def _weight_inside(chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, inside: Floats) -> None:
+    for k in range(chunk.first, chunk.stop):
+        i, total = nodes[k], 0.0
+        for e in range(rows.start[i], rows.stop[i]):
+            total += pick(label[rows.neighbours[e]] == label[i], weight_at(rows, e), 0.0)
+        inside[k] = total

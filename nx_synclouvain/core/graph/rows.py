@@ -1,0 +1,106 @@
+"""How edges are stored, and how a kernel reads a row."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..runtime.chunks import Accumulator
+from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
+from ..runtime.kernels import inline
+from ..runtime.machine import pick, prefetch
+
+EVERY_BIT = Offset(2**64 - 1)
+
+
+class Rows(NamedTuple):
+    """Rows of A = W + Wᵀ without its diagonal. Row i is the entries `start[i]:stop[i]`.
+
+    Gaps between rows let threads write a new graph with no copy at the end. A block of a
+    distributed graph is the same thing, with every row outside the block empty.
+    """
+
+    start: Offsets
+    stop: Offsets
+    neighbours: Ids
+    weights: Floats  # one for each entry, or a single one for all
+    mask: Offset  # turns an entry into its place among the weights
+
+    @classmethod
+    def of(cls, start: Offsets, stop: Offsets, neighbours: Ids, weights: Floats) -> "Rows":
+        mask = EVERY_BIT if len(weights) == len(neighbours) else Offset(0)
+        return cls(start, stop, neighbours, weights, mask)
+
+    @classmethod
+    def allocate(cls, n: int, capacity: int, weights: Floats | None = None) -> "Rows":
+        weights = np.empty(capacity) if weights is None else weights
+        return cls.of(np.empty(n, Offset), np.empty(n, Offset), np.empty(capacity, Id), weights)
+
+
+@inline
+def weight_at(rows: Rows, e: Index) -> float:
+    return rows.weights[Offset(e) & rows.mask]
+
+
+@inline
+def look_ahead(rows: Rows, nodes: Ids, k: Index) -> None:
+    """Start loading the rows that follow `nodes[k]`, which may lie anywhere in memory."""
+    if k + 16 < len(nodes):
+        prefetch(rows.start, nodes[Offset(k + 16)])
+        prefetch(rows.stop, nodes[Offset(k + 16)])
+        load_row(rows, nodes[Offset(k + 6)])
+
+
+@inline
+def load_row(rows: Rows, i: Index) -> None:
+    first, last = rows.start[i], rows.stop[i]
+    for step in range(0, 48, 16):  # a cache line holds 16 ids, or 8 weights
+        prefetch(rows.neighbours, min(first + Offset(step), last))
+    if rows.mask:
+        for step in range(0, 48, 8):
+            prefetch(rows.weights, min(first + Offset(step), last))
+
+
+@inline
+def neighbour_ahead(rows: Rows, e: Index) -> Id:
+    """The neighbour that a scan will meet soon after entry e. Only fit for a prefetch."""
+    return rows.neighbours[min(Offset(e) + Offset(32), Offset(len(rows.neighbours) - 1))]
+
+
+@inline
+def accumulate_row(
+    rows: Rows, i: Index, label: Ids, sums: Floats, seen: Ids, count: Offset
+) -> Offset:
+    """Add i's edges to `sums` by community, list new ones from `seen[count]`, return the count.
+
+    With negative weights a sum can return to zero, and its community is then listed again.
+    """
+    for e in range(rows.start[i], rows.stop[i]):
+        count = accumulate(label[rows.neighbours[e]], weight_at(rows, e), sums, seen, count)
+    return count
+
+
+@inline
+def accumulate(c: Id, weight: float, sums: Floats, seen: Ids, count: Offset) -> Offset:
+    before = sums[c]
+    seen[count], sums[c] = c, before + weight
+    return count + Offset(before == 0)  # a branch here could not be predicted
+
+
+@inline
+def sift_row(
+    rows: Rows, i: Index, label: Ids, accumulator: Accumulator
+) -> tuple[float, float, Offset]:
+    """The weight of i's edges into its community, a bound on that of the others, and their number.
+
+    The accumulator's lists get the others' communities and places. Sums in a register are far
+    quicker than those in `accumulator.weight`, each of which must wait for the last to be stored.
+    """
+    home, first, inside, positive, count = label[i], rows.start[i], 0.0, 0.0, Offset(0)
+    for e in range(first, rows.stop[i]):
+        prefetch(label, neighbour_ahead(rows, e))
+        c, weight = label[rows.neighbours[e]], weight_at(rows, e)
+        accumulator.ids[count], accumulator.places[count] = c, e - first
+        count += Offset(c != home)
+        inside += pick(c == home, weight, 0.0)
+        positive += max(weight, 0.0)
+    return inside, positive - inside, count

@@ -1,0 +1,1 @@
+"""The multilevel scheme, its operators and the presets."""

@@ -1,0 +1,76 @@
+"""What every step of one search shares: its configuration, its random keys and its reporting."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..graph.interface import Graph
+from ..graph.quality import quality
+from ..partition import Partition
+from ..refinement.connectivity import connected
+from ..refinement.moves import Effort
+from ..refinement.stability import Connect
+from ..runtime.chance import keys_from
+from ..runtime.lazy import lazy
+
+THRESHOLD = 1e-7  # the usual one
+ROUNDING = 1e-14  # of the total weight: smaller differences in quality are noise
+
+Observer = Callable[[int, int, float], None]  # level, communities, quality in the graph's units
+
+
+class Candidate:
+    """A partition that knows its quality. The edges are read once, when it is first asked for."""
+
+    def __init__(self, graph: Graph, partition: Partition) -> None:
+        self.graph, self.partition = graph, partition
+
+    @lazy
+    def quality(self) -> float:
+        return quality(self.graph, self.partition)
+
+    def beats(self, other: "Candidate", by: float) -> bool:
+        """By more than this share of its own quality."""
+        return self.quality - other.quality > by * abs(self.quality)
+
+
+# From the best partition so far to a proposal, or to None where none can pay.
+Operator = Callable[[Candidate, "Context"], Candidate | None]
+
+
+class Step(NamedTuple):
+    operator: Operator
+    combine: bool = False  # the proposal with the best so far, where it is not made from that
+    repeats: int = 1  # at most
+    enough: float = 0.0  # the last repeat gains under this share of the quality
+
+
+class Config(NamedTuple):
+    """A preset, resolved for one graph and one set of options."""
+
+    steps: tuple[Step, ...]  # none for Algorithm 1 alone
+    up: Effort  # local moving on each level before it is contracted
+    down: Effort  # and on the way back
+    rounds: int | None = 1  # of Split and Switch in a level; None runs to a steady state
+    stable: bool = False  # end with no merge and no single move that gains
+    connect: Connect = connected
+    p: float = 0.8
+    threshold: float = THRESHOLD
+    weight: float = 1.0  # of all edges; gains are measured against it
+
+    @property
+    def rounding(self) -> float:
+        return ROUNDING * self.weight
+
+
+class Context:
+    def __init__(self, config: Config, seed: int, observer: Observer | None = None) -> None:
+        self.config, self.seed, self.observer = config, seed, observer
+        self.keys = keys_from(seed)
+        self.level = 1  # the last one reported
+        # Of all that the first run gained. It is large where communities are faint.
+        self.uncoarsening_share: float | None = None
+
+    def report(self, level: int, communities: int, quality: float) -> None:
+        self.level = level
+        if self.observer is not None:
+            self.observer(level, communities, quality)

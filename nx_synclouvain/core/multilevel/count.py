@@ -1,0 +1,126 @@
+"""Exactly so many communities: search the resolution, and close the last gap by merges."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..graph.local import LocalGraph
+from ..graph.quality import weight_inside
+from ..limits import FIXED_GROUP
+from ..partition import Partition, lift, singletons
+from ..refinement.connectivity import connected
+from ..refinement.local_moving import move_nodes
+from ..refinement.merging import merged_down
+from ..runtime.dtypes import Flags, Id
+from .context import Candidate, Context
+from .hierarchy import v_cycle
+from .warm_start import best_partition
+
+MOST_PROBES = 24
+LONGEST_STEP = 16  # as a factor on the resolution
+CLOSE = 1.03  # resolutions within this factor differ less than two seeds do
+CANDIDATES = 3  # of the partitions with enough communities, so many of the last are merged down
+MOST_TURNS = 4  # of improving a candidate
+NEGLIGIBLE = 0.01  # of the weight inside each of `count` equal communities
+FEW = 0.25  # of the nodes
+
+Probe = tuple[float, float]  # a resolution factor, and the logarithm of found over wanted
+
+
+class Count:
+    """The search for `count` communities of one graph.
+
+    Modularity gives a node's weak edges a small null term too. CPM and signed modularity leave such
+    a node alone, and a few of those must not use up the count: that is `sparing`.
+    """
+
+    def __init__(self, graph: LocalGraph, count: int, sparing: bool) -> None:
+        self.graph, self.count, self.sparing = graph, count, sparing
+        along_any_edge = replace(graph, attracts=True)
+        self._components = connected(along_any_edge, Partition(np.zeros(graph.n, Id), 1))
+        fixed = graph.limits.totals(*self._components) // FIXED_GROUP
+        # One for each component, or for each group of fixed nodes in it.
+        self.fewest = int(fixed.clip(1).sum()) if len(fixed) else self._components.k
+
+    def search(
+        self, context: Context, start: Partition | None, least_factor: float
+    ) -> tuple[float, Partition]:
+        """The factor on the resolution at which the communities were chosen, and those.
+
+        Under a size limit the merges may get stuck above the count.
+        """
+        factor, enough = self._probe(context, start)
+        factor = max(factor, least_factor)
+        graph, config = self.graph.at_resolution(factor), context.config
+        keeping = Context(config._replace(down=config.down._replace(may_leave=False)), context.seed)
+        found = [self._improved(graph, partition, keeping) for partition in enough]
+        return factor, max(found, key=self._rank).partition
+
+    def _probe(self, context: Context, start: Partition | None) -> tuple[float, list[Partition]]:
+        """The last factor that gave enough communities, and the first and last such partitions."""
+        factor, enough = 1.0, []
+        low = high = (0.0, 0.0)  # the nearest probes on either side
+        for _ in range(MOST_PROBES):
+            found = best_partition(self.graph.at_resolution(factor), context, start)
+            spare = self._counted(found) - self.fewest + 1
+            probe = factor, math.log(spare / (self.count - self.fewest + 1)) if spare > 0 else -1.0
+            if probe[1] >= 0:
+                high = probe
+                enough.append(found)
+                del enough[1:-CANDIDATES]
+            else:
+                low = probe
+            if probe[1] == 0 or 0 < high[0] < CLOSE * low[0]:
+                break
+            factor = _next_factor(low, high)
+        return (high[0], enough) if enough else (low[0], [singletons(self.graph.n)])
+
+    def _improved(self, graph: LocalGraph, partition: Partition, context: Context) -> Candidate:
+        """Merge down, and then move pieces and nodes between the communities that are left."""
+
+        def merged(partition: Partition) -> Candidate:
+            first = self._negligible(partition)
+            return Candidate(graph, merged_down(graph, partition, self.count, first))
+
+        best, config = merged(partition), context.config
+        to_optimum = config.down._replace(sweeps=0, converge=True)
+        for _ in range(MOST_TURNS):
+            before = best
+            for start in (best.partition, v_cycle(graph, best.partition, context)):
+                moved = move_nodes(graph, start, to_optimum, context.keys)
+                best = max(best, merged(config.connect(graph, moved)), key=self._rank)
+            if not best.beats(before, config.down.tolerance):
+                break
+        return best
+
+    def _rank(self, found: Candidate) -> tuple[int, int, float]:
+        return -abs(found.partition.k - self.count), self._counted(found.partition), found.quality
+
+    def _counted(self, partition: Partition) -> int:
+        """Each component counts once at least."""
+        if not (negligible := self._negligible(partition)).any():
+            return partition.k
+        component, components = lift(self._components, partition)
+        return int(np.bincount(component, ~negligible, components).clip(1).sum())
+
+    def _negligible(self, partition: Partition) -> Flags:
+        """By community: those with next to no weight inside, as long as they hold few nodes."""
+        graph, (label, k), none = self.graph, partition, np.zeros(partition.k, np.bool_)
+        if not self.sparing:
+            return none
+        inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0)
+        light = inside < NEGLIGIBLE * inside.sum() / self.count
+        if len(graph.limits.load):
+            light &= graph.limits.totals(label, k) < FIXED_GROUP
+        return light if np.count_nonzero(light.take(label)) < FEW * graph.n else none
+
+
+def _next_factor(low: Probe, high: Probe) -> float:
+    """Counts grow about as a power of the resolution. A step never hugs an end of the bracket."""
+    if low[0] and high[0]:
+        share = min(max(low[1] / (low[1] - high[1]), 0.25), 0.75)
+        return float(low[0] * (high[0] / low[0]) ** share)
+    factor, excess = low if low[0] else high
+    step = min(max(math.exp(2 * abs(excess)), 2), LONGEST_STEP)
+    return factor * step if low[0] else factor / step

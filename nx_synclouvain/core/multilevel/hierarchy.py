@@ -1,0 +1,99 @@
+"""The hierarchy of levels: coarsen by Algorithm 1, and uncoarsen with local moving."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from ..coarsening.level import find_level
+from ..graph.interface import Graph
+from ..graph.quality import quality_alone
+from ..partition import Partition, lift, project, singletons
+from ..refinement.local_moving import move_nodes
+from ..refinement.moves import Effort
+from ..refinement.refine import refine
+from ..runtime.chance import Keys
+from ..runtime.dtypes import Floats
+from .context import THRESHOLD, Context
+
+PROGRESS = 0.1  # of the merges that are left; levels that make fewer, as in a clique, would pile up
+
+Factors = Sequence[float | Floats]  # on the first levels' resolution: for all nodes, or for each
+Improve = Callable[[Graph, Partition, Effort, Keys], Partition]
+
+
+class Level(NamedTuple):
+    graph: Graph
+    pieces: Partition  # of its nodes
+    coarse: Graph  # has the pieces as its nodes
+
+    @classmethod
+    def of(cls, graph: Graph, pieces: Partition) -> "Level":
+        return cls(graph, pieces, graph.contract(pieces))
+
+    @property
+    def quality(self) -> float:
+        """Of the pieces."""
+        return quality_alone(self.coarse)
+
+
+def coarsen(
+    graph: Graph, context: Context, factors: Factors = (), improve: Improve = move_nodes
+) -> Iterator[Level]:
+    """The outer loop of Algorithm 1: find a level and contract it, while that gains.
+
+    The first levels run at `factors` times the resolution. Their communities stay small, so merges
+    that only look good early on are left to later levels, which see more.
+    """
+    config, before = context.config, quality_alone(graph)
+    # Where steps follow, a high threshold only picks among the levels of their result.
+    threshold = min(config.threshold, THRESHOLD) if config.steps else config.threshold
+    for number in count(1):
+        scaled, gain = number <= len(factors), 0.0
+        searched = graph.at_resolution(factors[number - 1]) if scaled else graph
+        pieces = find_level(searched, config.rounds, config.p, context.keys)
+        if pieces is not None:
+            pieces = improve(searched, pieces, config.up, context.keys)
+        if pieces is not None and pieces.k < graph.n:
+            level = Level.of(graph, pieces)
+            gain = (after := level.quality) - before
+            if gain > config.rounding:
+                context.report(number, pieces.k, after)
+                yield level
+                graph, before = level.coarse, after
+        done = not scaled and gain <= max(threshold * config.weight, config.rounding)
+        if done or graph.n == 1:
+            return
+
+
+def uncoarsen(levels: list[Level], n: int, context: Context) -> Partition:
+    """Project the top level's communities down to the first `n` nodes, moving nodes on each level.
+
+    Empties `levels` on the way, which frees the contracted graphs.
+    """
+    partition = levels.pop().pieces if levels else singletons(n)
+    while levels:
+        graph, pieces = levels.pop()[:2]
+        partition = move_nodes(graph, project(partition, pieces), context.config.down, context.keys)
+    return partition
+
+
+def cycle_from(graph: Graph, pieces: Partition, context: Context) -> Partition:
+    """Coarsen and uncoarsen with `pieces` as the first level."""
+    levels = [Level.of(graph, pieces)]
+    levels += coarsen(levels[0].coarse, context)
+    return uncoarsen(levels, graph.n, context)
+
+
+def v_cycle(graph: Graph, partition: Partition, context: Context) -> Partition:
+    """Coarsen inside the communities, moving the pieces as wholes; go on from there; uncoarsen."""
+    levels: list[Level] = []
+    top, effort = graph, context.config.down
+    while partition.k < top.n:
+        pieces = refine(top, partition, effort.sequential, context.keys)
+        if top.n - pieces.k < PROGRESS * (top.n - partition.k):
+            break
+        levels.append(Level.of(top, pieces))
+        top = levels[-1].coarse
+        partition = move_nodes(top, lift(partition, pieces), effort, context.keys)
+    levels += coarsen(top, context)
+    return uncoarsen(levels, graph.n, context)

@@ -1,0 +1,109 @@
+"""The operators. Each proposes a partition, given the best so far, or None where it cannot pay."""
+
+import numpy as np
+
+from ..graph.local import LocalGraph
+from ..graph.quality import quality_alone, weight_inside
+from ..graph.subgraphs import on_their_own
+from ..graph.triangles import may_have_cores
+from ..partition import Partition, overlay, renumber, total_volume
+from ..refinement.local_moving import move_nodes
+from ..runtime.dtypes import Flags, Id
+from . import hierarchy
+from .context import Candidate, Context
+from .hierarchy import Factors, coarsen, cycle_from, uncoarsen
+from .scheme import candidate
+
+FAINT = 0.17  # a run that gains this share only while it uncoarsens found its communities by luck
+GIANT = 0.4  # of the quality, as one community's null term; beside it the others are wrong too
+FEWEST_TO_SPLIT = 100  # nodes; in a smaller community, pieces are too large to be random
+HUB = 0.25  # of the mean strength at an edge's end
+NEVER_JOINS = 1e30  # as a node's resolution factor
+
+
+def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candidate:
+    """Coarsen from single nodes, and uncoarsen."""
+    graph = best.graph
+    levels, bottom = list(coarsen(graph, context, factors)), quality_alone(graph)
+    top = levels[-1].quality if levels else bottom
+    found = candidate(graph, uncoarsen(levels, graph.n, context), context)
+    if context.uncoarsening_share is None:
+        gain = found.quality - top
+        context.uncoarsening_share = gain / (found.quality - bottom) if gain > 0 else 0.0
+    return found
+
+
+def cores_first(best: Candidate, context: Context, factors: Factors) -> Candidate:
+    """A fresh run whose `factors` let dense cores form first, if the graph may have any."""
+    graph = best.graph
+    has_cores = not isinstance(graph, LocalGraph) or may_have_cores(graph, context.keys())
+    return fresh_run(best, context, factors if has_cores else ())
+
+
+def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:
+    """A fresh run with a random factor for each node, so that runs do not all begin alike."""
+    factors = np.random.default_rng(context.keys()).lognormal(0, spread, (best.graph.n, 1))
+    return fresh_run(best, context, [factors])
+
+
+def hubs_first(best: Candidate, context: Context) -> Candidate | None:
+    """A fresh run in which only hubs join on the first level, if they are the few.
+
+    Under CPM a leaf counts as much as its hub. Leaves then fill up each hub's community and hold
+    the hub there, so a dense core of hubs never forms, though it may be worth more than the rest.
+    """
+    graph = best.graph
+    strength = np.abs(weight_inside(graph, np.zeros(graph.n, Id), graph.nodes))
+    hub = strength * strength.sum() > HUB * np.square(strength).sum()
+    if 2 * np.count_nonzero(hub) >= np.count_nonzero(strength):
+        return None
+    return fresh_run(best, context, [np.where(hub, 2.0, NEVER_JOINS)[:, None], 2.0])
+
+
+def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Candidate | None:
+    """Where the first run's uncoarsening found little to mend, so would this."""
+    if (context.uncoarsening_share or 0.0) < least_share:
+        return None
+    return candidate(best.graph, hierarchy.v_cycle(best.graph, best.partition, context), context)
+
+
+def merge_mutation(best: Candidate, context: Context, groups: int = 6) -> Candidate | None:
+    """Where communities are faint, merge them at random into a few groups, and start from those.
+
+    Among many random groups a node sticks to its heaviest edges. Among a few, it has several edges
+    into each, so a faint majority can grow.
+    """
+    graph = best.graph
+    faint = (context.uncoarsening_share or 0.0) > FAINT or _large(best, GIANT).any()
+    if not faint or len(graph.limits.load):  # the groups would break the limits
+        return None
+    merged = renumber(best.partition.label % Id(groups), groups)
+    moved = move_nodes(graph, merged, context.config.down, context.keys)
+    return candidate(graph, hierarchy.v_cycle(graph, moved, context), context)
+
+
+def split_mutation(best: Candidate, context: Context, share: float) -> Candidate | None:
+    """Search each large community as a graph of its own, and start from the parts.
+
+    Once the clear communities have formed, the rest of the graph is denser than the null model
+    expects, so even random pieces of it gain by merging. All of it then ends as one community,
+    which a V-cycle only puts together again. Under a null model of its own, it falls apart.
+    """
+    if not (large := _large(best, share)).any():
+        return None
+    chosen = large.take(best.partition.label)
+    own, quiet = (
+        on_their_own(best.graph, best.partition, chosen),
+        Context(context.config, context.keys()),
+    )
+    label, k = uncoarsen(list(coarsen(own, quiet)), own.n, quiet)
+    parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
+    return candidate(best.graph, cycle_from(best.graph, parts, context), context)
+
+
+def _large(found: Candidate, share: float) -> Flags:
+    """By community. Splitting one gains its null term at most, so a small term is no risk."""
+    graph, (label, k) = found.graph, found.partition
+    out, into = total_volume(graph.volume, label, k).T
+    large = out * into > share * abs(found.quality - quality_alone(graph))
+    return large & (np.bincount(label) >= FEWEST_TO_SPLIT) if large.any() else large

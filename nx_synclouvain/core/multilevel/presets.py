@@ -1,0 +1,94 @@
+"""The presets: rows of settings over one scheme, and how one is resolved for a graph."""
+
+from functools import partial
+from itertools import cycle, islice
+from typing import Any, NamedTuple
+
+from ..graph.interface import Graph
+from ..refinement.gamma_connectivity import gamma_connected
+from ..refinement.moves import Effort
+from .context import Config, Step
+from .operators import (
+    cores_first,
+    fresh_run,
+    hubs_first,
+    merge_mutation,
+    perturbed_run,
+    split_mutation,
+    v_cycle,
+)
+
+BREAKTHROUGH = 0.03  # of the quality: so much is gained only where hidden communities show
+
+
+class Preset(NamedTuple):
+    """The steps are `first`, as many of `extra` as the budget pays for, and `last`."""
+
+    config: Config
+    first: tuple[Step, ...] = ()
+    extra: tuple[Step, ...] = ()
+    last: tuple[Step, ...] = ()
+    budget: int = 0  # in entries, of which each extra step counts as reading the graph's
+    runs_on_dask: bool = False
+
+
+def _run(*factors: float) -> Step:
+    return Step(partial(fresh_run, factors=factors), combine=True)
+
+
+def _v_cycles(repeats: int, enough: float, least_share: float = 0.0) -> Step:
+    return Step(partial(v_cycle, least_share=least_share), repeats=repeats, enough=enough)
+
+
+def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
+    return tuple(step for run in runs for step in (run, _v_cycles(12, 1e-3)))
+
+
+_MERGE = Step(merge_mutation, combine=True, repeats=3, enough=BREAKTHROUGH)
+_SPLIT = Step(partial(split_mutation, share=0.1), repeats=8, enough=3e-3)
+_PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1.0, 1.5, 0.5)]
+_NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
+
+PRESETS = {
+    "balanced": Preset(
+        Config((), _UP, Effort(32, 3e-4, sequential=True), stable=True),
+        first=(Step(partial(cores_first, factors=(4, 0.9))), _MERGE),
+        extra=(_run(), _v_cycles(1, 0)),
+        last=(_SPLIT, _v_cycles(6, 3e-3, least_share=1e-3)),
+        budget=120_000,
+    ),
+    "strong": Preset(
+        Config((), _UP, Effort(64, 1e-6, sequential=True), stable=True),
+        first=(*_strong_runs([_run(4, 2), _run(), _run(8, 3), _run(2)]), _MERGE),
+        extra=_strong_runs([*islice(cycle(_PERTURBED), 12)]),
+        last=(*_strong_runs([*islice(cycle(_PERTURBED), 8)]), _SPLIT),
+        budget=1_500_000,
+    ),
+    "fast": Preset(
+        Config((), Effort(8, 0.2), Effort(32, 4e-3)),
+        first=(_run(2), _MERGE),
+        last=(
+            _SPLIT._replace(operator=partial(split_mutation, share=0.2)),
+            _v_cycles(6, 0.02, 0.07),
+        ),
+        runs_on_dask=True,
+    ),
+    "paper": Preset(Config((), _NONE, _NONE, rounds=None), runs_on_dask=True),
+}
+
+
+def resolve(preset: Preset, graph: Graph, cpm: bool, leiden: bool, **options: Any) -> Config:
+    """With `leiden`, the result has all of Leiden's guarantees. `options` are further fields."""
+    limited = len(graph.limits.load) > 0  # limits make for many poor local optima
+    paid = len(preset.extra) if limited else preset.budget // graph.work(graph.n)
+    hubs = (Step(hubs_first, combine=True),) if cpm and preset.first else ()
+    steps = (*preset.first, *preset.extra[:paid], *hubs, *preset.last)
+    if leiden:
+        steps, options = steps or (_run(),), {"stable": True, "connect": gamma_connected, **options}
+    return preset.config._replace(steps=steps, **options)
+
+
+def for_many_small_graphs(config: Config, name: str) -> Config:
+    """For a graph of mostly tiny components, which a high first factor leaves in single nodes."""
+    steps = (_run(2), _v_cycles(1, 0)) if name in ("fast", "balanced") else config.steps
+    return config._replace(steps=steps, threshold=0.0)

@@ -1,0 +1,59 @@
+"""The search: for each step of the preset, propose a partition, combine it, and accept the best."""
+
+from ..graph.interface import Graph
+from ..partition import Partition, overlay, same, singletons
+from ..refinement.local_moving import move_nodes
+from ..refinement.stability import stabilise
+from .context import Candidate, Context
+from .hierarchy import cycle_from
+
+
+def search(graph: Graph, context: Context) -> Candidate:
+    """The best partition that the steps find. `finish` then gives it the guarantees."""
+    best = unsearched = Candidate(graph, singletons(graph.n))
+    context.uncoarsening_share = None
+    for step in context.config.steps:
+        for _ in range(step.repeats):
+            proposal, before = step.operator(best, context), best
+            if proposal is None:
+                break
+            if best is unsearched:
+                best = proposal
+            elif step.combine:
+                best = combine(best, proposal, context)
+            else:
+                best = best_of(best, proposal)
+            if step.repeats > 1 and not best.beats(before, step.enough):
+                break
+    return best
+
+
+def combine(a: Candidate, b: Candidate, context: Context) -> Candidate:
+    """Solve again what two partitions disagree on, and keep the best of the three."""
+    if same(a.partition, b.partition):
+        return a
+    child = cycle_from(a.graph, overlay(a.partition, b.partition), context)
+    return best_of(a, b, candidate(a.graph, child, context))
+
+
+def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
+    """Connected communities and, with `stable`, no move or merge that gains."""
+    graph, config = best.graph, context.config
+    if not stable:
+        return Candidate(graph, config.connect(graph, best.partition))
+    found = stabilise(graph, best.partition, config.down.sequential, context.keys, config.connect)
+    return best_of(Candidate(graph, found), best) if graph.attracts else Candidate(graph, found)
+
+
+def candidate(graph: Graph, partition: Partition, context: Context) -> Candidate:
+    """Where the null model attracts, connecting may lose. So there it comes before any choice."""
+    connect = context.config.connect
+    if not graph.attracts or (parts := connect(graph, partition)).k == partition.k:
+        return Candidate(graph, partition)
+    moved = move_nodes(graph, parts, context.config.down, context.keys)  # more turns hardly gain
+    return best_of(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))
+
+
+def best_of(*candidates: Candidate) -> Candidate:
+    """The first, among equals."""
+    return max(candidates, key=lambda candidate: candidate.quality)

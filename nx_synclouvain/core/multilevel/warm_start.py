@@ -1,0 +1,47 @@
+"""A search from a given partition. It keeps what is about as good as a fresh search finds."""
+
+from ..graph.interface import Graph
+from ..partition import Partition, lift, overlay, project, renumber, same
+from .context import Candidate, Context
+from .hierarchy import coarsen
+from .scheme import combine, finish, search
+
+CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
+
+
+def best_partition(graph: Graph, context: Context, start: Partition | None = None) -> Partition:
+    """Never worse than the connected parts of `start`. Its own result, given back, is returned.
+
+    No local step can tell that a start is the weaker of two groupings that cross, so every call
+    begins with the same fresh search.
+    """
+    config, fresh = context.config, search(graph, context)
+    if start is None:
+        return finish(fresh, context, config.stable).partition
+    best = Candidate(graph, renumber(*config.connect(graph, start)))
+    if fresh.quality - best.quality <= config.rounding:  # it may be that very search's result
+        cold = finish(fresh, context, config.stable).partition
+        if same(best.partition, cold):
+            return cold
+    while True:
+        # With the same keys each time, a turn depends on nothing but the partition.
+        found = _turn(best, fresh, Context(config, context.seed + 1))
+        if found.quality - best.quality <= config.rounding:
+            return best.partition
+        best = Candidate(graph, renumber(*found.partition))
+
+
+def _turn(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
+    found = finish(_split_along(best, fresh, context), context, stable=True)
+    if fresh.beats(found, CLEARLY):
+        found = finish(combine(fresh, found, context), context, stable=True)
+    return found
+
+
+def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
+    """Cut each community where `fresh` does, and join the pieces again while that gains."""
+    pieces = overlay(best.partition, fresh.partition)
+    coarse = best.graph.contract(pieces)
+    for level in coarsen(coarse.restrict(lift(best.partition, pieces)), context):
+        pieces = project(level.pieces, pieces)
+    return Candidate(best.graph, pieces)

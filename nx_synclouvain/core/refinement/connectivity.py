@@ -1,0 +1,70 @@
+"""Take communities apart into their connected components."""
+
+import numpy as np
+
+from ..graph.interface import Graph
+from ..graph.rows import Rows, weight_at
+from ..graph.union_find import as_partition, join, name_of
+from ..partition import Partition
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import Id, Ids, every
+from ..runtime.kernels import kernel, shared
+from ..runtime.machine import prefetch
+
+
+def connected(graph: Graph, partition: Partition) -> Partition:
+    """The components of each community along its positive edges, which never loses.
+
+    Where the null model attracts, any parting may lose, so negative edges connect too.
+
+    As in Borůvka's method, each node reports one edge that leaves its piece, and the pieces at
+    least halve. Most nodes find one at the start of their row, so few edges are read.
+    """
+    piece, nodes, first = every(graph.n), graph.nodes, np.empty(partition.k, Id)
+    _find_first_nodes(partition.label, first)
+    while len(nodes):
+        partner = np.empty_like(nodes)
+        graph.scan(_find_partners, nodes, (partition.label, piece, graph.attracts), (partner,))
+        join(graph.threads, piece, nodes, partner)
+        nodes = partner[: _keep_open(partition.label, first, piece, nodes, partner)]
+    return as_partition(piece)
+
+
+@kernel
+def _find_first_nodes(label: Ids, first: Ids) -> None:
+    for i in range(len(label) - 1, -1, -1):
+        first[label[i]] = i
+
+
+@shared
+def _find_partners(
+    chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, piece: Ids, along_any: bool, partner: Ids
+) -> None:
+    """A partner is a neighbour in another piece of the same community, or else the node itself."""
+    for k in range(chunk.first, chunk.stop):
+        if k + 8 < len(nodes):
+            prefetch(rows.neighbours, rows.start[nodes[k + 8]])
+        i = partner[k] = nodes[k]
+        for e in range(rows.start[i], rows.stop[i]):
+            j = rows.neighbours[e]
+            if (
+                label[j] == label[i]
+                and name_of(piece, j) != piece[i]
+                and (along_any or weight_at(rows, e) > 0)
+            ):
+                partner[k] = j
+                break
+
+
+@kernel
+def _keep_open(label: Ids, first: Ids, piece: Ids, nodes: Ids, partner: Ids) -> int:
+    """List in `partner`, and count, the nodes to ask again.
+
+    The first piece of a community is never asked: its edges are seen from their other ends.
+    """
+    kept = 0
+    for k, i in enumerate(nodes):
+        again = (partner[k] != i) & (piece[i] != first[label[i]])
+        partner[kept] = i
+        kept += again
+    return kept

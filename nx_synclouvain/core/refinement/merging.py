@@ -1,0 +1,54 @@
+"""Greedy merges of neighbouring communities, the cheapest first, also where they lose."""
+
+import numpy as np
+
+from ..graph.links import Links, links_between, links_of
+from ..graph.local import LocalGraph
+from ..graph.union_find import as_partition, name_of
+from ..limits import Limits, allowed
+from ..partition import Partition, project, total_volume
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Loads, every
+from ..runtime.kernels import kernel
+
+ONE_IN = 4  # of the merges that are left, so many are made before the others are priced again
+
+
+def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flags) -> Partition:
+    """Merge until `count` are left, or limits allow no more. The communities `first` go first."""
+    if partition.k <= count:
+        return partition
+    links = community_links(graph, partition)
+    while partition.k > count:
+        urgent = first.take(links.a) | first.take(links.b)
+        order = np.lexsort((merge_losses(graph, partition, links), ~urgent))
+        most = max((partition.k - count) // ONE_IN, 1)
+        limits, piece = graph.limits.contracted(*partition), every(partition.k)
+        a, b = links.a[order].astype(Id), links.b[order].astype(Id)
+        _join_in_order(a, b, most, limits, limits.load.copy(), piece)
+        if (merged := as_partition(piece)).k == partition.k:
+            break
+        partition, links = project(merged, partition), links_between(links, merged)
+        first = np.bincount(merged.label, ~first) == 0
+    return partition
+
+
+def community_links(graph: LocalGraph, partition: Partition) -> Links:
+    if graph.signed:  # contraction drops a pair whose weights cancel, though they are neighbours
+        return links_between(links_of(graph), partition)
+    return links_of(graph.contract(partition))
+
+
+def merge_losses(graph: LocalGraph, partition: Partition, links: Links) -> Floats:
+    out, into = total_volume(graph.volume, *partition).T
+    return out[links.a] * into[links.b] + into[links.a] * out[links.b] - links.weight
+
+
+@kernel
+def _join_in_order(a: Ids, b: Ids, most: int, limits: Limits, load: Loads, piece: Ids) -> None:
+    for k in range(len(a)):
+        one, other = name_of(piece, a[k]), name_of(piece, b[k])
+        if most and one != other and (not len(load) or allowed(limits, load[one] + load[other])):
+            piece[max(one, other)] = piece[a[k]] = piece[b[k]] = min(one, other)
+            if len(load):
+                load[min(one, other)] += load[max(one, other)]
+            most -= 1

@@ -1,0 +1,53 @@
+"""Single-node moves against running totals."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph.interface import Graph
+from ..graph.proposals import ALONE, Communities, has_room
+from ..objective import move_gain, transfer, volume_of
+from ..partition import Partition, renumber, total_volume
+from ..runtime.dtypes import Id, Index
+from ..runtime.kernels import inline
+
+
+class Effort(NamedTuple):
+    """How long local moving goes on."""
+
+    sweeps: int
+    tolerance: float = 0.0  # the last sweep gains under this share of the weight in communities
+    sequential: bool = False  # move node by node once little work is left; Dask cannot
+    converge: bool = False  # after the sweeps, go on until no node at all would gain
+    may_leave: bool = True  # whether a node may found a community of its own
+
+
+def movable(graph: Graph, partition: Partition, may_leave: bool = True) -> Communities:
+    """A copy of `partition`, with labels to spare for the nodes that leave to be alone."""
+    label, k = partition
+    totals = total_volume(graph.volume, label, min(graph.n, 2 * k + graph.n // 8 + 8))
+    return Communities.of(graph, label.copy(), totals, np.array([k], Id), may_leave)
+
+
+def frozen(state: Communities) -> Partition:
+    return renumber(state.label, int(state.k[0]))
+
+
+@inline
+def move(state: Communities, i: Index, target: Id, left: float, joined: float) -> float:
+    """Move i if that gains, and return the gain."""
+    source, own, alone = state.label[i], volume_of(state.volume, i), target == ALONE
+    if alone and state.k[0] == len(state.totals):
+        return 0.0
+    target = state.k[0] if alone else target
+    gain = move_gain(state.totals, own, source, target, left, joined)
+    if gain <= 0 or not has_room(state, i, target):
+        return 0.0
+    transfer(state.totals, own, source, target)
+    if len(state.loads):
+        state.loads[source] -= state.limits.load[i]
+        state.loads[target] += state.limits.load[i]
+    state.label[i] = target
+    if alone:
+        state.k[0] += 1
+    return gain

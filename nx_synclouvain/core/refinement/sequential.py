@@ -1,0 +1,112 @@
+"""Sweeps that move one node at a time, as classical Louvain does. They need the edges at hand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph.local import LocalGraph
+from ..graph.proposals import Communities, best_community, load_node_ahead
+from ..graph.rows import Rows, look_ahead
+from ..partition import Partition, group
+from ..runtime.chance import draw_below
+from ..runtime.chunks import Chunk
+from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Index
+from ..runtime.kernels import inline, shared
+from .moves import move
+
+
+class Queues(NamedTuple):
+    """For each group of nodes, room for all of them: `slots[bounds[g]:bounds[g + 1]]`."""
+
+    slots: Ids
+    bounds: Ids
+    filled: int  # each group starts with at most this many nodes waiting
+    queued: Flags  # by node
+
+
+class Ring(NamedTuple):
+    """A circular queue: `waiting` nodes from `slots[head]` on."""
+
+    slots: Ids
+    head: int
+    waiting: int
+
+
+def move_sequentially(
+    graph: LocalGraph, state: Communities, nodes: Ids, sweeps: int, enough: float, key: int
+) -> None:
+    """Sweep over `nodes` and then the active set, until a sweep gains no more than `enough`."""
+    slots = np.empty(graph.n, Id)
+    slots[: len(nodes)] = nodes
+    queues = Queues(slots, np.array([0, graph.n], Id), len(nodes), np.zeros(graph.n, np.bool_))
+    graph.spread(_sweep_sequentially, 1, (state, queues, sweeps, enough, key))
+
+
+def move_within(
+    inside: LocalGraph, state: Communities, groups: Partition, sweeps: int, key: int
+) -> None:
+    """Sweep each group on its own. `inside` has no edges between them, so threads share them."""
+    slots, bounds = group(groups)
+    queues = Queues(slots, bounds, inside.n, np.zeros(inside.n, np.bool_))
+    inside.spread(_sweep_sequentially, groups.k, (state, queues, sweeps, 0.0, key), bounds[1:])
+
+
+@shared
+def _sweep_sequentially(
+    chunk: Chunk,
+    rows: Rows,
+    state: Communities,
+    queues: Queues,
+    sweeps: int,
+    enough: float,
+    key: int,
+) -> None:
+    for g in range(chunk.first, chunk.stop):
+        ring = _shuffled(queues, g, key + g)
+        for _sweep in range(sweeps):
+            gained = 0.0
+            for _visit in range(ring.waiting):
+                ahead = ring.slots[: ring.head + ring.waiting]
+                look_ahead(rows, ahead, ring.head)
+                load_node_ahead(state, ahead, ring.head)
+                i, ring = _pop(ring, queues.queued)
+                best, left, joined, _ = best_community(rows, chunk.accumulator, i, state)
+                if best != NOBODY:
+                    gained += move(state, i, best, left, joined)
+                    ring = _push_neighbours_outside(ring, queues.queued, rows, state.label, i)
+            if gained <= enough:
+                break
+
+
+@inline
+def _shuffled(queues: Queues, g: Index, key: int) -> Ring:
+    slots = queues.slots[queues.bounds[g] : queues.bounds[g + 1]]
+    waiting = min(queues.filled, len(slots))
+    for place in range(waiting):
+        i, other = slots[place], draw_below(key, place, place + 1)
+        slots[place], slots[other], queues.queued[i] = slots[other], i, True
+    return Ring(slots, 0, waiting)
+
+
+@inline
+def _pop(ring: Ring, queued: Flags) -> tuple[Id, Ring]:
+    i = ring.slots[ring.head]
+    queued[i] = False
+    return i, Ring(ring.slots, _wrap(ring, ring.head + 1), ring.waiting - 1)
+
+
+@inline
+def _push_neighbours_outside(ring: Ring, queued: Flags, rows: Rows, label: Ids, i: Index) -> Ring:
+    waiting = ring.waiting
+    for e in range(rows.start[i], rows.stop[i]):
+        j = rows.neighbours[e]
+        active = (label[j] != label[i]) & ~queued[j]
+        ring.slots[_wrap(ring, ring.head + waiting)] = j  # a free slot, since i is not queued
+        queued[j] |= active
+        waiting += active
+    return Ring(ring.slots, ring.head, waiting)
+
+
+@inline
+def _wrap(ring: Ring, place: int) -> int:
+    return place if place < len(ring.slots) else place - len(ring.slots)

@@ -1,0 +1,64 @@
+"""Leiden's guarantees: repeat moves, splits and merges until none of them has anything to do."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..graph.interface import Graph
+from ..objective import TOLERANCE
+from ..partition import Partition, project, singletons
+from ..runtime.chance import Keys
+from ..runtime.dtypes import Floats
+from .local_moving import move_nodes
+from .moves import Effort
+
+Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connected`
+
+# Only where the null model attracts can connecting lose, and the steps go round in a circle.
+MOST_LOSING_TURNS = 6
+JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
+
+
+def node_optimal(
+    graph: Graph, partition: Partition, effort: Effort, keys: Keys, connect: Connect
+) -> Partition:
+    """No node gains by moving, and `connect` leaves every community whole."""
+    effort = effort._replace(converge=True)
+    for _ in _turns(graph):
+        moved = move_nodes(graph, partition, effort, keys)
+        partition = connect(graph, moved)
+        if partition.k == moved.k:
+            break
+        effort = effort._replace(sweeps=0)
+    return partition
+
+
+def stabilise(
+    graph: Graph, partition: Partition, sequential: bool, keys: Keys, connect: Connect
+) -> Partition:
+    """The same, and no two communities gain by merging."""
+    effort = Effort(0, sequential=sequential, converge=True)
+    for turn in _turns(graph):
+        partition = node_optimal(graph, partition, effort, keys, connect)
+        coarse = graph.contract(partition)
+        if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
+            coarse = coarse.at_resolution(_factors_for_ties(partition))
+        merged = move_nodes(coarse, singletons(partition.k), effort, keys)
+        if merged.k == partition.k:
+            return partition
+        partition = project(merged, partition)
+    return connect(graph, partition)
+
+
+def _factors_for_ties(partition: Partition) -> Floats:
+    """By community. Under these, a lone node joins a neighbour where that neither gains nor loses.
+
+    Such ties abound under CPM with whole weights, and taking them opens moves that do gain.
+    """
+    return np.where(np.bincount(partition.label) == 1, JUST_BELOW_ONE, 1.0)[:, None]
+
+
+def _turns(graph: Graph) -> range:
+    return range(MOST_LOSING_TURNS if graph.attracts else sys.maxsize)

@@ -1,0 +1,123 @@
+"""Run a search with checked options, and wrap what it finds. Private."""
+
+from itertools import islice
+
+from ..core.graph.interface import Graph
+from ..core.graph.local import LocalGraph
+from ..core.graph.quality import quality
+from ..core.multilevel.context import THRESHOLD, Context
+from ..core.multilevel.count import Count
+from ..core.multilevel.levels import levels_within, nested_levels
+from ..core.multilevel.warm_start import best_partition
+from ..core.partition import Partition, singletons
+from ..core.runtime.log import warn
+from ..graph import CSRGraph
+from ..result import Question, Result
+from .constraints import UNCONSTRAINED, check_count
+from .options import Options
+from .problem import G, Problem, local_problem
+from .progress import progress_bar
+
+
+def run(graph: CSRGraph, options: Options) -> Result:
+    problem = local_problem(graph, options)
+    return (
+        solve(problem)
+        if options.n_communities is None
+        else solve_for_count(problem, options.n_communities)
+    )
+
+
+def solve(problem: Problem[G]) -> Result:
+    options, seed = problem.options, problem.options.draw_seed()
+    if not len(problem.nodes):
+        return wrap(problem, seed, singletons(0), options.resolution)
+    with (
+        progress_bar(options.progress, problem.unit) as observer,
+        problem.open(options.resolution) as graph,
+    ):
+        config = problem.configure(graph)
+        context = Context(config, seed, observer)
+        final, levels = find_communities(graph, context, problem.start, options.max_level)
+        if levels is None and (options.max_level is not None or options.threshold > THRESHOLD):
+            levels = levels_within(graph, final, context, problem.start)[: options.max_level]
+            final = levels[-1]
+        if observer is not None:
+            context.report(context.level, final.k, quality(graph, final))
+    alone = final.k == len(problem.nodes) and problem.constraints is UNCONSTRAINED
+    if alone and options.objective == "cpm":
+        _warn_that_nothing_gains(problem)
+    return wrap(problem, seed, final, options.resolution, levels)
+
+
+def find_communities(
+    graph: Graph, context: Context, start: Partition | None = None, max_level: int | None = None
+) -> tuple[Partition, list[Partition] | None]:
+    """The communities and, if they come for free as in Algorithm 1, the levels."""
+    if context.config.steps:
+        return best_partition(graph, context, start), None
+    levels = list(islice(nested_levels(graph, context, start), max_level))
+    return levels[-1], levels
+
+
+def solve_for_count(problem: Problem[LocalGraph], count: int) -> Result:
+    options, n, guess = problem.options, len(problem.nodes), problem.options.resolution or 1.0
+    if not n:
+        raise ValueError(f"n_communities={count} is too many: the graph has 0 nodes")
+    if (cpm := options.objective == "cpm") and guess == 1:
+        size = (n if problem.sizes is None else float(problem.sizes.sum())) or 1.0
+        # Half of the density of `count` equal groups.
+        guess = problem.strengths.total * problem.strengths.peak * count / size / size or 1.0
+    with progress_bar(options.progress, problem.unit) as observer, problem.open(guess) as graph:
+        wanted = Count(graph, count, sparing=cpm or graph.signed)
+        check_count(count, wanted.fewest, graph, n)
+        context = Context(problem.configure(graph), options.draw_seed(), observer)
+        # A lower resolution favours a giant. Only CPM's may be a mere guess, and too high.
+        factor, final = wanted.search(context, problem.start, 0.0 if cpm else 1.0)
+    if final.k != count:
+        raise ValueError(
+            f"found no way to have n_communities={count} under max_size={options.max_size}; "
+            f"the fewest connected communities found were {final.k}"
+        )
+    return wrap(problem, context.seed, final, guess * factor)
+
+
+def wrap(
+    problem: Problem[G],
+    seed: int,
+    final: Partition,
+    resolution: float,
+    levels: list[Partition] | None = None,
+) -> Result:
+    """The graph is opened again when the result's quality or levels are first read."""
+
+    def find_levels() -> list[Partition]:
+        found = levels or [final]
+        if levels is None and final.k:
+            with problem.open(resolution) as graph:
+                context = Context(problem.configure(graph), seed)
+                found = levels_within(graph, final, context, problem.start)
+        return [problem.of_nodes(level) for level in found]
+
+    def find_quality() -> float:
+        if not final.k:
+            return 0.0
+        with problem.open(resolution) as graph:
+            return quality(graph, final) * problem.unit
+
+    asked = Question(problem.options.objective, resolution, problem.options.weight, problem.sizes)
+    return Result(problem.nodes, problem.of_nodes(final), find_quality, find_levels, asked)
+
+
+def _warn_that_nothing_gains(problem: Problem[G]) -> None:
+    """CPM's resolution has the unit of the weights, so its default is often far too high."""
+    strengths, sizes = problem.strengths, problem.sizes
+    linked = (strengths.total + strengths.out_in[:, 0].sum()) / 2 - max(strengths.loops, 0)
+    if linked > 1e-9 * strengths.total:
+        size = 1.0 if sizes is None else float(sizes.mean()) or 1.0
+        high = strengths.peak / 2 / size / size
+        low = high * min(4 * linked / len(problem.nodes) ** 2, 0.1)
+        warn(
+            f"no edge gains under CPM at resolution {problem.options.resolution:g}, so every node "
+            f"stays alone. Try a resolution between about {low:.2g} and {high:.2g}"
+        )

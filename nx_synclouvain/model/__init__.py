@@ -1,0 +1,1 @@
+"""What graphs and results are made of: volumes, labels and stored formats."""
