@@ -7,8 +7,8 @@ from typing import Any
 
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
-from .igraph import from_igraph, vertex_values
-from .networkx import from_networkx, node_values
+from .igraph import edge_values, read_igraph, vertex_values
+from .networkx import node_values, read_networkx
 from .per_node import by_alias
 
 LookUp = Callable[[Any, str], Any]  # for per-node options: resolves the graph's own names
@@ -17,16 +17,17 @@ LookUp = Callable[[Any, str], Any]  # for per-node options: resolves the graph's
 def read_graph(graph: Any, weight: Any, n_jobs: int) -> tuple[CSRGraph, LookUp]:
     """`weight` is `...` where the user has not said."""
     if _is_graph_of("networkx", graph):
-        return from_networkx(graph, "weight" if weight is ... else weight), partial(
-            node_values, graph
-        )
+        converted = read_networkx(graph, "weight" if weight is ... else weight, n_jobs)
+        return converted, partial(node_values, graph)
     if _is_graph_of("igraph", graph):
         if weight is ... and "weight" in graph.es.attribute_names():
             warn(
                 'the igraph graph has the edge attribute "weight", but is read as unweighted. '
                 'Pass weight="weight" to use it, or weight=None to ignore it'
             )
-        return from_igraph(graph, None if weight is ... else weight), partial(vertex_values, graph)
+        weight = None if weight is ... else weight
+        converted = read_igraph(graph, edge_values(graph, weight), weight, n_jobs)
+        return converted, partial(vertex_values, graph)
     labels = None
     if not isinstance(graph, CSRGraph):
         from .matrices import read_matrix  # which loads SciPy

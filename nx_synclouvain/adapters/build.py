@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..core.graph.building.sort import Matrix, sort_arcs
-from ..core.graph.building.tidy import tidy
-from ..core.runtime.dtypes import MAX_NODES, Id, Ids, every, for_kernels
+from ..core.graph.building.tidy import add_columns, tidy
+from ..core.runtime.dtypes import MAX_NODES, Floats, Id, Ids, every, for_kernels
+from ..core.runtime.threads import Threads
 from ..graph import CSRGraph, Nodes
 from ..null_model import Strengths
 from .errors import plain
@@ -43,10 +44,13 @@ def graph_from_edges(
     check_size(len(nodes))
     weights, negative = (None, None) if values is None else read_weights(values, describe)
     weights = None if weights is None or (weights == 1).all() else for_kernels(weights)
-    # A mirrored loop counts twice, as in NetworkX and igraph.
-    matrix = sort_arcs(len(nodes), as_ids(source), as_ids(target), weights, not directed, n_jobs)
     names = (name, None) if weights is None else (name,)
-    return graph_from_matrix(nodes, matrix, directed, negative, names, n_jobs=n_jobs)
+    with Threads(n_jobs, 0) as threads:
+        # A mirrored loop counts twice, as in NetworkX and igraph.
+        matrix = sort_arcs(
+            len(nodes), as_ids(source), as_ids(target), weights, not directed, threads
+        )
+        return graph_from_matrix(nodes, matrix, directed, negative, names, threads)
 
 
 def graph_from_matrix(
@@ -55,27 +59,24 @@ def graph_from_matrix(
     directed: bool,
     negative: str | None,
     weight_names: tuple[Hashable, ...],
-    *,
+    threads: Threads,
     precision: float = sys.float_info.epsilon,
-    n_jobs: int = 1,
 ) -> CSRGraph:
     """`matrix` is W, and is used up.
 
     Every route ends here with the same W, and so gives the same result to the last bit.
     """
-    matrix, out, loop, peak = tidy(matrix)
-    weights = np.broadcast_to(matrix.weights, matrix.columns.shape)
-    total = np.abs(weights).sum() + np.abs(loop).sum() if negative else out.sum()
+    matrix, out, loop, peak = tidy(matrix, threads)
+    total = np.abs(_each_weight(matrix)).sum() + np.abs(loop).sum() if negative else out.sum()
     into, symmetric = out, not directed
     if directed:
-        into = np.bincount(matrix.columns.view(np.int32), weights, len(nodes)) + loop
+        into = loop.copy()
+        add_columns(matrix, into)
         if np.abs(out - into).max(initial=0) < 1e-3:  # spares truly directed graphs the test
             symmetric = asymmetric_entry(as_scipy(matrix), precision) is None
-        rows = every(len(nodes)).repeat(np.diff(matrix.indptr).astype(np.int64))
-        matrix = sort_arcs(len(nodes), rows, matrix.columns, for_kernels(weights), True, n_jobs)
-        del rows, weights
-        matrix = tidy(matrix, 2.0).matrix
-    out_in = np.stack([out, into], axis=1) / 2
+        matrix = _with_transpose(matrix, threads)
+    out_in = np.empty((len(nodes), 2))
+    out_in[:, 0], out_in[:, 1] = out / 2, into / 2
     strengths = Strengths(out_in, float(loop.sum()) / 2, float(total) / 2, peak, negative)
     return CSRGraph(nodes, *matrix, strengths, directed, weight_names, symmetric)
 
@@ -86,11 +87,24 @@ def as_ids(places: np.ndarray) -> Ids:
     )
 
 
+def _each_weight(matrix: Matrix) -> Floats:
+    return np.broadcast_to(matrix.weights, matrix.columns.shape)
+
+
+def _with_transpose(matrix: Matrix, threads: Threads) -> Matrix:
+    """The mean of the two."""
+    n, alike = len(matrix.indptr) - 1, len(matrix.weights) == 1
+    rows = every(n).repeat(np.diff(matrix.indptr).astype(np.int64))
+    both = sort_arcs(n, rows, matrix.columns, None if alike else matrix.weights, True, threads)
+    del rows
+    return tidy(both._replace(weights=matrix.weights) if alike else both, threads, 2.0).matrix
+
+
 def as_scipy(matrix: Matrix) -> Any:
     import scipy.sparse as sp
 
-    n, weights = len(matrix.indptr) - 1, np.broadcast_to(matrix.weights, matrix.columns.shape)
-    return sp.csr_array((weights, matrix.columns.view(np.int32), matrix.indptr.astype(int)), (n, n))
+    n, columns = len(matrix.indptr) - 1, matrix.columns.view(np.int32)
+    return sp.csr_array((_each_weight(matrix), columns, matrix.indptr.astype(int)), (n, n))
 
 
 def asymmetric_entry(matrix: Any, precision: float) -> tuple[int, int] | None:

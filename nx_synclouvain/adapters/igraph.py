@@ -1,14 +1,13 @@
 """igraph graphs to CSRGraph."""
 
-from itertools import chain
 from typing import Any
 
-import numpy as np
-
+from ..core.runtime.cores import usable_cores
 from ..graph import CSRGraph
 from .build import check_size, graph_from_edges
-from .columns import as_column, check_length
+from .columns import Values, as_column, check_length
 from .errors import UnknownNameError
+from .igraph_edges import edge_ends
 from .per_node import by_alias
 
 
@@ -19,12 +18,16 @@ def from_igraph(g: Any, weights: Any = None) -> CSRGraph:
     """
     if not hasattr(g, "get_edgelist"):
         raise TypeError(f"g must be an igraph graph, not {type(g).__name__}")
+    return read_igraph(g, edge_values(g, weights), weights, usable_cores())
+
+
+def read_igraph(g: Any, values: Values | None, weights: Any, n_jobs: int) -> CSRGraph:
+    """`values` are those that `weights` stands for."""
     check_size(g.vcount())
-    values = edge_values(g, weights)
-    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), np.int32, 2 * g.ecount())
     name = weights if isinstance(weights, str) else "weight"
+    nodes, directed = range(g.vcount()), g.is_directed()
     return graph_from_edges(
-        range(g.vcount()), ends[::2], ends[1::2], values, g.is_directed(), name=name, place="index"
+        nodes, *edge_ends(g), values, directed, name=name, place="index", n_jobs=n_jobs
     )
 
 
@@ -36,7 +39,7 @@ def vertex_values(g: Any, values: Any, argument: str) -> Any:
     return by_alias(values, g.vs["name"]) if named else values
 
 
-def edge_values(g: Any, weights: Any) -> np.ndarray | list[Any] | None:
+def edge_values(g: Any, weights: Any) -> Values | None:
     if weights is None:
         return None
     if isinstance(weights, str):

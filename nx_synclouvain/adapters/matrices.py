@@ -11,6 +11,7 @@ from ..core.graph.building.symmetry import is_symmetric
 from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import MAX_NODES, Floats, Offset
 from ..core.runtime.log import warn
+from ..core.runtime.threads import Threads
 from ..graph import CSRGraph, Nodes
 from .build import as_ids, asymmetric_entry, check_size, graph_from_matrix
 from .errors import NotAGraphError
@@ -134,9 +135,9 @@ def _from_square(
                 )
         else:
             own = _symmetrised(own, nodes, precision)
-    return graph_from_matrix(
-        nodes, _parts(own), bool(directed), negative, names, precision=precision, n_jobs=n_jobs
-    )
+    with Threads(n_jobs, 0) as threads:
+        parts = _parts(own)
+        return graph_from_matrix(nodes, parts, bool(directed), negative, names, threads, precision)
 
 
 def _precision(weights: Floats) -> float:

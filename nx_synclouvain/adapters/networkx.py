@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.runtime.cores import usable_cores
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
 from .build import check_size, graph_from_edges
@@ -24,6 +25,10 @@ def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
     `weight` names the edge attribute; an edge without it weighs 1, as all do with None.
     Parallel edges add up.
     """
+    return read_networkx(G, weight, usable_cores())
+
+
+def read_networkx(G: Any, weight: Hashable, n_jobs: int) -> CSRGraph:
     import networkx as nx
 
     if not isinstance(G, nx.Graph):
@@ -37,7 +42,9 @@ def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
     values = None
     if weight is not None:
         values = list(map(dict.get, attributes, repeat(weight), repeat(1)))
-    graph = graph_from_edges(nodes, source, target, values, G.is_directed(), name=weight)
+    graph = graph_from_edges(
+        nodes, source, target, values, G.is_directed(), name=weight, n_jobs=n_jobs
+    )
     if values and weight != "weight" and None in graph._weight_names:
         _warn_if_absent(G, weight)
     return graph

@@ -43,12 +43,24 @@ def _convert(values: np.ndarray | list[Any]) -> Floats | None:
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             return values.astype(np.float64, copy=False)
-    if not all(map(_is_real, set(map(type, values)))):  # NumPy would parse "2" and None
-        return None
+    if not (_adds_up(values) or all(map(_is_real, set(map(type, values))))):
+        return None  # NumPy would parse "2" and None
     try:
         return np.fromiter(values, np.float64, len(values))
     except (TypeError, ValueError, OverflowError):
         return None
+
+
+def _adds_up(values: np.ndarray | list[Any]) -> bool:
+    """Whether they are Python's real numbers, told five times as fast as from their types."""
+    try:
+        return (
+            len(values) > 0
+            and type(values[0]) in (int, float)
+            and type(sum(values)) in (int, float)
+        )
+    except (TypeError, ValueError, ArithmeticError, RuntimeWarning):
+        return False
 
 
 def _is_real(kind: type) -> bool:

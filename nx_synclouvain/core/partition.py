@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .objective import add_volume, volume_of
-from .runtime.dtypes import MAX_NODES, NOBODY, Floats, Id, Ids, Pairs, every, for_kernels
+from .runtime.dtypes import MAX_NODES, Floats, Id, Ids, Pairs, every, for_kernels
 from .runtime.kernels import kernel
 
 
@@ -23,17 +23,18 @@ def singletons(n: int) -> Partition:
 def renumber(label: Ids, bound: int) -> Partition:
     """Number the communities by their first node. Every label is below `bound`."""
     compact = np.empty(len(label), Id)
-    return Partition(compact, _renumber(for_kernels(label), np.full(bound, NOBODY, Id), compact))
+    return Partition(compact, _renumber(for_kernels(label), np.zeros(bound, Id), compact))
 
 
 @kernel
 def _renumber(label: Ids, new_id: Ids, compact: Ids) -> int:
+    """`new_id` counts from 1, and is 0 for a label that has not been met."""
     k = 0
     for i in range(len(label)):
-        if new_id[label[i]] == NOBODY:
-            new_id[label[i]] = k
-            k += 1
-        compact[i] = new_id[label[i]]
+        known = new_id[label[i]]
+        k += known == 0
+        new_id[label[i]] = known = known | Id(k * (known == 0))  # a branch could not be predicted
+        compact[i] = known - 1
     return k
 
 

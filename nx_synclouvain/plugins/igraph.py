@@ -36,13 +36,13 @@ def community_sync_louvain(
     import numpy as np
     from igraph import VertexClustering
 
-    from ..adapters.igraph import edge_values, from_igraph, vertex_values
+    from ..adapters.igraph import edge_values, read_igraph, vertex_values
     from ..driver.options import check_options
     from ..driver.run import run
 
     options = check_options(locals(), SPELLING).with_per_node(partial(vertex_values, self))
     values = edge_values(self, weights)
-    result = run(from_igraph(self, values), options)
+    result = run(read_igraph(self, values, None, options.n_jobs), options)
     # igraph computes `.modularity` from these when it is first read.
     if values is not None and not isinstance(weights, str):
         weights = np.array(values, np.float64)

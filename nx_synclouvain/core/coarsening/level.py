@@ -11,7 +11,7 @@ from .forest import Forest, components
 from .split import split
 from .switch import BLINDLY, FREELY, ONE_EACH, ONE_WAY, Outcome, switch
 
-MAX_ROUNDS = 1000  # at p = 1. The last resort: ordinary graphs settle in tens or hundreds
+MAX_ROUNDS = 2000  # at p = 1. The last resort: ordinary graphs settle in tens or hundreds
 # By then boundaries creep, each moved by the volume behind it and not by a neighbour: so ask all.
 NEARBY_ROUNDS = 200
 FREE_ROUNDS = 8  # most of a level is settled by then

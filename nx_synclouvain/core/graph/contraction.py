@@ -10,6 +10,7 @@ from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Pairs
 from ..runtime.kernels import Shared, kernel, shared
 from ..runtime.machine import prefetch
+from ..runtime.sums import total
 from ..runtime.threads import CHUNK_WORK
 from .interface import Graph
 from .rows import Rows, accumulate_row, look_ahead
@@ -40,7 +41,7 @@ def contract_members(graph: Graph, rows: Rows, members: Members) -> tuple[Rows, 
     coarse, totals, inner = Rows.allocate(k, int(members.room[k])), np.empty((k, 2)), np.empty(k)
     arguments = (rows, graph.volume, members, coarse, totals, inner)
     _run_in_few_chunks(graph, _contract, k, arguments, members.bounds[1:])
-    return coarse, totals, float(inner.sum()) / 2
+    return coarse, totals, total(inner) / 2
 
 
 def _run_in_few_chunks(
@@ -74,13 +75,13 @@ def _contract(
     sums, end = chunk.accumulator.weight, room[chunk.first]
     for c in range(chunk.first, chunk.stop):
         coarse.start[c] = listed = end
-        total = (0.0, 0.0)
+        own_total = (0.0, 0.0)
         for k in range(np.int64(bounds[c]), np.int64(bounds[c + 1])):
             look_ahead(rows, nodes, k)
             prefetch(volume, nodes[Offset(min(k + 8, len(nodes) - 1))])
             listed = accumulate_row(rows, nodes[k], label, sums, coarse.neighbours, listed)
-            total = plus(total, volume_of(volume, nodes[k]))
-        totals[c, 0], totals[c, 1] = total
+            own_total = plus(own_total, volume_of(volume, nodes[k]))
+        totals[c, 0], totals[c, 1] = own_total
         own = label[nodes[bounds[c]]]
         inner[c], sums[own] = sums[own], 0.0
         for e in range(coarse.start[c], listed):

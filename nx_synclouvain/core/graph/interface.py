@@ -1,4 +1,4 @@
-"""A graph as the algorithm sees it, and the seam between the steps and where the edges live."""
+"""The graph interface: all that the steps know of where the edges live."""
 
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
@@ -41,9 +41,9 @@ class Graph(ABC):
     attracts: bool = False  # whether the null model may expect a negative weight
     limits: Limits = NO_LIMITS
 
-    @lazy
-    def n(self) -> int:
-        return len(self.volume)
+    def __post_init__(self) -> None:
+        self.n = len(self.volume)
+        self.row_work = ROW_COST + self.entries // max(self.n, 1)
 
     @lazy
     def nodes(self) -> Ids:
@@ -52,11 +52,11 @@ class Graph(ABC):
 
     def work(self, rows: int) -> int:
         """About how many entries' worth of time it takes to read this many rows."""
-        return rows * (ROW_COST + self.entries // self.n)
+        return rows * self.row_work
 
-    def at_resolution(self, heat: float | Floats) -> Self:
-        """The same graph at `heat` times the resolution. Each node may have a heat of its own."""
-        return replace(self, volume=self.volume * heat**0.5)
+    def at_resolution(self, factor: float | Floats) -> Self:
+        """The same graph at `factor` times the resolution. Each node may have its own factor."""
+        return replace(self, volume=self.volume * factor**0.5)
 
     @abstractmethod
     def scan(

@@ -11,7 +11,7 @@ from ..runtime.dtypes import Ids, Pairs
 from ..runtime.kernels import Shared
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph, Spans
-from .rows import Rows
+from .rows import Rows, count_entries
 
 
 @dataclass
@@ -49,7 +49,7 @@ class LocalGraph(Graph):
         `ends` sums the rows that the items read, if that is not one each.
         """
         rows = items if ends is None or not items else int(ends[-1])
-        self.threads.run(job, items, self.work(rows), (self.rows, *arguments), ends)
+        self.threads.run(job, items, rows * self.row_work, (self.rows, *arguments), ends)
 
     def contract(self, partition: Partition) -> "LocalGraph":
         rows, volume, inner = contract_rows(self, self.rows, partition)
@@ -61,7 +61,7 @@ class LocalGraph(Graph):
         return self._derive(rows, self.volume, self.inner, self.limits)
 
     def _derive(self, rows: Rows, volume: Pairs, inner: float, limits: Limits) -> "LocalGraph":
-        entries = int((rows.stop - rows.start).sum())
+        entries = count_entries(rows)
         return LocalGraph(
             volume,
             inner,

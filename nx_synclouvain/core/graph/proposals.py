@@ -30,8 +30,9 @@ class Communities(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph, label: Ids, totals: Pairs, k: Ids, may_leave: bool) -> "Communities":
-        loads = graph.limits.totals(label, len(totals))
-        return cls(graph.volume, label, totals, k, graph.limits, loads, graph.attracts, may_leave)
+        limits = graph.limits
+        loads = limits.totals(label, len(totals))
+        return cls(graph.volume, label, totals, k, limits, loads, graph.attracts, may_leave)
 
 
 class MoveProposals(NamedTuple):

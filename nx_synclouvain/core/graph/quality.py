@@ -4,7 +4,7 @@ import numpy as np
 
 from ..partition import Partition, total_volume
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Floats, Ids, Pairs
+from ..runtime.dtypes import Floats, Id, Ids, Pairs
 from ..runtime.kernels import kernel, shared
 from ..runtime.machine import pick
 from ..runtime.sums import add_exactly, total
@@ -33,6 +33,11 @@ def expected_inside(totals: Pairs) -> float:
 
 def weight_in_communities(graph: Graph, partition: Partition) -> float:
     return graph.inner + total(weight_inside(graph, partition.label, graph.nodes)) / 2
+
+
+def strengths(graph: Graph) -> Floats:
+    """The sum of each row."""
+    return weight_inside(graph, np.zeros(graph.n, Id), graph.nodes)
 
 
 def weight_inside(graph: Graph, label: Ids, nodes: Ids) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..runtime.chunks import Accumulator
 from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
-from ..runtime.kernels import inline
+from ..runtime.kernels import inline, kernel
 from ..runtime.machine import pick, prefetch
 
 EVERY_BIT = Offset(2**64 - 1)
@@ -34,6 +34,14 @@ class Rows(NamedTuple):
     def allocate(cls, n: int, capacity: int, weights: Floats | None = None) -> "Rows":
         weights = np.empty(capacity) if weights is None else weights
         return cls.of(np.empty(n, Offset), np.empty(n, Offset), np.empty(capacity, Id), weights)
+
+
+@kernel
+def count_entries(rows: Rows) -> int:
+    entries = Offset(0)
+    for i in range(len(rows.start)):
+        entries += rows.stop[i] - rows.start[i]
+    return int(entries)
 
 
 @inline

@@ -21,6 +21,8 @@ MOST_PROBES = 24
 LONGEST_STEP = 16  # as a factor on the resolution
 CLOSE = 1.03  # resolutions within this factor differ less than two seeds do
 CANDIDATES = 3  # of the partitions with enough communities, so many of the last are merged down
+SMALL = 10  # communities
+GREEDY_NODES = 500  # up to here, greedy merges from single nodes are one more candidate
 MOST_TURNS = 4  # of improving a candidate
 NEGLIGIBLE = 0.01  # of the weight inside each of `count` equal communities
 FEW = 0.25  # of the nodes
@@ -51,8 +53,13 @@ class Count:
         Under a size limit the merges may get stuck above the count.
         """
         factor, enough = self._probe(context, start)
-        factor = max(factor, least_factor)
-        graph, config = self.graph.at_resolution(factor), context.config
+        factor, config = max(factor, least_factor), context.config
+        # A higher resolution keeps a large count from going to splinters. A small one needs none.
+        graph = (
+            self.graph if least_factor and self.count <= SMALL else self.graph.at_resolution(factor)
+        )
+        if graph.n <= GREEDY_NODES:
+            enough.append(singletons(graph.n))
         keeping = Context(config._replace(down=config.down._replace(may_leave=False)), context.seed)
         found = [self._improved(graph, partition, keeping) for partition in enough]
         return factor, max(found, key=self._rank).partition

@@ -2,20 +2,24 @@
 
 import numpy as np
 
+from ..coarsening.assign import assign
 from ..graph.local import LocalGraph
-from ..graph.quality import quality_alone, weight_inside
+from ..graph.quality import quality_alone, strengths
 from ..graph.subgraphs import on_their_own
 from ..graph.triangles import may_have_cores
 from ..partition import Partition, overlay, renumber, total_volume
 from ..refinement.local_moving import move_nodes
+from ..refinement.merging import joined_in_order
 from ..runtime.dtypes import Flags, Id
 from . import hierarchy
 from .context import Candidate, Context
 from .hierarchy import Factors, coarsen, cycle_from, uncoarsen
 from .scheme import candidate
 
-FAINT = 0.17  # a run that gains this share only while it uncoarsens found its communities by luck
-GIANT = 0.4  # of the quality, as one community's null term; beside it the others are wrong too
+LATE = 0.2  # a run that gains this share only while it uncoarsens found its communities by luck
+LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
+GIANT, LARGE = 0.3, 0.1  # of the quality, as a community's null term; the latter counts if faint
+GROUPS = 6  # of a merge mutation
 FEWEST_TO_SPLIT = 100  # nodes; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
 NEVER_JOINS = 1e30  # as a node's resolution factor
@@ -53,11 +57,23 @@ def hubs_first(best: Candidate, context: Context) -> Candidate | None:
     the hub there, so a dense core of hubs never forms, though it may be worth more than the rest.
     """
     graph = best.graph
-    strength = np.abs(weight_inside(graph, np.zeros(graph.n, Id), graph.nodes))
+    strength = np.abs(strengths(graph))
     hub = strength * strength.sum() > HUB * np.square(strength).sum()
     if 2 * np.count_nonzero(hub) >= np.count_nonzero(strength):
         return None
     return fresh_run(best, context, [np.where(hub, 2.0, NEVER_JOINS)[:, None], 2.0])
+
+
+def heaviest_first(best: Candidate, context: Context) -> Candidate:
+    """Under limits: a run that begins by following Assign's pointers, the heaviest first.
+
+    That fills communities to the limit. Other runs leave gaps, which single moves only pass on.
+    """
+    graph = best.graph
+    pointer, link, _ = assign(graph, context.keys())
+    order = np.argsort(-link, kind="stable")
+    pieces = joined_in_order(order, pointer.take(order), graph.n, graph.limits, graph.n)
+    return candidate(graph, cycle_from(graph, pieces, context), context)
 
 
 def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Candidate | None:
@@ -67,29 +83,28 @@ def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Cand
     return candidate(best.graph, hierarchy.v_cycle(best.graph, best.partition, context), context)
 
 
-def merge_mutation(best: Candidate, context: Context, groups: int = 6) -> Candidate | None:
+def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     """Where communities are faint, merge them at random into a few groups, and start from those.
 
     Among many random groups a node sticks to its heaviest edges. Among a few, it has several edges
     into each, so a faint majority can grow.
     """
     graph = best.graph
-    faint = (context.uncoarsening_share or 0.0) > FAINT or _large(best, GIANT).any()
-    if not faint or len(graph.limits.load):  # the groups would break the limits
+    if not _is_faint(best, context) or len(graph.limits.load):  # the groups would break the limits
         return None
-    merged = renumber(best.partition.label % Id(groups), groups)
+    merged = renumber(best.partition.label % Id(GROUPS), GROUPS)
     moved = move_nodes(graph, merged, context.config.down, context.keys)
     return candidate(graph, hierarchy.v_cycle(graph, moved, context), context)
 
 
-def split_mutation(best: Candidate, context: Context, share: float) -> Candidate | None:
+def split_mutation(best: Candidate, context: Context) -> Candidate | None:
     """Search each large community as a graph of its own, and start from the parts.
 
     Once the clear communities have formed, the rest of the graph is denser than the null model
     expects, so even random pieces of it gain by merging. All of it then ends as one community,
     which a V-cycle only puts together again. Under a null model of its own, it falls apart.
     """
-    if not (large := _large(best, share)).any():
+    if not (large := _large(best, LARGE if _is_faint(best, context) else GIANT)).any():
         return None
     chosen = large.take(best.partition.label)
     own, quiet = (
@@ -99,6 +114,12 @@ def split_mutation(best: Candidate, context: Context, share: float) -> Candidate
     label, k = uncoarsen(list(coarsen(own, quiet)), own.n, quiet)
     parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
     return candidate(best.graph, cycle_from(best.graph, parts, context), context)
+
+
+def _is_faint(best: Candidate, context: Context) -> bool:
+    """Whether better communities may be hidden: what was found scores low, and showed late."""
+    late = (context.uncoarsening_share or 0.0) > LATE
+    return late and best.quality < LOW * context.config.weight
 
 
 def _large(found: Candidate, share: float) -> Flags:

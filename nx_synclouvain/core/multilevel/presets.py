@@ -11,6 +11,7 @@ from .context import Config, Step
 from .operators import (
     cores_first,
     fresh_run,
+    heaviest_first,
     hubs_first,
     merge_mutation,
     perturbed_run,
@@ -45,7 +46,7 @@ def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
 
 
 _MERGE = Step(merge_mutation, combine=True, repeats=3, enough=BREAKTHROUGH)
-_SPLIT = Step(partial(split_mutation, share=0.1), repeats=8, enough=3e-3)
+_SPLIT = Step(split_mutation, repeats=8, enough=3e-3)
 _PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1.0, 1.5, 0.5)]
 _NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
 
@@ -53,7 +54,7 @@ PRESETS = {
     "balanced": Preset(
         Config((), _UP, Effort(32, 3e-4, sequential=True), stable=True),
         first=(Step(partial(cores_first, factors=(4, 0.9))), _MERGE),
-        extra=(_run(), _v_cycles(1, 0)),
+        extra=(_run(),),
         last=(_SPLIT, _v_cycles(6, 3e-3, least_share=1e-3)),
         budget=120_000,
     ),
@@ -65,12 +66,9 @@ PRESETS = {
         budget=1_500_000,
     ),
     "fast": Preset(
-        Config((), Effort(8, 0.2), Effort(32, 4e-3)),
-        first=(_run(2), _MERGE),
-        last=(
-            _SPLIT._replace(operator=partial(split_mutation, share=0.2)),
-            _v_cycles(6, 0.02, 0.07),
-        ),
+        Config((), Effort(16, 0.1), Effort(32, 4e-3)),
+        first=(_run(3), _MERGE._replace(repeats=1)),
+        last=(_SPLIT, _v_cycles(1, 0, least_share=0.06)),
         runs_on_dask=True,
     ),
     "paper": Preset(Config((), _NONE, _NONE, rounds=None), runs_on_dask=True),
@@ -81,8 +79,8 @@ def resolve(preset: Preset, graph: Graph, cpm: bool, leiden: bool, **options: An
     """With `leiden`, the result has all of Leiden's guarantees. `options` are further fields."""
     limited = len(graph.limits.load) > 0  # limits make for many poor local optima
     paid = len(preset.extra) if limited else preset.budget // graph.work(graph.n)
-    hubs = (Step(hubs_first, combine=True),) if cpm and preset.first else ()
-    steps = (*preset.first, *preset.extra[:paid], *hubs, *preset.last)
+    runs = [hubs_first] * (cpm and bool(preset.first)) + [heaviest_first] * limited
+    steps = (*preset.first, *preset.extra[:paid], *(Step(run, True) for run in runs), *preset.last)
     if leiden:
         steps, options = steps or (_run(),), {"stable": True, "connect": gamma_connected, **options}
     return preset.config._replace(steps=steps, **options)

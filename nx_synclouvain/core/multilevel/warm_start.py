@@ -4,7 +4,7 @@ from ..graph.interface import Graph
 from ..partition import Partition, lift, overlay, project, renumber, same
 from .context import Candidate, Context
 from .hierarchy import coarsen
-from .scheme import combine, finish, search
+from .scheme import candidate, combine, finish, search
 
 CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
 
@@ -18,24 +18,24 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
     config, fresh = context.config, search(graph, context)
     if start is None:
         return finish(fresh, context, config.stable).partition
-    best = Candidate(graph, renumber(*config.connect(graph, start)))
+    best = candidate(graph, renumber(*start), context)
     if fresh.quality - best.quality <= config.rounding:  # it may be that very search's result
         cold = finish(fresh, context, config.stable).partition
         if same(best.partition, cold):
             return cold
+    stable = False
     while True:
         # With the same keys each time, a turn depends on nothing but the partition.
-        found = _turn(best, fresh, Context(config, context.seed + 1))
-        if found.quality - best.quality <= config.rounding:
+        context = Context(config, context.seed)
+        found = _split_along(best, fresh, context)
+        if stable and found.partition.k == best.partition.k:
             return best.partition
-        best = Candidate(graph, renumber(*found.partition))
-
-
-def _turn(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
-    found = finish(_split_along(best, fresh, context), context, stable=True)
-    if fresh.beats(found, CLEARLY):
-        found = finish(combine(fresh, found, context), context, stable=True)
-    return found
+        found = finish(found, context, stable=True)
+        if fresh.beats(found, CLEARLY):
+            found = finish(combine(fresh, found, context), context, stable=True)
+        if found.quality - best.quality <= config.rounding:
+            return config.connect(graph, best.partition)
+        best, stable = Candidate(graph, renumber(*found.partition)), not graph.attracts
 
 
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
@@ -44,4 +44,4 @@ def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candida
     coarse = best.graph.contract(pieces)
     for level in coarsen(coarse.restrict(lift(best.partition, pieces)), context):
         pieces = project(level.pieces, pieces)
-    return Candidate(best.graph, pieces)
+    return candidate(best.graph, pieces, context)

@@ -10,21 +10,20 @@ from ..graph.local import LocalGraph
 from ..graph.proposals import Communities, propose_moves
 from ..graph.quality import weight_inside
 from ..objective import expected, volume_of
-from ..partition import Partition
+from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Pairs, where
 from ..runtime.kernels import kernel
 from ..runtime.log import debug
 from ..runtime.sums import total
 from .batches import sweep
-from .chains import follow_chains
 from .moves import Effort, frozen, movable
 from .sequential import move_sequentially
 
 SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
 SAMPLE_WORK = 4_000  # in entries: what is read to estimate the weight inside communities
 FEWEST_SAMPLED = 64  # nodes
-SWEEPS_A_PASS, PASSES = 32, 12  # ordinary graphs converge within so many; what goes on is a chain
+SWEEPS_A_PASS, PASSES = 16, 32  # ordinary graphs converge within so many
 
 
 def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Partition:
@@ -32,11 +31,13 @@ def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -
         return partition
     state = movable(graph, partition, effort.may_leave)
     if effort.sweeps:
-        _sweep_on(graph, state, graph.nodes, effort._replace(converge=False), keys)
+        _sweep_on(graph, state, graph.nodes, effort, False, keys)
     return frozen(_converge(graph, state, effort, keys) if effort.converge else state)
 
 
-def _sweep_on(graph: Graph, state: Communities, nodes: Ids, effort: Effort, keys: Keys) -> None:
+def _sweep_on(
+    graph: Graph, state: Communities, nodes: Ids, effort: Effort, careful: bool, keys: Keys
+) -> None:
     """Sweep over `nodes`, then over the active set: those whose neighbourhood changed."""
     inside, contended = _estimate_weight_inside(graph, state.label, effort), False
     for sweeps_left in range(effort.sweeps, 0, -1):
@@ -44,7 +45,7 @@ def _sweep_on(graph: Graph, state: Communities, nodes: Ids, effort: Effort, keys
         if (little or contended) and isinstance(graph, LocalGraph):
             move_sequentially(graph, state, nodes, sweeps_left, effort.tolerance * inside, keys())
             return
-        gain, movers, refused = sweep(graph, state, nodes, keys(), careful=effort.converge)
+        gain, movers, refused = sweep(graph, state, nodes, keys(), careful)
         debug("%d nodes, sweep of %d: gain %.3g on %.3g", graph.n, len(nodes), gain, inside)
         # Where most nodes ask for the same few places under a limit, batches get nowhere.
         if contended := len(state.loads) > 0 and refused > len(movers):
@@ -53,7 +54,7 @@ def _sweep_on(graph: Graph, state: Communities, nodes: Ids, effort: Effort, keys
             return
         inside += gain
         active = active_set(graph, state.label, movers)
-        if effort.converge:  # some were held back
+        if careful:  # some were held back
             active[movers] = True
         nodes = where(active)
 
@@ -75,17 +76,17 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
     """
     nodes, margin = graph.nodes, np.empty(graph.n)
     effort = effort._replace(sweeps=SWEEPS_A_PASS, tolerance=0.0)
-    for passes in count():
+    for passes in count(1):
         proposals = propose_moves(graph, state, nodes)
         if not len(proposers := nodes[proposals.target != NOBODY]):
             break
+        if effort.may_merge and passes % PASSES == 0:
+            state, nodes = movable(graph, _merged(graph, frozen(state), keys)), graph.nodes
+            continue
         if state.k[0] == len(state.totals):  # no label is left for a node that would be alone
             state = movable(graph, frozen(state), effort.may_leave)
         label, totals = state.label.copy(), state.totals.copy()
-        if passes >= PASSES and isinstance(graph, LocalGraph):
-            follow_chains(graph, state, proposers, keys())
-        else:
-            _sweep_on(graph, state, proposers, effort, keys)
+        _sweep_on(graph, state, proposers, effort, True, keys)
         if not len(movers := where(state.label != label)):  # the gains were rounding
             break
         due, k = active_set(graph, state.label, movers), state.k[0]
@@ -94,6 +95,16 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         _use_up_margins(graph.volume, nodes, proposals.margin, drift, margin, due)
         nodes = graph.nodes if graph.attracts else where(due)
     return state
+
+
+def _merged(graph: Graph, partition: Partition, keys: Keys) -> Partition:
+    """Neighbouring communities joined, where that gains.
+
+    Where weights rise along a path, each move makes way for the next, and nodes would be handed
+    from one small community to another along all of it. Larger ones come to rest sooner.
+    """
+    coarse = graph.contract(partition)
+    return project(move_nodes(coarse, singletons(coarse.n), Effort(2), keys), partition)
 
 
 @kernel

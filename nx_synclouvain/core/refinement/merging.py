@@ -10,7 +10,9 @@ from ..partition import Partition, project, total_volume
 from ..runtime.dtypes import Flags, Floats, Id, Ids, Loads, every
 from ..runtime.kernels import kernel
 
-ONE_IN = 4  # of the merges that are left, so many are made before the others are priced again
+# Of the merges that are left, one in so many is made before the others are priced again.
+ONE_IN = 4
+ONE_BY_ONE = 500  # merges; for the last so many, that is affordable after each
 
 
 def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flags) -> Partition:
@@ -21,15 +23,21 @@ def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flag
     while partition.k > count:
         urgent = first.take(links.a) | first.take(links.b)
         order = np.lexsort((merge_losses(graph, partition, links), ~urgent))
-        most = max((partition.k - count) // ONE_IN, 1)
-        limits, piece = graph.limits.contracted(*partition), every(partition.k)
-        a, b = links.a[order].astype(Id), links.b[order].astype(Id)
-        _join_in_order(a, b, most, limits, limits.load.copy(), piece)
-        if (merged := as_partition(piece)).k == partition.k:
+        most = max((partition.k - count - ONE_BY_ONE) // ONE_IN, 1)
+        limits = graph.limits.contracted(*partition)
+        merged = joined_in_order(links.a[order], links.b[order], most, limits, partition.k)
+        if merged.k == partition.k:
             break
         partition, links = project(merged, partition), links_between(links, merged)
         first = np.bincount(merged.label, ~first) == 0
     return partition
+
+
+def joined_in_order(a: np.ndarray, b: np.ndarray, most: int, limits: Limits, n: int) -> Partition:
+    """Join the ends of one link after another where the limits allow it, `most` times at most."""
+    piece = every(n)
+    _join_in_order(a.astype(Id), b.astype(Id), most, limits, limits.load.copy(), piece)
+    return as_partition(piece)
 
 
 def community_links(graph: LocalGraph, partition: Partition) -> Links:

@@ -38,7 +38,9 @@ def for_kernels(array: np.ndarray) -> np.ndarray:
 
     Kernels refuse a read-only one, as a worker gets from joblib or Dask, since they might write.
     """
-    if not array.flags.carray:
+    if array.flags.carray:  # in C order, aligned and writeable
+        return array
+    if not (array.flags.c_contiguous and array.flags.aligned):
         array = np.require(array, requirements=["C", "A"])
     if array.flags.writeable:
         return array

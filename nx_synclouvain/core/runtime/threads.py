@@ -66,7 +66,10 @@ class Threads:
         """Run `job` on chunks of `range(items)`. `ends` sums the items' costs, if those differ."""
         if not items:
             return
-        helpers = self._recruit(work) if self.count > 1 and work >= HELPER_WORK else 0
+        if work < HELPER_WORK:  # nearly every job of a small graph, so by the shortest way
+            entry_points()[job.name](self._board, self._accumulator, items, 1, 0, *arguments)
+            return
+        helpers = self._recruit(work) if self.count > 1 else 0
         slices = 1 + work // SLICE_WORK
         chunks = min(1 + work // slices // chunk_work, items, MOST_CHUNKS) if helpers else 1
         if slices == 1 and (ends is None or chunks == 1):

@@ -4,6 +4,7 @@ Arcs are dealt into buckets of consecutive rows, and each bucket is then radix-s
 Both steps are stable, so repeats stay in the order of the input.
 """
 
+from contextlib import nullcontext
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...runtime.chunks import Chunk
 from ...runtime.dtypes import Floats, Id, Ids, Offset, Offsets
-from ...runtime.kernels import shared
+from ...runtime.kernels import kernel, shared
 from ...runtime.threads import Threads
 
 Counts = Annotated[NDArray[np.int64], (None, None)]
@@ -31,13 +32,17 @@ class Matrix(NamedTuple):
     weights: Floats  # one for each entry, or a single one for all
 
 
+def stripes_for(entries: int, threads: Threads) -> int:
+    return min(STRIPES_PER_THREAD * threads.count, 1 + entries // BUCKET)
+
+
 def sort_arcs(
-    n: int, source: Ids, target: Ids, weights: Floats | None, mirror: bool, n_jobs: int
+    n: int, source: Ids, target: Ids, weights: Floats | None, mirror: bool, threads: Threads
 ) -> Matrix:
     """With `mirror`, each arc also stands reversed. Repeats are not yet added up."""
     entries, bits = len(source) * (1 + mirror), max(n - 1, 1).bit_length()
     shift = min(max(bits - min(entries // BUCKET, MOST_BUCKETS - 1).bit_length(), 0), MOST_ROW_BITS)
-    buckets, stripes = (n >> shift) + 1, min(STRIPES_PER_THREAD * n_jobs, 1 + entries // BUCKET)
+    buckets, stripes = (n >> shift) + 1, stripes_for(entries, threads)
     values = np.empty(0 if weights is None else entries)
     matrix, low = (
         Matrix(np.empty(n + 1, Offset), np.empty(entries, Id), values),
@@ -46,22 +51,30 @@ def sort_arcs(
     arcs = (source, target, values if weights is None else weights, mirror, shift)
 
     free = np.zeros((stripes, buckets), np.int64)
-    with Threads(n_jobs, 0) as threads:
-        threads.run(_deal, stripes, entries, (*arcs, True, free, matrix, low))
-        ends = free.T.cumsum().reshape(buckets, stripes)
-        free[:] = ends.T - free
-        threads.run(_deal, stripes, entries, (*arcs, False, free, matrix, low))
+    threads.run(_deal, stripes, entries, (*arcs, True, free, matrix, low))
+    bounds = np.zeros(buckets + 1, np.int64)
+    largest = _allot(free, bounds)
+    threads.run(_deal, stripes, entries, (*arcs, False, free, matrix, low))
 
-    bounds = np.concatenate([[0], ends[:, -1]])
-    largest = int((bounds[1:] - bounds[:-1]).max())
-    n_jobs = min(n_jobs, 1 + entries // (1 + 2 * largest))  # bounds the scratch if one row is huge
-    keys = np.empty((n_jobs, 2, largest), np.uint64)
-    moved = np.empty((n_jobs, 2, 0 if weights is None else largest))
-    counts = np.empty((n_jobs, 1 + 2 ** max(DIGIT_BITS, shift)), np.int64)
-    with Threads(n_jobs, 0) as threads:
+    count = min(threads.count, 1 + entries // (1 + 2 * largest))  # less scratch if a row is huge
+    keys = np.empty((count, 2, largest), np.uint64)
+    moved = np.empty((count, 2, 0 if weights is None else largest))
+    counts = np.empty((count, 1 + 2 ** max(DIGIT_BITS, shift)), np.int64)
+    with nullcontext(threads) if count == threads.count else Threads(count, 0) as sorters:
         arguments = (bounds, shift, bits, matrix, low, keys, moved, counts)
-        threads.run(_sort_buckets, buckets, 3 * entries, arguments)
+        sorters.run(_sort_buckets, buckets, 3 * entries, arguments)
     return matrix._replace(weights=np.ones(1)) if weights is None else matrix
+
+
+@kernel
+def _allot(free: Counts, bounds: NDArray[np.int64]) -> int:
+    """Turn the counts into first places, and return the size of the largest bucket."""
+    place = largest = 0
+    for bucket in range(len(bounds) - 1):
+        for stripe in range(len(free)):
+            free[stripe, bucket], place = place, place + free[stripe, bucket]
+        bounds[bucket + 1], largest = place, max(largest, place - bounds[bucket])
+    return largest
 
 
 @shared
@@ -105,20 +118,21 @@ def _sort_buckets(
     all_counts: Counts,
 ) -> None:
     """A key is the row within the bucket, above the `bits` of the column."""
-    keys, values, counts = (
-        all_keys[chunk.thread],
-        all_values[chunk.thread],
-        all_counts[chunk.thread],
-    )
-    passes = (bits + DIGIT_BITS - 1) // DIGIT_BITS
+    keys, values = all_keys[chunk.thread], all_values[chunk.thread]
+    counts = all_counts[chunk.thread]
     for bucket in range(chunk.first, chunk.stop):
         first, size = bounds[bucket], bounds[bucket + 1] - bounds[bucket]
+        counts[: 1 << shift], rising = 0, True  # for now, each row's last column
         for k in range(size):
-            keys[0, k] = (Offset(low[first + k]) << Offset(bits)) | matrix.columns[first + k]
+            row, column = low[first + k], matrix.columns[first + k]
+            keys[0, k] = (Offset(row) << Offset(bits)) | column
+            rising, counts[row] = rising & (counts[row] <= column), column
             if len(matrix.weights):
                 values[0, k] = matrix.weights[first + k]
+        passes = 0 if rising else (bits + DIGIT_BITS - 1) // DIGIT_BITS  # as from a sorted list
         for turn in range(passes + 1):  # the digits of the column, and last the row
-            skipped, old, new = bits * turn // passes, turn % 2, 1 - turn % 2
+            skipped = bits * turn // passes if turn < passes else bits
+            old, new = turn % 2, 1 - turn % 2
             width = bits * (turn + 1) // passes - skipped if turn < passes else shift
             mask = Offset((1 << width) - 1)
             for digit in range((1 << width) + 1):

@@ -1,13 +1,17 @@
 """From a sorted matrix to the core's rows: repeats added, weights scaled, loops and zeros gone."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ...runtime.dtypes import Floats, Offset
-from ...runtime.kernels import inline, kernel
-from .sort import Matrix
+from ...runtime.chunks import Chunk
+from ...runtime.dtypes import Floats, Offset, Offsets
+from ...runtime.kernels import inline, kernel, shared
+from ...runtime.threads import Threads
+from .sort import Matrix, stripes_for
+
+LARGEST, SMALLEST, LOW, HIGH = range(4)  # of the absolute weights, and of those off the diagonal
 
 
 class Tidied(NamedTuple):
@@ -17,28 +21,105 @@ class Tidied(NamedTuple):
     peak: float  # what the weights were divided by
 
 
-def tidy(matrix: Matrix, peak: float | None = None) -> Tidied:
+class Stripes(NamedTuple):
+    """Runs of rows, each of which one thread compacts where it lies."""
+
+    rows: Offsets  # stripe s has the rows `rows[s]:rows[s + 1]`
+    first: Offsets  # its first entry
+    extremes: Annotated[Floats, (None, 4)]
+
+
+def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
     """Uses up `matrix`. By default the weights are divided by the largest."""
-    largest, alike = _measure(matrix)
+    n, entries = len(matrix.indptr) - 1, len(matrix.columns)
+    if len(matrix.weights) < entries and _has_repeats(matrix, threads):
+        matrix = matrix._replace(weights=matrix.weights.repeat(entries))
+    strength, loop = np.empty(n), np.zeros(n)
+    matrix, (largest, smallest, low, high) = _compacted(matrix, loop, threads)
     if not math.isfinite(largest):
         raise ValueError("repeated edges add up to more than a float holds; scale the weights down")
-    peak, entries = peak or largest or 1.0, len(matrix.columns)
-    weights = (
-        np.zeros(1)
-        if alike
-        else matrix.weights
-        if len(matrix.weights) == entries
-        else np.empty(entries)
-    )
-    strength, loop = np.zeros((2, len(matrix.indptr) - 1))
-    kept = _tidy(matrix, peak, weights, strength, loop)
-    columns, weights = (_shortened(array, kept) for array in (matrix.columns, weights))
-    return Tidied(Matrix(matrix.indptr, columns, weights), strength, loop, peak)
+    peak = peak or largest or 1.0
+    loop /= peak
+    if low >= high:  # all weigh the same
+        matrix = matrix._replace(weights=matrix.weights[: min(len(matrix.columns), 1)] / peak)
+    threads.run(_scale, n, entries, (matrix, peak if low < high else 1.0, loop, strength))
+    if smallest / peak == 0:  # a weight has underflowed
+        matrix = _compacted(matrix, loop, threads)[0]
+    return Tidied(matrix, strength, loop, peak)
+
+
+def _has_repeats(matrix: Matrix, threads: Threads) -> bool:
+    found = np.zeros(1, Offset)
+    threads.run(_find_repeat, len(matrix.indptr) - 1, len(matrix.columns), (matrix, found))
+    return bool(found[0])
+
+
+@shared
+def _find_repeat(chunk: Chunk, matrix: Matrix, found: Offsets) -> None:
+    """Off the diagonal, where it needs a weight of its own."""
+    columns, repeats = matrix.columns, False
+    for i in range(chunk.first, chunk.stop):
+        for e in range(matrix.indptr[i] + Offset(1), matrix.indptr[i + 1]):
+            repeats |= (columns[e] == columns[e - Offset(1)]) & (columns[e] != i)
+    if repeats:
+        found[0] = 1
+
+
+def _compacted(matrix: Matrix, loop: Floats, threads: Threads) -> tuple[Matrix, list[float]]:
+    """Also returns the extremes of the weights."""
+    (indptr, columns, weights), entries = matrix, len(matrix.columns)
+    count = stripes_for(entries, threads)
+    rows = indptr.searchsorted(np.arange(count + 1, dtype=Offset) * Offset(entries // count))
+    rows[-1] = len(loop)
+    stripes = Stripes(rows.astype(Offset), indptr.take(rows), np.empty((count, 4)))
+    threads.run(_compact, count, entries, (matrix, stripes, loop))
+    kept, arrays = 0, (columns, weights) if len(weights) == entries else (columns,)
+    for row, stop, first in zip(
+        rows.tolist(), rows[1:].tolist(), stripes.first.tolist(), strict=False
+    ):
+        length = int(indptr[stop]) - first if row < stop else 0
+        if kept < first:  # close the gap that the earlier stripes have left
+            indptr[row + 1 : stop + 1] -= Offset(first - kept)
+            for array in arrays:
+                array[kept : kept + length] = array[first : first + length]
+        kept += length
+    by_kind = zip((max, min, min, max), stripes.extremes.T.tolist(), strict=True)
+    extremes = [extreme(values) for extreme, values in by_kind]
+    return Matrix(indptr, _shortened(columns, kept), _shortened(weights, kept)), extremes
 
 
 def _shortened(array: np.ndarray, length: int) -> np.ndarray:
     """A copy only where that frees much."""
     return array[:length].copy() if 4 * length < 3 * len(array) else array[:length]
+
+
+@shared
+def _compact(chunk: Chunk, matrix: Matrix, stripes: Stripes, loop: Floats) -> None:
+    for s in range(chunk.first, chunk.stop):
+        kept = e = stripes.first[s]
+        largest, smallest, low, high = 0.0, np.inf, np.inf, -np.inf
+        for i in range(stripes.rows[s], stripes.rows[s + 1]):
+            stop = matrix.indptr[i + Offset(1)]
+            while e < stop:
+                column = matrix.columns[e]
+                weight, e = _add_repeats(matrix, e, stop)
+                largest = max(largest, abs(weight))
+                if column == i:
+                    loop[i] = weight
+                elif weight != 0:
+                    matrix.columns[kept] = column
+                    if len(matrix.weights) > 1:
+                        matrix.weights[kept] = weight
+                    kept += Offset(1)
+                    smallest, low, high = (
+                        min(smallest, abs(weight)),
+                        min(low, weight),
+                        max(high, weight),
+                    )
+            matrix.indptr[i + Offset(1)] = kept
+        extremes = stripes.extremes[s]
+        extremes[LARGEST], extremes[SMALLEST] = largest, smallest
+        extremes[LOW], extremes[HIGH] = low, high
 
 
 @inline
@@ -51,38 +132,20 @@ def _add_repeats(matrix: Matrix, e: Offset, stop: Offset) -> tuple[float, Offset
     return weight, e
 
 
-@kernel
-def _measure(matrix: Matrix) -> tuple[float, bool]:
-    """The largest absolute weight, and whether all edges but loops weigh the same."""
-    largest, low, high = 0.0, np.inf, -np.inf
-    for i in range(len(matrix.indptr) - 1):
-        e, stop = matrix.indptr[i], matrix.indptr[i + 1]
-        while e < stop:
-            loop = matrix.columns[e] == i
-            weight, e = _add_repeats(matrix, e, stop)
-            largest = max(largest, abs(weight))
-            if weight != 0 and not loop:
-                low, high = min(low, weight), max(high, weight)
-    return largest, low >= high
+@shared
+def _scale(chunk: Chunk, matrix: Matrix, peak: float, loop: Floats, strength: Floats) -> None:
+    for i in range(chunk.first, chunk.stop):
+        first, stop, total = matrix.indptr[i], matrix.indptr[i + 1], 0.0
+        if len(matrix.weights) == 1:
+            total = matrix.weights[0] * (stop - first)
+        else:
+            for e in range(first, stop):
+                matrix.weights[e] /= peak
+                total += matrix.weights[e]
+        strength[i] = total + loop[i]
 
 
 @kernel
-def _tidy(matrix: Matrix, peak: float, weights: Floats, strength: Floats, loop: Floats) -> int:
-    kept = e = Offset(0)
-    for i in range(len(strength)):
-        stop, total = matrix.indptr[i + 1], 0.0
-        while e < stop:
-            column = matrix.columns[e]
-            weight, e = _add_repeats(matrix, e, stop)
-            weight /= peak
-            total += weight
-            if column == i:
-                loop[i] = weight
-            elif weight != 0:
-                matrix.columns[kept], weights[Offset(0) if len(weights) == 1 else kept] = (
-                    column,
-                    weight,
-                )
-                kept += Offset(1)
-        matrix.indptr[i + 1], strength[i] = kept, total
-    return int(kept)
+def add_columns(matrix: Matrix, sums: Floats) -> None:
+    for e in range(len(matrix.columns)):
+        sums[matrix.columns[e]] += matrix.weights[0 if len(matrix.weights) == 1 else e]
