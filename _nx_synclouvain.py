@@ -9,6 +9,7 @@ EXTRA_PARAMETERS = {
     "initial": ("list of sets, mapping or sequence", "A partition to start from."),
     "fixed": ("like initial", "Nodes with one label end together, with different ones apart."),
     "max_size": ("int", "No community has more nodes."),
+    "min_size": ("int", "No community has fewer nodes, unless its component has."),
     "n_communities": ("int", "Find exactly so many communities."),
     "preset": ("str", "'balanced' (default), 'fast', 'strong' or 'paper'."),
     "p": ("float", "The probability of making a switch that gains (default 0.8)."),

@@ -2,7 +2,6 @@
 
 import statistics
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from unittest.mock import patch
@@ -14,9 +13,9 @@ import nx_synclouvain as sl
 from graphs import from_folder, generated, quality
 from harness import parser, print_table, race
 from lfr import lfr
-from nx_synclouvain.core import levels, presets, solve
 from nx_synclouvain.core.coarsening import level, switch
-from nx_synclouvain.core.refinement.moves import NO_EFFORT
+from nx_synclouvain.core.multilevel import levels, operators, presets
+from nx_synclouvain.core.refinement.moves import Effort
 
 
 def no_assign(graph, key):
@@ -36,8 +35,8 @@ def narrow_split(graph, forest, suspects, split=level.split):
     return split(graph, forest, graph.nodes)
 
 
-def first_level(graph, search, coarsen=levels.coarsen):
-    yield next(coarsen(graph, search))
+def first_level(graph, context, coarsen=levels.coarsen):
+    yield next(coarsen(graph, context))
 
 
 def step(module, name: str, stand_in):
@@ -45,11 +44,19 @@ def step(module, name: str, stand_in):
 
 
 def settings(name: str = "balanced", **changes):
-    preset = presets.PRESETS[name]
-    if_small = {key: value for key, value in preset.if_small.items() if key not in changes}
-    return partial(
-        patch.dict, presets.PRESETS, {name: replace(preset, if_small=if_small, **changes)}
-    )
+    return partial(patch.dict, presets.PRESETS, {name: presets.PRESETS[name]._replace(**changes)})
+
+
+def config(**changes):
+    return settings(config=presets.PRESETS["balanced"].config._replace(**changes))
+
+
+def operator(left_out):
+    def others(steps):
+        return tuple(s for s in steps if getattr(s.operator, "func", s.operator) is not left_out)
+
+    preset = presets.PRESETS["balanced"]
+    return settings(first=others(preset.first), last=others(preset.last))
 
 
 THE_PAPERS = {
@@ -64,17 +71,15 @@ LEFT_OUT = {
         "cautious Assign": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
         "open Split": step(level, "split", narrow_split),
         "sparing Switch": step(switch, "ONE_IN", 1),
-        "heat": settings(heats=((), ()), takes_heat=None),
-        "refine, on the way up": settings(up=NO_EFFORT),
-        "refine, on the way down": settings(down=NO_EFFORT),
-        "regroup": settings(regroups=NO_EFFORT),
-        "part outsize": step(solve, "_part_outsize", lambda graph, best, search: best),
-        "crowds": step(solve, "CROWDS", ()),
-        "connect": settings(part=lambda graph, partition: partition),
-        "stabilise": settings(stable=False),
+        "resolution factor": step(operators, "may_have_cores", lambda graph, key: False),
+        "local moving, on the way up": config(up=Effort(0)),
+        "local moving, on the way down": config(down=Effort(0, sequential=True)),
+        "V-cycles": operator(operators.v_cycle),
+        "split mutation": operator(operators.split_mutation),
+        "merge mutation": operator(operators.merge_mutation),
+        "stabilising": config(stable=False),
     },
-    "strong": {"recombine": settings("strong", runs=1)},
-    "balanced, CPM": {"hubs first": step(solve, "heats_for_hubs", lambda graph: [])},
+    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda best, context: None)},
 }
 
 

@@ -9,16 +9,20 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from .plugins.igraph_hook import install as _install_igraph_method
 
 if _TYPE_CHECKING:
+    from . import tl
     from .adapters.edges import from_edges
     from .adapters.igraph import from_igraph
-    from .adapters.matrices import from_adjacency, from_scipy
+    from .adapters.matrices import from_adjacency, from_biadjacency, from_scipy
     from .adapters.networkx import from_networkx
+    from .analysis.community_graph import community_graph
     from .analysis.confidence import confidence
     from .analysis.plot import plot
     from .analysis.profile import resolution_profile
+    from .analysis.significance import significance
     from .analysis.subdivision import subdivide
-    from .analysis.summary import community_graph
+    from .analysis.summary import summary
     from .api import sync_louvain
+    from .dynamic.tracker import Tracker
     from .graph import CSRGraph
     from .result import Result
 
@@ -26,26 +30,33 @@ __version__ = "0.1.0"
 __all__ = [
     "CSRGraph",
     "Result",
+    "Tracker",
     "community_graph",
     "confidence",
     "from_adjacency",
+    "from_biadjacency",
     "from_edges",
     "from_igraph",
     "from_networkx",
     "from_scipy",
     "plot",
     "resolution_profile",
+    "significance",
     "subdivide",
+    "summary",
     "sync_louvain",
+    "tl",
 ]
 
 # Imported on first use: NetworkX loads this package even for calls that the backend declines.
 _HOMES = {
     "CSRGraph": "graph",
     "Result": "result",
-    "community_graph": "analysis.summary",
+    "Tracker": "dynamic.tracker",
+    "community_graph": "analysis.community_graph",
     "confidence": "analysis.confidence",
     "from_adjacency": "adapters.matrices",
+    "from_biadjacency": "adapters.matrices",
     "from_edges": "adapters.edges",
     "from_igraph": "adapters.igraph",
     "from_networkx": "adapters.networkx",
@@ -53,11 +64,15 @@ _HOMES = {
     "plot": "analysis.plot",
     "resolution_profile": "analysis.profile",
     "subdivide": "analysis.subdivision",
+    "significance": "analysis.significance",
+    "summary": "analysis.summary",
     "sync_louvain": "api",
 }
 
 
 def __getattr__(name: str) -> object:
+    if name == "tl":
+        return _import_module(f"{__name__}.tl")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -18,6 +18,7 @@ def sync_louvain(
     initial: Any = None,
     fixed: Any = None,
     max_size: int | None = None,
+    min_size: int | None = None,
     n_communities: int | None = None,
     preset: str = "balanced",
     p: float = 0.8,
@@ -54,6 +55,8 @@ def sync_louvain(
         Nodes with one label end together, and nodes with different labels apart. Others are free.
     max_size : int, optional
         No community has more nodes.
+    min_size : int, optional
+        No community has fewer nodes, except where a whole component has.
     n_communities : int, optional
         Find exactly so many. The resolution is searched, from `resolution` on.
     preset : {"balanced", "fast", "strong", "paper"}

@@ -1,19 +1,21 @@
 """CSRGraph: a graph that is converted once."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
+from .core.graph.building.sort import Matrix
 from .core.graph.local import LocalGraph
 from .core.graph.rows import Rows
 from .core.runtime.dtypes import Floats, Ids, Offsets, Pairs, for_kernels
 from .core.runtime.threads import Threads
-from .model.stored import VERSION, State, upgraded
-from .null_model import Strengths
-
-Nodes = Sequence[Hashable] | np.ndarray
+from .model.edges import Edges, edges_of
+from .model.labels import Nodes, node_list
+from .model.stored import VERSION, State, stored_array, stored_matrix, upgraded
+from .model.volumes import loops_of
+from .null_model import NullModel, Strengths, null_model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +36,8 @@ class CSRGraph:
     _directed: bool
     _weight_names: tuple[Hashable, ...]  # the values of NetworkX's `weight` that mean these weights
     _symmetric: bool  # whether W is, up to rounding
+    _arcs: Matrix | None = None  # of a directed graph: W / peak, without its diagonal
+    _first_side: int | None = None  # of a two-mode graph: so many nodes come first, and are sources
 
     @property
     def nodes(self) -> list[Any]:
@@ -55,8 +59,34 @@ class CSRGraph:
 
     def __setstate__(self, state: State) -> None:
         state = upgraded(state, _plain_state)
-        state = {**state, "strengths": Strengths(**state["strengths"])}
+        state = {"arcs": None, "first_side": None, **state, **_checked_arrays(state)}
         vars(self).update({f.name: state[f.name.removeprefix("_")] for f in fields(self)})
+
+    @property
+    def _total(self) -> float:
+        """Of the absolute weights in W, as the user gave them."""
+        return 2 * self._strengths.total * self._strengths.peak
+
+    def _edges(self) -> tuple[Edges, Floats]:
+        """With the user's weights, and each node's loop."""
+        if self._directed and self._arcs is None:
+            raise ValueError(
+                "this graph was stored by a release that did not keep the directions of its "
+                "edges; convert it again"
+            )
+        edges = edges_of(
+            self._arcs or Matrix(self._indptr, self._indices, self._weights), self._directed
+        )
+        return edges._replace(weight=edges.weight * self._strengths.peak), self._loops()
+
+    def _loops(self) -> Floats:
+        with Threads(1, 0) as threads:
+            loop = loops_of(self._for_search(self._strengths.out_in, threads), self._strengths)
+        return loop * self._strengths.peak / (1 if self._directed else 2)
+
+    def _null_model(self, objective: str, resolution: float, sizes: Floats | None) -> NullModel:
+        strengths, first_side = self._strengths, self._first_side
+        return null_model(strengths, objective, resolution, sizes, self._symmetric, first_side)
 
     def _for_search(self, volume: Pairs, threads: Threads) -> LocalGraph:
         indptr = for_kernels(self._indptr)
@@ -71,11 +101,18 @@ class CSRGraph:
 
 def _plain_state(attributes: State) -> State:
     state = {name.removeprefix("_"): value for name, value in attributes.items()}
-    return {"symmetric": not state["directed"], **state, "strengths": state["strengths"]._asdict()}
+    state["strengths"], arcs = state["strengths"]._asdict(), state.get("arcs")
+    return {"symmetric": not state["directed"], **state, "arcs": arcs and tuple(arcs)}
 
 
-def node_list(nodes: Nodes) -> list[Any]:
-    """Python's own values, except for times, which would become integers."""
-    return list(
-        nodes.tolist() if isinstance(nodes, np.ndarray) and nodes.dtype.kind not in "mM" else nodes
-    )
+def _checked_arrays(state: State) -> State:
+    """The kernels check no index, so nothing that a file says is taken on trust."""
+    n, strengths = len(state["nodes"]), Strengths(**state["strengths"])
+    rows = stored_matrix([state[part] for part in ("indptr", "indices", "weights")], n, True)
+    out_in, loop = stored_array(strengths.out_in, np.float64, "strengths", (n, 2)), strengths.loop
+    loop = None if loop is None else stored_array(loop, np.float64, "list of loops", (0,), (n,))
+    return {
+        **dict(zip(("indptr", "indices", "weights"), rows, strict=True)),
+        "strengths": strengths._replace(out_in=out_in, loop=loop),
+        "arcs": state.get("arcs") and stored_matrix(state["arcs"], n, False),
+    }

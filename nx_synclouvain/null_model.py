@@ -18,6 +18,9 @@ class Strengths(NamedTuple):
     total: float  # of all absolute weights
     peak: float  # the largest weight, as the user gave it
     negative: str | None  # describes a negative edge, if there is one
+    # By node, what its loop adds to the sum of its two strengths. Empty without any loops, and None
+    # for a graph that was stored without them.
+    loop: Floats | None = None
 
 
 class NullModel(NamedTuple):
@@ -25,34 +28,46 @@ class NullModel(NamedTuple):
     unit: float  # turns the core's quality into the user's
 
 
-def modularity_model(strengths: Strengths, resolution: float) -> NullModel:
+def modularity_model(strengths: Strengths, resolution: float, may_sign: bool = True) -> NullModel:
+    """`may_sign` tells whether the signed objectives would take this graph."""
     if strengths.negative:
-        raise ValueError(
-            f"{strengths.negative}, for which modularity is not defined; "
+        advice = (
             "objective='signed' or 'signed-asymmetric' accepts negative weights, and so does CPM"
         )
+        if not may_sign:
+            advice = "for this graph, only CPM accepts negative weights: pass objective='cpm'"
+        raise ValueError(f"{strengths.negative}, for which modularity is not defined; {advice}")
     unit = 1 / strengths.total if strengths.total else 0.0
     return NullModel(strengths.out_in * min(math.sqrt(resolution * unit), LARGEST_VOLUME), unit)
 
 
-def cpm_model(strengths: Strengths, resolution: float, sizes: Floats | None) -> NullModel:
+def cpm_model(
+    strengths: Strengths, resolution: float, sizes: Floats | None, first_side: int | None = None
+) -> NullModel:
+    """In a two-mode graph, only pairs from its `first_side` nodes to the others cost anything."""
     factor = math.sqrt(resolution / 2) / math.sqrt(strengths.peak)
     sizes = np.ones(len(strengths.out_in)) if sizes is None else sizes
     with np.errstate(over="ignore"):
         volume = np.minimum(sizes * factor, LARGEST_VOLUME)
-    return NullModel(np.stack([volume, volume], axis=1), 2 * strengths.peak)
+    out_in = np.stack([volume, volume], axis=1)
+    if first_side is not None:
+        out_in[first_side:, 0] = out_in[:first_side, 1] = 0
+    return NullModel(out_in, 2 * strengths.peak)
 
 
 def null_model(
-    strengths: Strengths, objective: str, resolution: float, sizes: Floats | None
+    strengths: Strengths,
+    objective: str,
+    resolution: float,
+    sizes: Floats | None,
+    may_sign: bool = False,
+    first_side: int | None = None,
 ) -> NullModel:
-    """A signed graph's volumes need its rows, and are left to `row_model.py`."""
+    """A signed graph's volumes need its rows, and are left to `model/volumes.py`."""
     if objective == "cpm":
-        return cpm_model(strengths, resolution, sizes)
+        return cpm_model(strengths, resolution, sizes, first_side)
     if sizes is not None:
         raise ValueError("node_weights are CPM's node sizes; omit them, or use the CPM objective")
     if objective == "modularity" or not strengths.negative:
-        return modularity_model(strengths, resolution)
-    positive = (strengths.total + float(strengths.out_in[:, 0].sum())) / 2
-    asymmetric = objective == "signed-asymmetric" and positive > 1e-14 * strengths.total
-    return NullModel(strengths.out_in, 1 / (positive if asymmetric else strengths.total or 1.0))
+        return modularity_model(strengths, resolution, may_sign)
+    return NullModel(strengths.out_in, 1 / (strengths.total or 1.0))

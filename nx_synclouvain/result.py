@@ -1,35 +1,50 @@
 """What a search returns."""
 
-from collections.abc import Callable
-from html import escape
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .core.partition import Partition, by_falling_size, group
-from .core.runtime.dtypes import Floats, Id
-from .graph import Nodes, node_list
-from .model.labels import inherited_names
-from .model.stored import VERSION, State, upgraded
+from .core.runtime.dtypes import Floats, Id, for_kernels
+from .model.labels import Nodes, inherited_names, node_list
+from .model.stored import VERSION, State, require, stored_array, upgraded
 
 SHOWN_COMMUNITIES, SHOWN_MEMBERS, LONGEST_NAME = 10, 5, 40
+COPIES = 100  # of the membership; later reads get a read-only view
 
 
 class Question(NamedTuple):
-    """What a result answers. One that was pickled in the first format does not know."""
+    """What a result answers. One that was pickled in an earlier format knows less."""
 
     objective: str | None = None
     resolution: float | None = None
     weight: Any = ...
     node_weights: Floats | None = None
+    fixed: np.ndarray | None = None  # by node: its label's number, or -1
+    max_size: int | None = None
+    min_size: int | None = None
+    n_communities: int | None = None
+    preset: str | None = None
+    aliases: list[Any] | None = None  # other names of the nodes
+    total: float | None = None  # of the weights
+    two_mode: bool = False
 
 
 class Result:
     """The communities that `sync_louvain` found.
 
     Everything but `membership` is computed when first read. Until `quality` and `levels` have
-    both been read, the result keeps the converted graph alive.
+    both been read, the result keeps the converted graph alive. Its length is the number of
+    communities, and it iterates over them, so NetworkX's functions take it.
+
+    Examples
+    --------
+    >>> import networkx as nx, nx_synclouvain as sl
+    >>> result = sl.sync_louvain(nx.barbell_graph(3, 0), seed=0)
+    >>> len(result), list(result), result.membership
+    (2, [{0, 1, 2}, {3, 4, 5}], array([0, 0, 0, 1, 1, 1]))
     """
 
     def __init__(
@@ -44,13 +59,20 @@ class Result:
         self._nodes = nodes
         self._partition = partition
         self._membership = by_falling_size(partition)
+        self._reads = 0
         self._known: dict[str, Any] = {}
         self._pending = {"quality": quality, "levels": lambda: [*map(by_falling_size, levels())]}
 
     @property
     def membership(self) -> np.ndarray:
         """Each node's community, in the order of `nodes`: 0 is the largest, ties by first node."""
-        return self._membership
+        # An edit must not reach the result, and `membership[i]` in a loop must not copy for ever.
+        self._reads += 1
+        if self._reads <= COPIES:
+            return self._membership.copy()
+        view = self._membership.view()
+        view.flags.writeable = False
+        return view
 
     @property
     def nodes(self) -> list[Any]:
@@ -63,7 +85,7 @@ class Result:
     def communities(self) -> list[set[Any]]:
         """The same partition as sets of nodes; `communities[c]` is community c."""
         if "communities" not in self._known:
-            self._known["communities"] = as_sets(self._nodes, by_falling_size(self._partition))
+            self._known["communities"] = as_sets(self._nodes, self._membership)
         return self._known["communities"]
 
     @property
@@ -91,17 +113,29 @@ class Result:
         """The number of nodes in each community."""
         return np.sort(np.bincount(self._partition.label))[::-1].copy()
 
+    def __len__(self) -> int:
+        return self._partition.k
+
+    def __iter__(self) -> Iterator[set[Any]]:
+        return iter(self.communities)
+
+    def __bool__(self) -> bool:
+        return True
+
     def to_dict(self, like: Any = None) -> dict[Any, Any]:
         """Each node's community.
 
         With `like`, an earlier result or a mapping from node to label, communities keep its labels.
         Each goes to at most one, by largest overlap, and the others get integers that it lacks.
         """
-        nodes, membership = node_list(self._nodes), by_falling_size(self._partition)
+        nodes, membership = node_list(self._nodes), self._membership
         if like is None:
             return dict(zip(nodes, membership.tolist(), strict=True))
         names = inherited_names(
-            nodes, membership, like.to_dict() if isinstance(like, Result) else like
+            nodes,
+            membership,
+            like.to_dict() if isinstance(like, Result) else like,
+            None if isinstance(like, Result) else self._asked.aliases,
         )
         return dict(zip(nodes, map(names.__getitem__, membership.tolist()), strict=True))
 
@@ -110,16 +144,32 @@ class Result:
         import pandas as pd
 
         if index is None:
-            index = pd.Index(node_list(self._nodes), tupleize_cols=False)
+            index = self._index()
         elif len(index) != len(self._nodes):
             raise ValueError(
                 f"index must have one entry for each of the {len(self._nodes)} nodes, "
                 f"but has {len(index)}"
             )
-        categories = pd.Categorical.from_codes(
-            by_falling_size(self._partition), range(self._partition.k)
-        )
+        categories = pd.Categorical.from_codes(self._membership, range(self._partition.k))
         return pd.Series(categories, index, name="community")
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each node, and the columns level_1, level_2, ...
+
+        The finest level comes first, and the last column is the membership.
+        """
+        import pandas as pd
+
+        columns = {f"level_{number}": level for number, level in enumerate(self.levels, 1)}
+        return pd.DataFrame(columns, self._index())
+
+    def _index(self) -> Any:
+        import pandas as pd
+
+        nodes = node_list(self._nodes)
+        if self._asked.two_mode:
+            return pd.MultiIndex.from_tuples(nodes, names=["side", "id"])
+        return pd.Index(nodes, tupleize_cols=False)
 
     def _resolve(self, name: str) -> Any:
         if (compute := self._pending.get(name)) is not None:
@@ -140,8 +190,11 @@ class Result:
 
     def __setstate__(self, state: State) -> None:
         state = upgraded(state, _plain_state)
-        self._nodes, self._membership = state["nodes"], state["membership"]
-        self._partition = Partition(state["label"], state["count"])
+        self._nodes, count = state["nodes"], state["count"]
+        label = stored_array(state["label"], Id, "list of labels", (len(self._nodes),))
+        require(int(label.max()) + 1 == count if len(label) else not count, "its labels do not fit")
+        self._partition, self._reads = Partition(for_kernels(label), count), 0
+        self._membership = by_falling_size(self._partition)
         self._known = {"quality": state["quality"], "levels": state["levels"]}
         self._pending, self._asked = {}, Question(**state["asked"])
 
@@ -150,7 +203,9 @@ class Result:
         return f"<Result: {sizes}, quality {self.quality:.6g}>"
 
     def _repr_html_(self) -> str:
-        membership, lines = by_falling_size(self._partition), []
+        from html import escape
+
+        membership, lines = self._membership, []
         for c, size in enumerate(self.sizes[:SHOWN_COMMUNITIES].tolist()):
             some = np.flatnonzero(membership == c)[:SHOWN_MEMBERS].tolist()
             names = [escape(shorten(str(self._nodes[i]))) for i in some] + ["…"] * (
@@ -167,8 +222,8 @@ class Result:
         )
 
 
-def shorten(name: str) -> str:
-    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
+def shorten(name: str, longest: int = LONGEST_NAME) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
 def _plain_state(attributes: State) -> State:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import textwrap
 from pathlib import Path
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
@@ -12,6 +13,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 import nx_synclouvain as sl
+from nx_synclouvain.core.runtime.threads import Threads
 
 ROOT = Path(__file__).parent.parent
 PRESETS = ["paper", "fast", "balanced", "strong"]
@@ -174,3 +176,16 @@ def agreement(membership, truth):
     """The share of nodes that agree, when each group is matched with its largest overlap."""
     overlap = sp.csr_array((np.ones(len(truth)), (membership, truth)))
     return min(overlap.max(axis=axis).sum() for axis in (0, 1)) / len(truth)
+
+
+def work_of(call):
+    """The entries that a call's kernels are given to read. Unlike a time, it is repeatable."""
+    run, work = Threads.run, []
+
+    def counted(threads, job, items, entries, *more):
+        work.append(entries)
+        run(threads, job, items, entries, *more)
+
+    with patch.object(Threads, "run", counted):
+        call()
+    return sum(work)

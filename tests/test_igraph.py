@@ -6,6 +6,7 @@ import pytest
 
 import nx_synclouvain as sl
 from helpers import run_code, to_igraph, triangles
+from nx_synclouvain.adapters import igraph_edges
 
 igraph = pytest.importorskip("igraph")
 
@@ -92,3 +93,64 @@ def test_errors_name_igraphs_arguments():
     for name, value in (("weights", [1]), ("initial_membership", [0]), ("objective_function", "")):
         with pytest.raises(ValueError, match=f"^{name} must"):
             g.community_sync_louvain(**{name: value})
+
+
+def edited(directed):
+    g = igraph.Graph(9, [(3, 1), (0, 2), (2, 2), (0, 2), (2, 0), (8, 4), (5, 5)], directed=directed)
+    yield g
+    g.add_vertices(3)
+    g.add_edges([(11, 0), (4, 10)] * 300)
+    yield g
+    g.delete_edges([0, 3, 50])
+    yield g
+    g.delete_vertices([2, 7])
+    yield g
+    g.simplify()
+    yield g
+    g.to_undirected() if directed else g.to_directed()
+    yield g
+    yield from (g.induced_subgraph([0, 3, 8, 9]), igraph.Graph(4), igraph.Graph())
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_edges_in_igraphs_memory_are_those_that_it_lists(directed):
+    assert igraph_edges._memory_is_readable()
+    for g in edited(directed):
+        source, target = igraph_edges.ends_from_memory(g)
+        assert list(zip(source.tolist(), target.tolist(), strict=True)) == g.get_edgelist()
+        assert np.array_equal(igraph_edges.ends_from_list(g), (source, target))
+
+
+def test_the_edges_are_a_copy():
+    g = igraph.Graph.Ring(1000)
+    listed, ends = igraph_edges.ends_from_list(g), igraph_edges.edge_ends(g)
+    g.delete_edges(range(990))
+    del g
+    assert np.array_equal(ends, listed)
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "value"),
+    [
+        (igraph, "__igraph_version__", "1.1.0"),
+        (igraph._igraph, "INTEGER_SIZE", 32),
+        (igraph_edges, "ends_from_memory", lambda g: igraph_edges.ends_from_list(g)[::-1]),
+    ],
+)
+def test_an_unknown_igraph_is_read_the_public_way(owner, name, value, monkeypatch):
+    g = igraph.Graph.Famous("Zachary").as_directed("arbitrary")
+    expected = g.community_sync_louvain(seed=0).membership
+    monkeypatch.setattr(owner, name, value)
+    monkeypatch.setattr(
+        igraph_edges, "_memory_is_readable", igraph_edges._memory_is_readable.__wrapped__
+    )
+    assert not igraph_edges._memory_is_readable()
+    assert g.community_sync_louvain(seed=0).membership == expected
+
+
+def test_a_subclass_is_asked_for_its_edges():
+    class Reversed(igraph.Graph):
+        def get_edgelist(self):
+            return [(v, u) for u, v in super().get_edgelist()]
+
+    assert np.array_equal(igraph_edges.edge_ends(Reversed([(0, 1)], directed=True)), [[1], [0]])

@@ -12,9 +12,10 @@ from helpers import PRESETS, run_code
 from nx_synclouvain.core.coarsening import level
 from nx_synclouvain.core.graph.local import LocalGraph
 from nx_synclouvain.core.graph.rows import Rows
-from nx_synclouvain.core.multilevel.context import Search
+from nx_synclouvain.core.multilevel.context import Context
 from nx_synclouvain.core.multilevel.presets import PRESETS as SETTINGS
-from nx_synclouvain.core.multilevel.scheme import best_partition
+from nx_synclouvain.core.multilevel.presets import resolve
+from nx_synclouvain.core.multilevel.warm_start import best_partition
 from nx_synclouvain.core.partition import Partition
 from nx_synclouvain.core.runtime.dtypes import Id, Offset
 from nx_synclouvain.core.runtime.threads import Threads
@@ -103,5 +104,6 @@ def test_offsets_past_32_bits(tmp_path):
     graph = LocalGraph(np.full((4, 2), 0.5), 0.0, False, 6, Threads(1, 4), rows)
 
     start = Partition(np.array([0, 1, 1, 0], Id), 2)
-    found = best_partition(graph, Search(SETTINGS["fast"], 0, 11.0), start)
+    config = resolve(SETTINGS["fast"], graph, cpm=False, leiden=False, weight=11.0)
+    found = best_partition(graph, Context(config, 0), start)
     assert found.label.tolist() == [0, 0, 1, 1]

@@ -43,7 +43,7 @@ class Case:
 
     def propose(self, forest, nodes):
         """{node: (target, weights, anchor)}"""
-        state = Communities.of(self.graph, forest.label, forest.totals, forest.k)
+        state = Communities.of(self.graph, forest.label, forest.totals, forest.k, may_leave=False)
         made = propose(self.graph, forest, state, nodes)
         return {
             i: (made.target[k], made.weights[k], made.anchor[k]) for k, i in enumerate(made.nodes)

@@ -10,7 +10,8 @@ from ..core.graph.building.sort import Matrix, sort_arcs
 from ..core.graph.building.tidy import add_columns, tidy
 from ..core.runtime.dtypes import MAX_NODES, Floats, Id, Ids, every, for_kernels
 from ..core.runtime.threads import Threads
-from ..graph import CSRGraph, Nodes
+from ..graph import CSRGraph
+from ..model.labels import Nodes
 from ..null_model import Strengths
 from .errors import plain
 from .weights import read_weights
@@ -68,7 +69,7 @@ def graph_from_matrix(
     """
     matrix, out, loop, peak = tidy(matrix, threads)
     total = np.abs(_each_weight(matrix)).sum() + np.abs(loop).sum() if negative else out.sum()
-    into, symmetric = out, not directed
+    into, symmetric, arcs = out, not directed, matrix if directed else None
     if directed:
         into = loop.copy()
         add_columns(matrix, into)
@@ -77,8 +78,9 @@ def graph_from_matrix(
         matrix = _with_transpose(matrix, threads)
     out_in = np.empty((len(nodes), 2))
     out_in[:, 0], out_in[:, 1] = out / 2, into / 2
-    strengths = Strengths(out_in, float(loop.sum()) / 2, float(total) / 2, peak, negative)
-    return CSRGraph(nodes, *matrix, strengths, directed, weight_names, symmetric)
+    loops = loop if np.count_nonzero(loop) else np.empty(0)
+    strengths = Strengths(out_in, float(loop.sum()) / 2, float(total) / 2, peak, negative, loops)
+    return CSRGraph(nodes, *matrix, strengths, directed, weight_names, symmetric, arcs)
 
 
 def as_ids(places: np.ndarray) -> Ids:

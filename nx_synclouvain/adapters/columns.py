@@ -1,29 +1,20 @@
 """Read a column of values, whatever holds it.
 
-This is the one place that does. It asks the column's own library for its nulls and its codes, which
-`np.asarray` would throw away. No library is imported that the user has not imported first.
+This is the one place that does. pandas, polars and Arrow are read through narwhals, which knows
+the nulls that `np.asarray` would throw away.
 """
 
-from collections import defaultdict
+import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping, Set
-from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Flags
-from ..graph import node_list
-from ..model.labels import is_missing
+from ..model.labels import is_missing, node_list
 from .errors import NotANumberError
 
 Values = np.ndarray | list[Any]
-
-
-class Coded(NamedTuple):
-    """A column as places in a list of values. Some of those may be unused."""
-
-    distinct: list[Any]
-    codes: np.ndarray  # -1 for a null
 
 
 def library_of(values: Any) -> str | None:
@@ -33,127 +24,54 @@ def library_of(values: Any) -> str | None:
 
 
 def as_column(values: Any, name: str) -> Values:
-    """A 1-D array if the input has a dtype and no nulls. Otherwise a list, with None for a null."""
+    """A 1-D array if one holds the values as they are. Otherwise a list, with None for a null."""
     if isinstance(values, str | bytes | Mapping | Set) or not (
         isinstance(values, Iterable) or hasattr(values, "__array__")
     ):
         raise NotANumberError(f"{name} must be a sequence or an array, not {type(values).__name__}")
     if not hasattr(values, "__array__"):
         return values if type(values) is list else list(values)
-    if (
-        len(shape := getattr(values, "shape", (0,))) == 1
-        and (listed := _exact_list(values)) is not None
-    ):
-        return listed
-    if len(shape) != 1 or len(shape := (array := np.asarray(values)).shape) != 1:
-        raise ValueError(f"{name} must be one-dimensional, but has shape {shape}")
-    return array
+    if (series := as_series(values)) is not None:
+        return values_of(series)
+    if (array := np.asarray(values)).ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
+    return list(values.tolist()) if isinstance(values, np.ma.MaskedArray) else array
 
 
-def _exact_list(values: Any) -> list[Any] | None:
-    """The column as a list, if an array would misstate it."""
+def as_series(values: Any) -> Any:
+    """The column as a narwhals Series, or None if it is not one of a table library."""
     library = library_of(values)
-    if isinstance(values, np.ma.MaskedArray):
-        return list(values.tolist())
-    if library == "pandas":
-        if (arrow := _arrow_inside(values)) is not None:
-            return _exact_list(arrow)
-        if not isinstance(values.dtype, np.dtype) and (nulls := np.asarray(values.isna())).any():
-            return [None if null else v for v, null in zip(values.tolist(), nulls, strict=True)]
-    elif library == "polars":
-        kind = values.dtype
-        fits = (
-            kind.is_float() or kind.is_temporal() or (kind.is_integer() and "128" not in str(kind))
-        )
-        return None if fits and not values.null_count() else values.to_list()
-    elif library == "pyarrow":
-        # Encoded types keep their nulls in their children.
-        encoded = hasattr(values.type, "value_type") or values.type.num_fields
-        return values.to_pylist() if encoded or values.null_count else None
-    return None
+    if library in (None, "xarray") or len(getattr(values, "shape", (0,))) != 1:
+        return None
+    import narwhals
 
-
-def _arrow_inside(values: Any) -> Any:
-    """The Arrow array of a pandas column that is backed by one."""
-    array = getattr(values, "array", values)
-    backed = str(getattr(array.dtype, "storage", "")).startswith("pyarrow")
-    return array.__arrow_array__() if backed else None
-
-
-def as_ids_column(values: Any, name: str) -> np.ndarray | Coded:
-    """Integers as an array, and anything else as codes."""
-    if len(getattr(values, "shape", (0,))) == 1 and (coded := _own_codes(values)) is not None:
-        return coded
-    column = as_column(values, name)
-    return (
-        column
-        if isinstance(column, np.ndarray) and column.dtype.kind in "iu"
-        else encode(column, name)
-    )
-
-
-def _own_codes(values: Any) -> Coded | None:
-    """Text and categories, without a Python object for each row."""
-    library = library_of(values)
-    if library == "pandas":
-        if values.dtype.name == "category":
-            array = getattr(values, "array", values)
-            return Coded(node_list(as_column(array.categories, "categories")), array.codes)
-        arrow = _arrow_inside(values)
-        return None if arrow is None else _own_codes(arrow)
-    if library == "polars":
-        import polars as pl
-
-        if values.dtype in (pl.String, pl.Categorical, pl.Enum):
-            text, first_row = values.cast(pl.String), pl.col("row").first().over("text")
-            rows = pl.DataFrame({"text": text}).with_row_index("row").select(first_row)
-            first = rows.to_series().to_numpy()
-            new = first == np.arange(len(first))
-            return Coded(text.filter(new).to_list(), (new.cumsum(dtype=np.int32) - 1)[first])
+    if library == "pandas" and not hasattr(values, "iloc"):  # an index, or a bare array
+        values = sys.modules["pandas"].Series(getattr(values, "to_flat_index", lambda: values)())
+    if library == "pandas" and str(getattr(values.dtype, "storage", "")).startswith("pyarrow"):
+        values, library = values.array.__arrow_array__(), "pyarrow"
     if library == "pyarrow":
-        import pyarrow as pa
-
-        if pa.types.is_dictionary(values.type) or str(values.type).endswith(("string", "binary")):
-            whole = pa.chunked_array(getattr(values, "chunks", [values]), values.type)
-            encoded = whole.dictionary_encode().combine_chunks()
-            codes = encoded.indices.cast(pa.int32()).fill_null(-1).to_numpy()
-            if pa.types.is_dictionary(values.type):  # the user's own may repeat a value
-                distinct, places = encode(encoded.dictionary.to_pylist(), "dictionary")
-                return Coded(distinct, np.append(places, -1)[codes])
-            return Coded(encoded.dictionary.to_pylist(), codes)
-    return None
+        values = sys.modules["pyarrow"].chunked_array(
+            getattr(values, "chunks", [values]), values.type
+        )
+    return narwhals.from_native(values, series_only=True)
 
 
-def encode(column: Values, name: str) -> Coded:
-    if isinstance(column, np.ndarray) and column.dtype.kind in "iufmM":
-        distinct, codes = np.unique(column, return_inverse=True)
-        return Coded(node_list(distinct), codes)
-    # Not pandas.factorize, which ends a text at its first NUL.
-    code_of: dict[Any, int] = defaultdict(count().__next__)
-    column = column.tolist() if isinstance(column, np.ndarray) else column
-    try:
-        codes = np.fromiter(map(code_of.__getitem__, column), np.int32, len(column))
-    except TypeError:
-        row = next(row for row, value in enumerate(column) if not _is_hashable(value))
-        raise TypeError(
-            f"the {name} id in row {row} must be hashable, but is {column[row]!r}"
-        ) from None
-    return Coded(list(code_of), codes)
+def values_of(series: Any) -> Values:
+    native = series.to_native()
+    if isinstance(getattr(native, "dtype", None), np.dtype):  # pandas, over a plain array
+        return np.asarray(native)
+    kind = series.dtype
+    fits = kind.is_float() or (kind.is_integer() and "128" not in str(kind))
+    if (fits or _is_finer_than_datetime(series)) and not series.null_count():
+        return np.asarray(series.to_numpy())
+    return [None if is_missing(value) else value for value in series.to_list()]
 
 
-def _is_hashable(value: Any) -> bool:
-    try:
-        hash(value)
-    except TypeError:
+def _is_finer_than_datetime(series: Any) -> bool:
+    """Whether Python's own times would round these, and so make one id of two."""
+    if getattr(series.dtype, "time_unit", None) != "ns" or not series.implementation.is_polars():
         return False
-    return True
-
-
-def nulls_of(column: Coded) -> Flags:
-    """By row: also where the value is None, NaN or the like."""
-    if set(map(type, column.distinct)) <= {str, int}:
-        return column.codes < 0
-    return np.array([*map(is_missing, column.distinct), True]).take(column.codes)
+    return bool((series.to_native().to_physical() % 1000).any())
 
 
 def index_of(values: Any) -> Any:
@@ -168,4 +86,26 @@ def check_length(length: int, name: str, expected: int, of: str) -> None:
     if length != expected:
         raise ValueError(
             f"{name} must have one entry for each of the {expected} {of}, but has {length}"
+        )
+
+
+def columns_of(table: Any) -> tuple[list[Any], list[Values]]:
+    """A table's header and columns."""
+    import narwhals
+
+    header = table.column_names if library_of(table) == "pyarrow" else table.columns
+    check_labels("column", names := node_list(as_column(header, "the header")))
+    frame = narwhals.from_native(table, eager_only=True)
+    return names, [as_column(column.to_native(), "a column") for column in frame.iter_columns()]
+
+
+def check_labels(kind: str, labels: list[Any]) -> None:
+    if any(map(is_missing, labels)):
+        raise ValueError(
+            f"{kind} {[*map(is_missing, labels)].index(True)} of the table has no label"
+        )
+    if len(set(labels)) < len(labels):
+        twice = Counter(labels).most_common(1)[0][0]
+        raise ValueError(
+            f"the table has the {kind} label {twice!r} twice; merge or rename those {kind}s"
         )

@@ -3,19 +3,15 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import chain
-from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from ..core.graph.building.numbering import factorise
 from ..core.runtime.dtypes import Id, every, for_kernels
-from ..core.runtime.log import warn
-from ..graph import Nodes
+from ..model.labels import Nodes
 from .build import check_size
-from .columns import Coded, as_ids_column, encode, nulls_of
-from .errors import plain
+from .codes import Coded, as_ids_column, encode, joined, nulls_of
 
 Ends = np.ndarray | Coded
 DENSE = 8  # integers up to this many times the rows get a plain table
@@ -95,14 +91,6 @@ def _number_coded(source: Coded, target: Coded) -> tuple[Nodes, np.ndarray, np.n
     return nodes, place.take(first)[source.codes], place.take(second)[target.codes]
 
 
-def joined(lists: list[list[Any]]) -> tuple[list[Any], list[np.ndarray]]:
-    """The union of lists of distinct values, and each list as places in it."""
-    if lists[0] and all(some == lists[0] for some in lists):  # as two columns' categories often are
-        return lists[0], [np.arange(len(lists[0]))] * len(lists)
-    values, codes = encode(list(chain.from_iterable(lists)), "")
-    return values, np.split(codes, np.cumsum([len(some) for some in lists[:-1]], dtype=int))
-
-
 def sorting_order(nodes: list[Any]) -> np.ndarray | None:
     """None if the ids cannot be compared."""
     if "pyarrow" in sys.modules and len(nodes) > 1000 and set(map(type, nodes)) == {str}:
@@ -117,17 +105,6 @@ def sorting_order(nodes: list[Any]) -> np.ndarray | None:
         return None
 
 
-def warn_of_twins(nodes: Nodes) -> None:
-    """A number and its text, as `read_csv` gives where one id of a column is no number."""
-    if not isinstance(nodes, list) or len(set(map(type, nodes))) < 2:
-        return
-    texts = {node for node in nodes if isinstance(node, str)}
-    for node in nodes if texts else ():
-        if isinstance(node, Number) and (
-            twins := texts & {str(node), str(node).removesuffix(".0")}
-        ):
-            warn(
-                f"the ids {plain(node)!r} and {min(twins)!r} are two nodes. If they are one, "
-                "give both columns one type, as with astype(str) or read_csv(dtype=str)"
-            )
-            return
+def number_side(ends: Ends) -> tuple[Nodes, np.ndarray]:
+    """The same for one column."""
+    return number_ids(ends, ends)[:2]

@@ -8,7 +8,6 @@ from .build import check_size, graph_from_edges
 from .columns import Values, as_column, check_length
 from .errors import UnknownNameError
 from .igraph_edges import edge_ends
-from .per_node import by_alias
 
 
 def from_igraph(g: Any, weights: Any = None) -> CSRGraph:
@@ -31,25 +30,17 @@ def read_igraph(g: Any, values: Values | None, weights: Any, n_jobs: int) -> CSR
     )
 
 
-def vertex_values(g: Any, values: Any, argument: str) -> Any:
-    """The vertex attribute that `values` names, or `values` with names turned into vertices."""
-    if isinstance(values, str):
-        return _attribute(g.vs, values, argument)
-    named = values is not None and "name" in g.vs.attribute_names()
-    return by_alias(values, g.vs["name"]) if named else values
-
-
 def edge_values(g: Any, weights: Any) -> Values | None:
     if weights is None:
         return None
     if isinstance(weights, str):
-        return _attribute(g.es, weights, "weights")
+        return attribute_values(g.es, weights, "weights")
     column = as_column(weights, "weights")
     check_length(len(column), "weights", g.ecount(), "edges")
     return column
 
 
-def _attribute(sequence: Any, name: str, argument: str) -> list[Any]:
+def attribute_values(sequence: Any, name: str, argument: str) -> list[Any]:
     if name not in (known := sequence.attribute_names()):
         raise UnknownNameError(
             f"{argument} names the attribute {name!r}, but the graph has only {known}"

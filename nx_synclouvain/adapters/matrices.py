@@ -12,11 +12,15 @@ from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import MAX_NODES, Floats, Offset
 from ..core.runtime.log import warn
 from ..core.runtime.threads import Threads
-from ..graph import CSRGraph, Nodes
+from ..graph import CSRGraph
+from ..model.labels import Nodes
 from .build import as_ids, asymmetric_entry, check_size, graph_from_matrix
+from .columns import check_labels
+from .doubtful_ids import warn_of_doubtful_ids
+from .doubtful_tables import mismatch, other_doubt, totals_in
 from .errors import NotAGraphError
-from .ids import warn_of_twins
 from .tables import Table, aligned, is_table, read_table
+from .two_mode import two_mode_graph
 from .weights import as_floats, read_weights
 
 EDGE_LIST = (
@@ -25,19 +29,49 @@ EDGE_LIST = (
 
 
 def from_scipy(matrix: Any, *, directed: bool | None = None) -> CSRGraph:
-    """Convert a square matrix, in any sparse format or dense. The nodes are 0..n-1.
+    """Convert a square matrix.
 
-    Entry (i, j) is the weight of the arc from i to j. By default an asymmetric matrix is a directed
-    graph. `directed=False` takes one triangle, or a matrix that is symmetric up to rounding.
+    Parameters
+    ----------
+    matrix : SciPy sparse matrix or dense array
+        Entry (i, j) is the weight of the arc from i to j.
+    directed : bool, optional
+        By default an asymmetric matrix is a directed graph. False takes one triangle, or a matrix
+        that is symmetric up to rounding.
+
+    Returns
+    -------
+    CSRGraph
+        Its nodes are 0..n-1.
+
+    Examples
+    --------
+    >>> from_scipy([[0, 2], [2, 0]])
+    <CSRGraph: undirected, 2 nodes, 1 linked pairs>
     """
     return read_matrix(matrix, directed, usable_cores())[0]
 
 
 def from_adjacency(table: Any, *, directed: bool | None = None) -> CSRGraph:
-    """Convert a labelled pandas or polars table. The labels are the nodes.
+    """Convert a table whose labels are the nodes.
 
-    A cell is the weight of the arc from its row's label to its column's, and the nodes are all
-    labels of either kind. `directed` is as in `from_scipy`.
+    Parameters
+    ----------
+    table : pandas, polars or pyarrow table
+        A cell is the weight of the arc from its row's label to its column's.
+    directed : bool, optional
+        As in `from_scipy`. True also says that rows and columns may have different labels.
+
+    Returns
+    -------
+    CSRGraph
+        Its nodes are all labels of either kind.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from_adjacency(pd.DataFrame([[0, 2], [2, 0]], ["a", "b"], ["a", "b"])).nodes
+    ['a', 'b']
     """
     if not is_table(table):
         raise NotAGraphError(
@@ -46,11 +80,55 @@ def from_adjacency(table: Any, *, directed: bool | None = None) -> CSRGraph:
         )
     read = read_table(table)
     nodes, matrix = aligned(read)
-    warn_of_twins(nodes)
     square = len(nodes) == len(read.rows) == len(read.columns)  # if not, a triangle is no surprise
-    return _from_square(
-        nodes, matrix, directed, usable_cores(), "from_adjacency" if square else None
-    )
+    entry = "from_adjacency" if square else None
+    graph = _from_square(nodes, matrix, directed, usable_cores(), entry)
+    if not square and not directed:
+        warn(
+            f"{mismatch(read)}. All {len(nodes):,} labels are read as nodes. For two kinds of "
+            "thing, as users by items, call from_biadjacency; if it is meant, pass directed=True"
+        )
+    elif square and (doubt := other_doubt(read)):
+        warn(doubt)
+    elif square:
+        warn_of_doubtful_ids(nodes)
+    return graph
+
+
+def from_biadjacency(table: Any) -> CSRGraph:
+    """Convert two-mode data, such as users by items.
+
+    Modularity is then Barber's, and under CPM only pairs across the sides cost anything.
+
+    Parameters
+    ----------
+    table : array, SciPy sparse matrix, or pandas, polars or pyarrow table
+        Of any shape. A cell is the weight of the edge between its row and its column.
+
+    Returns
+    -------
+    CSRGraph
+        Its nodes are ``(0, id)`` for the rows and ``(1, id)`` for the columns. An id is a label,
+        or without labels a position.
+
+    Examples
+    --------
+    >>> from_biadjacency([[1, 0, 2]]).nodes
+    [(0, 0), (1, 0), (1, 1), (1, 2)]
+    """
+    if is_table(table):
+        read = read_table(table, two_mode=True)
+        check_labels("row", read.rows)
+        if totals := totals_in(read, only_if_named=True):
+            warn(totals)
+        cells = read.cells
+        return two_mode_graph((read.rows, read.columns), cells.row, cells.col, cells.data)
+    matrix = table if sp.issparse(table) else _dense(table)
+    if matrix.ndim != 2:
+        raise NotAGraphError(f"table must have rows and columns, but has shape {matrix.shape}")
+    check_size(sum(matrix.shape))
+    entries, (height, width) = _copy_as_csr(matrix).tocoo(), matrix.shape
+    return two_mode_graph((range(height), range(width)), entries.row, entries.col, entries.data)
 
 
 def read_matrix(
@@ -74,9 +152,11 @@ def _square_table(table: Table) -> tuple[list[Any], sp.coo_array]:
     labels, matrix = (table.rows, table.cells) if table.rows == table.columns else aligned(table)
     if not len(labels) == len(table.rows) == len(table.columns):
         raise NotAGraphError(
-            "the table's rows and columns have different labels, so it is no square matrix; call "
-            "from_adjacency, which takes the labels as the nodes, or pass .to_numpy()"
+            f"{mismatch(table)}. So it is no square matrix: call from_adjacency, which takes the "
+            "labels as the nodes, or from_biadjacency for users by items, or pass .to_numpy()"
         )
+    if doubt := other_doubt(table):
+        warn(doubt)
     if labels != list(range(len(labels))):
         warn(
             "the table's labels are lost: the nodes are 0..n-1, in the order of its rows. "
@@ -183,11 +263,11 @@ def _symmetrised(matrix: sp.csr_array, nodes: Nodes, precision: float) -> sp.csr
 
 def _copy_as_csr(matrix: Any) -> sp.csr_array:
     """Weights become floats before repeats are added, and indices are checked before any use."""
-    n = matrix.shape[0]
+    height, width = shape = matrix.shape
     if isinstance(matrix, np.ndarray):
         if matrix.dtype.kind not in "biuf":
-            floats = as_floats(matrix.ravel(), lambda e: _describe(*divmod(e, n)))
-            matrix = floats.reshape(n, n)
+            floats = as_floats(matrix.ravel(), lambda e: _describe(*divmod(e, width)))
+            matrix = floats.reshape(shape)
         rows, columns = matrix.nonzero()
         values = matrix[rows, columns]
     else:
@@ -197,23 +277,23 @@ def _copy_as_csr(matrix: Any) -> sp.csr_array:
             stored = matrix.indptr[-1]
             data = as_floats(matrix.data[:stored], lambda e: _describe_stored(matrix, e))
             parts = (data, matrix.indices[:stored], matrix.indptr)
-            return sp.csr_array(parts, shape=(n, n), copy=True)
+            return sp.csr_array(parts, shape=shape, copy=True)
         entries = matrix.tocoo()
         rows, columns, values = entries.row, entries.col, entries.data
-        _check_range(rows, n)
-        _check_range(columns, n)
+        _check_range(rows, height)
+        _check_range(columns, width)
     weights = as_floats(values, lambda e: _describe(rows[e], columns[e]))
-    return sp.csr_array((weights, (rows, columns)), shape=(n, n))
+    return sp.csr_array((weights, (rows, columns)), shape=shape)
 
 
 def _check_compressed(matrix: Any) -> None:
-    n, indptr = matrix.shape[0], matrix.indptr
+    (n, across), indptr = matrix.shape[:: -1 if matrix.format == "csc" else 1], matrix.indptr
     height, width = matrix.blocksize if matrix.format == "bsr" else (1, 1)
     stored = min(len(matrix.indices), len(matrix.data))
     fits = len(indptr) == n // height + 1 and indptr[0] == 0 and indptr[-1] <= stored
     if not fits or (indptr[1:] < indptr[:-1]).any():
         raise ValueError("the matrix is corrupt: its indptr must rise from 0 to its entry count")
-    _check_range(matrix.indices[: indptr[-1]], n // width)
+    _check_range(matrix.indices[: indptr[-1]], across // width)
 
 
 def _check_range(indices: np.ndarray, n: int) -> None:

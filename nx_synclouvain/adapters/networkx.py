@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, compress, repeat
+from itertools import chain, compress, islice, repeat
 from operator import itemgetter
 from typing import Any
 
@@ -12,10 +12,12 @@ from ..core.runtime.cores import usable_cores
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
 from .build import check_size, graph_from_edges
+from .weights import spelt_alike
 
 Edges = tuple[np.ndarray, np.ndarray, Iterable[Any]]  # ends, and attribute dicts
 BATCH = 256  # rows whose neighbours are looked up in one call
 WALK_COST = 100  # a parent with more times a view's nodes is indexed once, not walked each time
+SAMPLE = 200  # edges
 NODE_PLACES = "synclouvain node places"
 
 
@@ -45,15 +47,13 @@ def read_networkx(G: Any, weight: Hashable, n_jobs: int) -> CSRGraph:
     graph = graph_from_edges(
         nodes, source, target, values, G.is_directed(), name=weight, n_jobs=n_jobs
     )
-    if values and weight != "weight" and None in graph._weight_names:
+    if values and None in graph._weight_names:
         _warn_if_absent(G, weight)
     return graph
 
 
-def node_values(G: Any, values: Any, argument: str) -> Any:
-    """The node attribute that `values` names, or `values` as given. An absent size is 1."""
-    if not isinstance(values, str):
-        return values
+def node_values(G: Any, values: str, argument: str) -> Any:
+    """The node attribute that `values` names. An absent size is 1."""
     if len(G) and not any(values in attributes for attributes in G.nodes.values()):
         raise ValueError(f"{argument} names the attribute {values!r}, which no node has")
     return dict(G.nodes(data=values, default=1 if argument == "node_weights" else None))
@@ -143,6 +143,16 @@ def _read_edge_view(G: Any, nodes: list[Any]) -> Edges:
 
 
 def _warn_if_absent(G: Any, weight: Hashable) -> None:
-    if any(weight in data for *_, data in G.edges(data=True)):
+    """Most graphs without "weight" are just unweighted, so then only a few edges are looked at."""
+    rows = chain.from_iterable(row.values() for row in G._adj.values())
+    attributes = chain.from_iterable(row.values() for row in rows) if G.is_multigraph() else rows
+    names = set().union(*islice(attributes, SAMPLE if weight == "weight" else None))
+    if weight in names:
         return
-    warn(f"no edge has the attribute {weight!r}, so the graph is read as unweighted")
+    if alike := spelt_alike(weight, names):
+        warn(
+            f"the edges have the attribute {alike!r} and not {weight!r}, so the graph is read as "
+            f"unweighted. Pass weight={alike!r} to use it, or weight=None to ignore it"
+        )
+    elif weight != "weight":
+        warn(f"no edge has the attribute {weight!r}, so the graph is read as unweighted")

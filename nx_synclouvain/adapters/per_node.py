@@ -1,8 +1,8 @@
 """Read the arguments that give something for each node: `initial`, `fixed` and `node_weights`."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, repeat
-from numbers import Integral
+from itertools import chain
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ import numpy as np
 from ..core.partition import Partition
 from ..core.runtime.dtypes import Floats, Id
 from ..core.runtime.log import warn
-from ..graph import Nodes, node_list
-from ..model.labels import is_community
+from ..model.labels import Nodes, is_community, node_list, places_by_alias, places_of
 from ..result import Result
-from .columns import Values, as_column, check_length, encode, index_of, nulls_of
+from .codes import encode, nulls_of
+from .columns import Values, as_column, check_length, index_of
 from .errors import plain
 from .weights import as_floats
 
@@ -27,7 +27,7 @@ def read_sizes(node_weights: Any, nodes: Nodes) -> Floats:
     def describe(i: int) -> str:
         return f"in node_weights, node {plain(nodes[i])!r}"
 
-    column = _read(node_weights, nodes, "node_weights")
+    column = _read(_as_vector(node_weights), nodes, "node_weights")
     if isinstance(column, Keyed):
         rows = _place(column.keys, np.arange(len(column.keys)), nodes, "node_weights")
         if rows.min(initial=0) < 0:
@@ -48,9 +48,11 @@ def read_labels(given: Any, nodes: Nodes, name: str) -> tuple[np.ndarray, Sequen
     Nodes that the graph lacks are ignored.
     """
     if isinstance(given, Result):
-        return _place(node_list(given._nodes), given.membership, nodes, name), range(
-            given._partition.k
-        )
+        names, label = range(len(given)), given._membership
+        if given._nodes is nodes:
+            return label.copy(), names
+        return _place(node_list(given._nodes), label, nodes, name), names
+    given = _as_vector(given)
     if not isinstance(given, Mapping) and index_of(given) is None:
         given = as_column(list(given) if isinstance(given, set | frozenset) else given, name)
         if all(map(is_community, given)):
@@ -62,8 +64,24 @@ def read_labels(given: Any, nodes: Nodes, name: str) -> tuple[np.ndarray, Sequen
     return _encode(column, name)
 
 
-def read_start(initial: Any, nodes: Nodes, name: str) -> Partition:
-    return completed(read_labels(initial, nodes, name)[0])
+def warn_of_markers(label: np.ndarray, names: Sequence[Any], name: str) -> None:
+    """Other packages mark nodes with a mask, or with -1 for "none". Here those are labels."""
+    if isinstance(names, range):
+        return
+    used = [names[code] for code in np.unique(label[label >= 0]).tolist()]
+    everyone = bool((label >= 0).all())
+    is_mask = used and all(isinstance(value, bool | np.bool_) for value in used)
+    if is_mask and name == "fixed" and (everyone or all(used)):
+        warn(
+            "fixed is a mask of booleans, but True and False are read as labels. Give each fixed "
+            "node its label and the others None: [c if f else None for c, f in zip(labels, mask)]"
+        )
+    negative = [value for value in used if isinstance(value, Real) and value < 0]
+    if negative == [-1] and (everyone or set(used) != {-1, 1}):
+        warn(
+            f"{name} has the label -1, whose nodes are all put in one community. If it means that "
+            "they have none, pass None in its place"
+        )
 
 
 def completed(label: np.ndarray) -> Partition:
@@ -74,17 +92,32 @@ def completed(label: np.ndarray) -> Partition:
     return Partition((used.cumsum() - 1).astype(Id).take(label), int(used.sum()))
 
 
-def by_alias(values: Any, aliases: list[Any]) -> Any:
-    """For nodes 0..n-1 that also have names: `values` keyed by node, if it was keyed by name."""
-    index = index_of(values)
+def by_alias(values: Any, aliases: list[Any], name: str) -> Any:
+    """For nodes 0..n-1 that also have names: `values` by node, if it went by name."""
+    if isinstance(values, list | tuple) and values and all(map(is_community, values)):
+        places = places_by_alias(flatten(list(values))[0], aliases, name)
+        ends = np.cumsum([*map(len, values)])[:-1]
+        return values if places is None else [some.tolist() for some in np.split(places, ends)]
+    index = index_of(values := _as_vector(values))
     if index is None and not isinstance(values, Mapping):
         return values
     keys = list(values) if index is None else index.tolist()
-    if any(isinstance(key, Integral) for key in keys) or len(set(aliases)) < len(aliases):
+    if type(index).__name__ == "RangeIndex" and keys == list(range(len(aliases))):
         return values
-    places = places_of(keys, aliases).tolist()
+    if (places := places_by_alias(keys, aliases, name)) is None:
+        return values
     entries = values.values() if index is None else node_list(as_column(values, "a Series"))
-    return {place: v for place, v in zip(places, entries, strict=True) if place >= 0} or values
+    return {place: v for place, v in zip(places.tolist(), entries, strict=True) if place >= 0}
+
+
+def _as_vector(values: Any) -> Any:
+    """A table or an array of one column or one row, as MATLAB saves a vector."""
+    shape = list(getattr(values, "shape", ()))
+    if len(shape) != 2 or 1 not in shape:
+        return values
+    if hasattr(values, "iloc"):
+        return values.iloc[:, 0] if shape[1] == 1 else values.iloc[0]
+    return np.asarray(values).ravel() if not np.ma.isMaskedArray(values) else values.ravel()
 
 
 def _read(values: Any, nodes: Nodes, name: str) -> Keyed | Values:
@@ -145,12 +178,6 @@ def flatten(communities: np.ndarray | list[Any]) -> tuple[list[Any], np.ndarray]
     """All members, and the number of each one's community."""
     sizes = np.fromiter(map(len, communities), np.int64, len(communities))
     return list(chain.from_iterable(communities)), np.arange(len(sizes)).repeat(sizes)
-
-
-def places_of(members: list[Any], nodes: Nodes) -> np.ndarray:
-    """Each member's place among the nodes, or -1."""
-    index = dict(zip(node_list(nodes), range(len(nodes)), strict=True))
-    return np.fromiter(map(index.get, members, repeat(-1)), np.int64, len(members))
 
 
 def _place(members: list[Any], numbers: np.ndarray, nodes: Nodes, name: str) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Read users' numbers as floats, and name the culprit when that fails."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -71,3 +71,12 @@ def _is_real(kind: type) -> bool:
 def _is_finite_number(value: Any) -> bool:
     floats = _convert([value])
     return floats is not None and math.isfinite(floats[0])
+
+
+def spelt_alike(wanted: Any, names: Iterable[Any]) -> str | None:
+    """The name that is `wanted` but for letter case, padding or a plural, as Gephi's "Weight"."""
+    stem = str(wanted).strip().lower().removesuffix("s")
+    texts = (name for name in names if isinstance(name, str))
+    return min(
+        (name for name in texts if name.strip().lower().removesuffix("s") == stem), default=None
+    )

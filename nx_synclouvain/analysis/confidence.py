@@ -6,50 +6,52 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.per_node import places_of
-from ..driver.options import check_count_argument, check_keywords, check_options
-from ..driver.problem import prepare
+from ..driver.options import check_count_argument
 from ..driver.progress import counted
 from ..driver.run import run
-from ..graph import CSRGraph, node_list
 from ..result import Result
-from .overlap import check_result, jaccard, partition_on
+from .partitions import jaccard, place
 
 
-def confidence(graph: Any, result: Result, *, runs: int = 8, **options: Any) -> np.ndarray:
-    """For each node, the mean Jaccard overlap of its community with its community in new searches.
+def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.ndarray:
+    """Tell for each node how well new searches find its community again.
 
-    Near 1, every search finds that community again. Near 0, it is one of many that score alike.
-    The searches use the result's objective and resolution, and `sync_louvain`'s other `options`.
-    The values are in the order of `result.nodes`.
+    This measures whether the search is repeatable. `significance` tells whether it finds more
+    than chance.
+
+    Parameters
+    ----------
+    graph
+        Anything that `sync_louvain` takes.
+    result : Result, list of sets, mapping, membership or VertexClustering
+        A `Result` brings its weights, objective, resolution and constraints.
+    runs : int
+        The number of new searches.
+    **options
+        Those of `sync_louvain`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The mean Jaccard overlap of each node's community with its community in the new searches,
+        from 0 to 1. It is in the order of a result's nodes, and otherwise of the graph's.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> confidence(nx.barbell_graph(3, 0), [{0, 1, 2}, {3, 4, 5}], seed=0)
+    array([1., 1., 1., 1., 1., 1.])
     """
-    check_result(result)
-    runs, asked = check_count_argument("runs", runs), result._asked
-    for name in ("objective", "resolution"):
-        own = getattr(asked, name)
-        if own is None and name not in options:
-            raise ValueError(
-                f"this result was stored without its {name}; pass objective= and resolution="
-            )
-        if (
-            own is not None
-            and getattr(check_options({name: options.setdefault(name, own)}), name) != own
-        ):
-            raise ValueError(f"{name}={options[name]!r} contradicts the result's, {own!r}; omit it")
-    if not isinstance(graph, CSRGraph):
-        options.setdefault("weight", asked.weight)
-    converted, checked = prepare(graph, check_keywords("confidence", options))
-    given, total = partition_on(converted, result), np.zeros(len(converted))
-    places = (
-        slice(None)
-        if converted._nodes is result._nodes
-        else places_of(node_list(result._nodes), converted._nodes)
-    )
-    if checked.node_weights is None and asked.node_weights is not None:
-        checked = replace(checked, node_weights=np.empty(len(converted)))
-        checked.node_weights[places] = asked.node_weights
+    runs = check_count_argument("runs", runs)
+    stored_without = isinstance(result, Result) and result.objective is None
+    if stored_without and not {"objective", "resolution"} <= options.keys():
+        raise ValueError(
+            "this result was stored without its objective; pass objective= and resolution="
+        )
+    placed = place(graph, result, options.get("weight", ...))
+    checked, total = placed.options("confidence", options), np.zeros(len(placed.graph))
     # A generator of its own, since the seed that gave the result would only give it again.
     seeds = replace(checked, seed=random.Random(checked.draw_seed()), progress=False)
     for _ in counted(range(runs), checked.progress):
-        total += jaccard(given, run(converted, seeds)._partition)
-    return total[places] / runs
+        total += jaccard(placed.partition, run(placed.graph, seeds)._partition)
+    return total[placed.places] / runs

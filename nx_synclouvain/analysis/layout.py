@@ -4,6 +4,9 @@ A point is a complex number.
 """
 
 import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -11,9 +14,23 @@ from scipy.sparse.csgraph import shortest_path
 
 from ..core.graph.links import Links
 from ..core.runtime.dtypes import Floats, Ids
+from ..graph import CSRGraph
 
 MOST_STEPS, MOST_PAIRS = 300, 15_000_000  # the pairs are those that all steps look at
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+
+def read_places(pos: Any, graph: CSRGraph) -> np.ndarray:
+    """From a mapping by node, as NetworkX's layouts give, or from a row for each node."""
+    if isinstance(pos, Mapping):
+        if missing := [node for node in graph.nodes if node not in pos]:
+            raise ValueError(f"pos has no place for the node {missing[0]!r}")
+        pos = [pos[node] for node in graph.nodes]
+    with suppress(TypeError, ValueError):
+        points = np.array([*pos] or np.empty((0, 2)), float)
+        if points.shape == (len(graph), 2) and np.isfinite(points).all():
+            return points @ np.array([1, 1j])
+    raise ValueError(f"pos must have two finite numbers for each of the {len(graph):,} nodes")
 
 
 def sunflower(count: int) -> np.ndarray:
@@ -58,9 +75,7 @@ def place_nodes(label: Ids, centres: np.ndarray, edges: Links) -> np.ndarray:
     near /= near.sum(axis=1, keepdims=True)
     places = centres.take(label)
     for _ in range(20):
-        proposals = (near @ places + places) / 2
+        wanted = (near @ places + places) / 2
         for some, own in zip(members, seats, strict=True):
-            places[some] = own.take(
-                linear_sum_assignment(np.abs(proposals[some, None] - own) ** 2)[1]
-            )
+            places[some] = own.take(linear_sum_assignment(np.abs(wanted[some, None] - own) ** 2)[1])
     return places

@@ -12,13 +12,14 @@ from ..core.graph.quality import expected_inside, weight_in_communities
 from ..core.multilevel.context import Context
 from ..core.partition import Partition, singletons, total_volume
 from ..core.runtime.dtypes import Floats, Id, Offset
+from ..driver.constraints import check_min_size
 from ..driver.options import check_count_argument, check_keywords, check_options
 from ..driver.problem import local_problem, prepare
 from ..driver.progress import counted
 from ..driver.run import find_communities, wrap
-from ..graph import node_list
+from ..model.labels import node_list
 from ..result import Result
-from .overlap import jaccard
+from .partitions import jaccard
 from .profile_plot import draw_profile
 
 COARSEST = 0.1  # times the resolution at which the whole graph as one community scores 0
@@ -68,6 +69,8 @@ def resolution_profile(
             for _ in range(runs):
                 context = Context(config, checked.draw_seed())
                 partition = find_communities(scaled, context, problem.start)[0]
+                if checked.min_size:
+                    check_min_size(scaled, partition, checked)
                 found.append(problem.of_nodes(partition))
                 # Quality is linear in the resolution, so one pass scores a partition at all.
                 null = expected_inside(total_volume(opened.volume, *partition))

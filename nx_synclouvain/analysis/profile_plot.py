@@ -4,13 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from ..core.partition import Partition
 from ..core.runtime.dtypes import Floats
 from .canvas import PALETTE, axes
-from .overlap import jaccard
+from .partitions import jaccard
 
 ALIKE = 0.85  # mean overlap: partitions above this count as one
 STABLE = 0.8
+TINY = 0.01  # of the largest community's nodes
 
 
 def draw_profile(
@@ -44,9 +47,17 @@ def plateaus(partitions: list[Partition], stability: Floats) -> Iterator[tuple[i
     first = 0
     for stop in range(1, len(partitions) + 1):
         own = partitions[first]
-        telling = 1 < own.k < len(own.label) / 2 and not stability[first] < STABLE
+        telling = _is_telling(own) and not stability[first] < STABLE
         if stop < len(partitions) and telling and jaccard(own, partitions[stop]).mean() >= ALIKE:
             continue
         if stop - first > 1:
             yield first, stop - 1
         first = stop
+
+
+def _is_telling(partition: Partition) -> bool:
+    """Neither mostly lone nodes, nor one giant with nothing but tiny communities beside it."""
+    if not 1 < partition.k < len(partition.label) / 2:
+        return False
+    second, largest = np.sort(np.bincount(partition.label))[-2:]
+    return bool(second > max(1, TINY * largest))

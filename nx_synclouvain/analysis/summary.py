@@ -1,62 +1,77 @@
-"""The graph of a result's communities."""
+"""A table with a row for each community."""
 
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
-from ..adapters.any_graph import read_graph
-from ..core.graph.links import Links, links_of
-from ..core.graph.quality import weight_inside
-from ..core.partition import Partition
-from ..core.runtime.cores import usable_cores
-from ..core.runtime.dtypes import Floats, every
-from ..core.runtime.threads import Threads
+from ..core.partition import Partition, group
+from ..driver.score import quality_shares
 from ..graph import CSRGraph
-from ..model.volumes import loops_of
-from ..result import Result
-from .overlap import check_result, partition_on
+from .community_graph import ties_between
+from .partitions import place
+
+MEMBERS = 5
 
 
-def community_graph(graph: Any, result: Result) -> nx.Graph:
-    """A NetworkX graph with node c for community c, which has its `size`.
+def summary(graph: Any, communities: Any) -> Any:
+    """Describe each community in a row of a table. Needs pandas.
 
-    An edge's `weight` is that of all edges between two communities, in both directions, and a
-    loop's is that inside one. `graph` is read with the `weight` that `sync_louvain` was given.
+    Parameters
+    ----------
+    graph
+        Anything that `sync_louvain` takes.
+    communities : Result, list of sets, mapping, membership or VertexClustering
+        A `Result` brings its weights, objective and resolution. Otherwise the objective is
+        modularity, or with negative weights signed modularity.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by community, with these columns:
+
+        - `size`: the number of nodes.
+        - `inside`, `cut`: the weight of the edges with both ends in it, and with one.
+        - `density`: `inside` over the number of pairs of nodes that an edge could join.
+        - `conductance`: as NetworkX defines it, or NaN where that divides by zero.
+        - `quality`: its share of the partition's quality.
+        - `members`: its five nodes of the highest strength.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> summary(nx.barbell_graph(3, 0), [{0, 1, 2}, {3, 4, 5}]).round(2).values.tolist()
+    [[3, 3.0, 1.0, 1.0, 0.14, 0.18, [2, 0, 1]], [3, 3.0, 1.0, 1.0, 0.14, 0.18, [3, 4, 5]]]
     """
-    converted = graph_of(graph, result)
-    between, inner = ties_between(converted, partition_on(converted, result))
-    summary = nx.Graph()
-    summary.add_nodes_from((c, {"size": size}) for c, size in enumerate(result.sizes.tolist()))
-    summary.add_weighted_edges_from(
-        (c, c, weight) for c, weight in enumerate(inner.tolist()) if weight
+    import pandas as pd
+
+    placed = place(graph, communities)
+    converted, (label, k), size = placed.graph, placed.partition, placed.sizes
+    ties, inside = ties_between(converted, placed.partition)
+    cut = (np.bincount(ties.a, ties.weight, k) + np.bincount(ties.b, ties.weight, k)).astype(float)
+    volume = (
+        np.bincount(label, converted._strengths.out_in[:, 0], k) * 2 * converted._strengths.peak
     )
-    summary.add_weighted_edges_from(zip(*(column.tolist() for column in between), strict=True))
-    return summary
+    pairs = size * (size - 1.0) / (1 if converted.is_directed() else 2)
+    if converted._first_side is not None:
+        first = np.bincount(label[: converted._first_side], minlength=k)
+        pairs = first * (size - first)
+    smaller = np.minimum(volume, volume.sum() - volume)
+    table = {
+        "size": size,
+        "inside": inside,
+        "cut": cut,
+        "density": np.divide(inside, pairs, out=np.zeros(k), where=pairs > 0),
+        "conductance": np.divide(cut, smaller, out=np.full(k, np.nan), where=smaller != 0),
+        "quality": quality_shares(converted, placed.options("summary", {}), placed.partition),
+        "members": strongest_members(converted, placed.partition, MEMBERS),
+    }
+    return pd.DataFrame(table, pd.Index(placed.ids, name="community", tupleize_cols=False))
 
 
-def graph_of(graph: Any, result: Result) -> CSRGraph:
-    check_result(result)
-    weight = ... if isinstance(graph, CSRGraph) else result._asked.weight
-    return read_graph(graph, weight, usable_cores())[0]
-
-
-def ties_between(graph: CSRGraph, partition: Partition) -> tuple[Links, Floats]:
-    """The edges between communities, and the weight inside each."""
-    if not len(graph):
-        return Links(every(0), every(0), np.empty(0)), np.empty(0)
-    with Threads(usable_cores(), len(graph)) as threads:
-        opened = graph._for_search(graph._strengths.out_in, threads)
-        inside = weight_inside(opened, partition.label, opened.nodes) + loops_of(
-            opened, graph._strengths
-        )
-        a, b, weight = links_of(opened.contract(partition))
-    unit = graph._strengths.peak * (2 if graph.is_directed() else 1)
-    inner = np.bincount(partition.label, inside) / 2
-    return Links(a, b, _unrounded(weight * unit)), _unrounded(inner * unit)
-
-
-def _unrounded(weights: Floats) -> Floats:
-    """The core's scaling makes 7 into 6.999999999999999."""
-    whole = weights.round()
-    return np.where(np.abs(weights - whole) <= 1e-11 * np.abs(weights), whole, weights)
+def strongest_members(graph: CSRGraph, partition: Partition, count: int) -> list[list[Any]]:
+    # Rounded, so that equal strengths stay in the order of the nodes.
+    order = np.argsort(-graph._strengths.out_in.sum(axis=1).astype(np.float32), kind="stable")
+    ranked, bounds = group(Partition(partition.label.take(order), partition.k))
+    nodes, members = graph.nodes, order.take(ranked).tolist()
+    ends = zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True)
+    return [[nodes[i] for i in members[first : min(first + count, stop)]] for first, stop in ends]

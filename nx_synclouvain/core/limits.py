@@ -3,7 +3,7 @@
 A load counts both: nodes in its low bits, and fixed groups from FIXED_GROUP up. So loads add.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ FIXED_GROUP = 2**32
 class Limits(NamedTuple):
     load: Loads  # by node; empty if there are no limits
     max_size: int
+    min_size: int = 1  # no move takes a community below it, unless it takes the whole
 
     def totals(self, label: Ids, length: int) -> Loads:
         if not len(self.load):
@@ -25,10 +26,15 @@ class Limits(NamedTuple):
         return totals
 
     def contracted(self, label: Ids, k: int) -> "Limits":
-        return Limits(self.totals(label, k), self.max_size) if len(self.load) else self
+        return self._replace(load=self.totals(label, k)) if len(self.load) else self
 
 
 NO_LIMITS = Limits(np.empty(0, np.int64), MAX_NODES)
+
+
+def within(limits: Limits, load: Any) -> Any:
+    """`allowed`, for Python and its arrays."""
+    return (load < 2 * FIXED_GROUP) & (load % FIXED_GROUP <= limits.max_size)
 
 
 @inline

@@ -8,21 +8,21 @@ import pandas as pd
 from dask.delayed import Delayed
 
 from ..adapters.build import check_size
+from ..adapters.codes import joined
 from ..adapters.columns import Values, as_column
+from ..adapters.doubtful_ids import warn_of_doubtful_ids
 from ..adapters.errors import plain
 from ..adapters.ids import (
     Ends,
     are_integers,
-    joined,
     number_ids,
     read_ids,
     sorting_order,
-    warn_of_twins,
 )
 from ..adapters.weights import read_weights
 from ..core.runtime.dtypes import Floats
-from ..graph import node_list
-from .cluster import Cluster, task
+from ..model.labels import node_list
+from .cluster import Cluster, bytes_in, task
 
 FAN_IN = 16  # censuses that one task merges
 
@@ -53,6 +53,9 @@ class Census:
     negative: str | None = None
     error: Exception | None = None  # carried, so that the table's first one is the one raised
 
+    def __sizeof__(self) -> int:
+        return bytes_in((self.ids, self.degrees))
+
 
 def take_census(cluster: Cluster, parts: list[Delayed], columns: Columns) -> Census:
     counts = [task(_count, part, columns, number) for number, part in enumerate(parts)]
@@ -67,7 +70,7 @@ def take_census(cluster: Cluster, parts: list[Delayed], columns: Columns) -> Cen
         census.ids = census.ids.astype(_wide_type([census.ids]), copy=False)
     elif (order := sorting_order(census.ids)) is not None:
         census.ids, census.degrees = [census.ids[k] for k in order], census.degrees.take(order)
-    warn_of_twins(census.ids)
+    warn_of_doubtful_ids(census.ids)
     return census
 
 

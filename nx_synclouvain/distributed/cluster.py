@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary, WeakSet
 import dask.base
 import dask.config
 from dask.delayed import Delayed, delayed
+from dask.sizeof import sizeof
 from distributed import futures_of, get_client
 
 # Node state travels inside the task graph on purpose: unlike scattered data, Dask can then
@@ -28,6 +29,14 @@ class Parcel:
 
     def __init__(self, content: Any) -> None:
         self.content = content
+
+    def __sizeof__(self) -> int:
+        return bytes_in(self.content)
+
+
+def bytes_in(value: Any) -> int:
+    """For `__sizeof__`, from which Dask knows when to spill."""
+    return sum(map(bytes_in, value)) if isinstance(value, tuple) else int(sizeof(value))
 
 
 def task(function: Callable[..., Any], *args: Any) -> Delayed:

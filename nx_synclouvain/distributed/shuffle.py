@@ -42,11 +42,11 @@ def shuffle(tables: list[Delayed], bounds: list[int], arcs: int) -> list[Delayed
     fan = _fan(blocks)
     cuts = [blocks * part // fan for part in range(fan + 1)]
     dealt = [task(_deal, table, Parcel([bounds[cut] for cut in cuts])) for table in tables]
-    regrouped = []
+    tables = []
     for number, (first, stop) in enumerate(pairwise(cuts)):
         parts = [task(getitem, table, number) for table in dealt]
-        regrouped += shuffle(parts, bounds[first : stop + 1], arcs * (stop - first) // blocks)
-    return regrouped
+        tables += shuffle(parts, bounds[first : stop + 1], arcs * (stop - first) // blocks)
+    return tables
 
 
 def _fan(blocks: int) -> int:

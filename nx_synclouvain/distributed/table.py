@@ -12,7 +12,7 @@ from dask.delayed import Delayed
 from ..adapters.columns import Values
 from ..adapters.ids import DENSE, Ends, are_integers, number_ids
 from ..core.runtime.dtypes import Floats
-from ..graph import Nodes, node_list
+from ..model.labels import Nodes, node_list
 from ..null_model import Strengths
 from .blocks import Block
 from .census import Census, Columns, read_edges

@@ -19,7 +19,7 @@ from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Pairs, for_k
 from ..core.runtime.kernels import Shared
 from ..core.runtime.threads import Threads
 from .blocks import Block
-from .cluster import Parcel
+from .cluster import Parcel, bytes_in
 from .shuffle import Arcs
 
 Items = list[np.ndarray]  # the nodes of a scan, and what is given for each
@@ -44,6 +44,9 @@ class Workshop:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Workshop, (self.volume,)
+
+    def __sizeof__(self) -> int:
+        return bytes_in(self.volume)
 
     @contextmanager
     def bench(self, places: slice | Ids, rows: Rows) -> Iterator[tuple[Bench, Rows]]:
@@ -75,6 +78,9 @@ class Step:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Step, (self.reads, self.job)
+
+    def __sizeof__(self) -> int:
+        return bytes_in(self.reads)
 
     @classmethod
     def of(cls, job: Shared, reads: tuple[Any, ...], volume: Pairs) -> "Step":

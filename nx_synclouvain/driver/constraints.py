@@ -6,18 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..adapters.errors import plain
-from ..adapters.per_node import completed, read_labels
+from ..adapters.per_node import completed, read_labels, warn_of_markers
 from ..core.graph.local import LocalGraph
-from ..core.limits import FIXED_GROUP, NO_LIMITS, Limits
+from ..core.limits import FIXED_GROUP, NO_LIMITS, Limits, within
+from ..core.multilevel.count import Count
+from ..core.multilevel.min_size import MinSize
 from ..core.partition import Partition, lift, renumber
 from ..core.runtime.dtypes import MAX_NODES
-from ..graph import Nodes
+from ..model.labels import Nodes
 from .options import Options
 
 
 class Constraints(NamedTuple):
     groups: Partition | None  # each label's fixed nodes, and every other node alone
     limits: Limits  # of the nodes or, if there are any, of the groups
+    fixed: np.ndarray | None = None  # by node: its label's number, or -1
 
     def applied(self, graph: LocalGraph) -> LocalGraph:
         if not len(self.limits.load):
@@ -32,7 +35,7 @@ class Constraints(NamedTuple):
             return start
         label, k = start if self.groups is None else lift(start, self.groups)
         loads = self.limits.totals(label, k)
-        broken = (loads >= 2 * FIXED_GROUP) | (loads % FIXED_GROUP > self.limits.max_size)
+        broken = ~within(self.limits, loads)
         return completed(np.where(broken.take(label), -1, label.astype(np.int64)))
 
 
@@ -44,6 +47,8 @@ def read_constraints(options: Options, nodes: Nodes) -> Constraints:
     label, names = (
         (None, ()) if options.fixed is None else read_labels(options.fixed, nodes, "fixed")
     )
+    if label is not None:
+        warn_of_markers(label, names, "fixed")
     if label is None or label.max(initial=-1) < 0:
         return (
             UNCONSTRAINED
@@ -59,28 +64,48 @@ def read_constraints(options: Options, nodes: Nodes) -> Constraints:
     groups = renumber(*completed(label))
     load = np.bincount(groups.label)
     load[groups.label[label >= 0]] += FIXED_GROUP  # once for each group, however often it is named
-    return Constraints(groups, Limits(load, max_size))
+    return Constraints(groups, Limits(load, max_size), label)
 
 
-def check_count(count: int, fewest: int, graph: LocalGraph, n: int) -> None:
-    """`graph` has the constraints applied, and had n nodes before."""
-    fixed = bool((graph.limits.load >= FIXED_GROUP).any())
+class CountError(ValueError):
+    """`n_communities` cannot be had."""
+
+
+def check_count(wanted: Count, n: int) -> None:
+    """Its graph has the constraints applied, and had n nodes before."""
+    graph, count, least = wanted.graph, wanted.count - wanted.exempt, wanted.min_size
+    sizes = wanted.component_sizes[wanted.component_sizes >= least]
+    fewest, max_size = wanted.fewest - wanted.exempt, graph.limits.max_size
     if count > graph.n:
-        have = (
-            f"fixed leaves {graph.n} groups and free nodes"
-            if graph.n < n
-            else f"the graph has {n} nodes"
-        )
-        raise ValueError(f"n_communities={count} is too many: {have}")
+        have = f"fixed leaves {graph.n} groups and free" if graph.n < n else f"the graph has {n}"
+        raise CountError(f"n_communities={count} is too many: {have} nodes")
     if count < fewest:
-        need = (
-            f"the labels of fixed and the components need {fewest}"
-            if fixed
-            else f"the graph has {fewest} components"
+        need = f"the graph has {fewest} components"
+        if (graph.limits.load >= FIXED_GROUP).any():
+            need = f"the labels of fixed and the components need {fewest}"
+        raise CountError(f"n_communities={count} is too few for connected communities: {need}")
+    if count * max_size < sizes.sum():
+        raise CountError(
+            f"n_communities={count} contradicts max_size={max_size}: the graph has {n} nodes"
         )
-        raise ValueError(f"n_communities={count} is too few for connected communities: {need}")
-    if count * graph.limits.max_size < n:
-        raise ValueError(
-            f"n_communities={count} contradicts max_size={graph.limits.max_size}: "
-            f"the graph has {n} nodes"
+    if count > (most := int((sizes // least).sum())):
+        raise CountError(
+            f"n_communities={count} contradicts min_size={least}: the graph's nodes are enough "
+            f"for {most} such communities"
         )
+
+
+def check_min_size(graph: LocalGraph, found: Partition, options: Options) -> None:
+    """Alone it can always be met. With other constraints, no way may exist, or none be found."""
+    if MinSize(graph, options.min_size or 1).holds(found):
+        return
+    others = [
+        f"{name}={value}"
+        for name in ("max_size", "n_communities")
+        if (value := getattr(options, name))
+    ]
+    others += ["fixed"] * (options.fixed is not None)
+    raise (CountError if options.n_communities else ValueError)(
+        f"found no connected communities that have min_size={options.min_size} together with "
+        f"{' and '.join(others)}; loosen one of them"
+    )

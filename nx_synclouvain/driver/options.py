@@ -5,8 +5,7 @@ import random
 import sys
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
-from decimal import Decimal
-from numbers import Integral, Real
+from numbers import Complex, Integral, Number, Real
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from ..core.multilevel.context import THRESHOLD
 from ..core.multilevel.presets import PRESETS
 from ..core.runtime.cores import usable_cores
+from .foreign import refuse_unknown
 
 SIGNED = ("signed", "signed-asymmetric")
 OBJECTIVES = ("modularity", "cpm", *SIGNED)
@@ -96,9 +96,11 @@ def _generator(seed: Any) -> Any:
 
 def _number(value: Any) -> float:
     """NaN, which fails every comparison, for anything that is not a real number."""
+    # A Decimal is a Number, but is neither Real nor Complex.
+    real = isinstance(value, Real) or (isinstance(value, Number) and not isinstance(value, Complex))
     try:
-        return float(value) if isinstance(value, Real | Decimal) else math.nan
-    except OverflowError:
+        return float(value) if real else math.nan
+    except (OverflowError, TypeError, ValueError):
         return math.nan
 
 
@@ -125,6 +127,7 @@ class Options:
     initial: Any = _option(None, _per_node)
     fixed: Any = _option(None, _per_node)
     max_size: int | None = _option(None, _count_or_none)
+    min_size: int | None = _option(None, _count_or_none)
     n_communities: int | None = _option(None, _count_or_none)
     preset: str = _option("balanced", _preset)
     p: float = _option(0.8, _probability)
@@ -137,6 +140,7 @@ class Options:
     spelling: Mapping[str, str] = field(default_factory=dict)  # where the host's names differ
     leiden: bool = False  # bring the result to all of Leiden's guarantees
     weight: Any = ...  # as `sync_louvain` was given it, which a result remembers
+    aliases: list[Any] | None = None  # other names of the nodes, as igraph's vertices have
 
     def draw_seed(self) -> int:
         """Only once the input has passed, so that a refused call leaves the generator alone."""
@@ -148,9 +152,9 @@ class Options:
     def with_per_node(self, look_up: Callable[[Any, str], Any]) -> Self:
         """Pass each per-node value and its name through `look_up`, which knows the attributes."""
         names = [name for name, declared in DECLARED.items() if declared["check"] is _per_node]
-        return replace(
-            self, **{name: look_up(getattr(self, name), self.spelt(name)) for name in names}
-        )
+        given = {name: value for name in names if (value := getattr(self, name)) is not None}
+        found = {name: look_up(value, self.spelt(name)) for name, value in given.items()}
+        return replace(self, **found) if found else self
 
 
 DECLARED = {option.name: option.metadata for option in fields(Options) if option.metadata}
@@ -177,8 +181,7 @@ def check_options(
 
 def check_keywords(function: str, given: Mapping[str, Any], *refused: str) -> Options:
     """For a function that passes `**given` on as `sync_louvain`'s options."""
-    if unknown := given.keys() - {*DECLARED, "weight"}:
-        raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
+    refuse_unknown(function, given.keys() - {*DECLARED, "weight"})
     for name in refused:
         if given.get(name) is not None:
             raise ValueError(f"{name} makes no sense in {function}; omit it")
@@ -192,9 +195,11 @@ def check_count_argument(name: str, value: Any) -> int:
 
 
 def _check_together(options: Options) -> None:
-    for name in ("fixed", "max_size", "n_communities"):
+    for name in ("fixed", "max_size", "min_size", "n_communities"):
         if options.preset == "paper" and getattr(options, name) is not None:
             raise ValueError(f"preset 'paper' does not support {name}; choose another preset")
+    if (options.min_size or 1) > (options.max_size or math.inf):
+        raise ValueError(f"min_size={options.min_size} contradicts max_size={options.max_size}")
     if options.n_communities is not None and (options.max_level or options.threshold > THRESHOLD):
         other = "max_level" if options.max_level else "threshold"
         raise ValueError(f"n_communities and {other} both say where to stop; omit one")

@@ -2,24 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from ..adapters.any_graph import read_graph
-from ..adapters.per_node import read_sizes, read_start
+from ..adapters.per_node import completed, read_labels, read_sizes, warn_of_markers
 from ..core.graph.interface import Graph
 from ..core.graph.local import LocalGraph
 from ..core.multilevel.context import Config
 from ..core.multilevel.presets import PRESETS, resolve
 from ..core.partition import Partition, project
-from ..core.runtime.dtypes import Floats, Id
+from ..core.runtime.dtypes import MAX_NODES, Floats, Id
 from ..core.runtime.threads import Threads
-from ..graph import CSRGraph, Nodes
-from ..model.volumes import loops_of, modelled
-from ..null_model import Strengths, null_model
+from ..graph import CSRGraph
+from ..model.labels import Nodes
+from ..model.volumes import loops_of, modelled, positive_weight
+from ..null_model import Strengths
+from ..result import Question
 from .constraints import UNCONSTRAINED, Constraints, read_constraints
 from .options import SIGNED, Options
 
@@ -36,6 +37,27 @@ class Problem(Generic[G]):
     sizes: Floats | None = None  # CPM's
     start: Partition | None = None
     constraints: Constraints = UNCONSTRAINED
+    converted: CSRGraph | None = None  # not on Dask
+
+    def question(self, resolution: float) -> Question:
+        """What a result remembers, so that it can be scored and searched for again."""
+        options, graph, weight = self.options, self.converted, self.options.weight
+        if weight is ... and graph is not None:
+            weight = None if None in graph._weight_names else graph._weight_names[0]
+        return Question(
+            options.objective,
+            resolution,
+            weight,
+            self.sizes,
+            self.constraints.fixed,
+            options.max_size,
+            options.min_size,
+            options.n_communities,
+            options.preset,
+            options.aliases,
+            total=None if graph is None else graph._total,
+            two_mode=graph is not None and graph._first_side is not None,
+        )
 
     def configure(self, graph: Graph) -> Config:
         options, preset = self.options, PRESETS[self.options.preset]
@@ -44,6 +66,7 @@ class Problem(Generic[G]):
             graph,
             cpm=options.objective == "cpm",
             leiden=options.leiden,
+            min_size=min(options.min_size or 1, MAX_NODES),
             p=options.p,
             threshold=options.threshold,
             weight=self.strengths.total or 1.0,
@@ -57,8 +80,9 @@ class Problem(Generic[G]):
 
 def prepare(graph: Any, options: Options) -> tuple[CSRGraph, Options]:
     """Convert any graph, and resolve the options that name its attributes."""
-    converted, look_up = read_graph(graph, options.weight, options.n_jobs)
-    return converted, options.with_per_node(look_up)
+    converted, source = read_graph(graph, options.weight, options.n_jobs)
+    options = options.with_per_node(source.look_up)
+    return converted, replace(options, aliases=source.aliases) if source.aliases else options
 
 
 def local_problem(graph: CSRGraph, options: Options) -> Problem[LocalGraph]:
@@ -76,17 +100,26 @@ def local_problem(graph: CSRGraph, options: Options) -> Problem[LocalGraph]:
     sizes = None if options.node_weights is None else read_sizes(options.node_weights, nodes)
     constraints, start = read_constraints(options, nodes), None
     if options.initial is not None:
-        start = constraints.feasible(read_start(options.initial, nodes, options.spelt("initial")))
-    model_at = lru_cache(1)(partial(null_model, strengths, objective, sizes=sizes))
+        label, names = read_labels(options.initial, nodes, options.spelt("initial"))
+        if options.preset == "paper":  # the others take a wrong community apart
+            warn_of_markers(label, names, options.spelt("initial"))
+        start = constraints.feasible(completed(label))
+    model = graph._null_model(objective, options.resolution, sizes)
 
     @contextmanager
     def open_graph(resolution: float) -> Iterator[LocalGraph]:
+        usual = resolution == options.resolution
+        volume, _ = model if usual else graph._null_model(objective, resolution, sizes)
         with Threads(n_jobs, len(graph)) as threads:
-            opened = graph._for_search(model_at(resolution).volume, threads)
+            opened = graph._for_search(volume, threads)
             if objective in SIGNED and strengths.negative:
                 whole, loops = np.zeros(opened.n, Id), loops_of(opened, strengths)
                 opened = modelled(opened, loops, whole, strengths, objective, resolution)
             yield constraints.applied(opened)
 
-    unit = model_at(options.resolution).unit
-    return Problem(nodes, open_graph, strengths, unit, options, sizes, start, constraints)
+    unit = model.unit
+    if objective == "signed-asymmetric" and strengths.negative:
+        with Threads(n_jobs, 0) as threads:
+            positive = positive_weight(graph._for_search(model.volume, threads), strengths)
+        unit = 1 / positive if positive else unit
+    return Problem(nodes, open_graph, strengths, unit, options, sizes, start, constraints, graph)

@@ -8,12 +8,13 @@ from ..core.graph.quality import quality
 from ..core.multilevel.context import THRESHOLD, Context
 from ..core.multilevel.count import Count
 from ..core.multilevel.levels import levels_within, nested_levels
+from ..core.multilevel.min_size import MinSize
 from ..core.multilevel.warm_start import best_partition
 from ..core.partition import Partition, singletons
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
-from ..result import Question, Result
-from .constraints import UNCONSTRAINED, check_count
+from ..result import Result
+from .constraints import UNCONSTRAINED, CountError, check_count, check_min_size
 from .options import Options
 from .problem import G, Problem, local_problem
 from .progress import progress_bar
@@ -39,6 +40,8 @@ def solve(problem: Problem[G]) -> Result:
         config = problem.configure(graph)
         context = Context(config, seed, observer)
         final, levels = find_communities(graph, context, problem.start, options.max_level)
+        if options.min_size and isinstance(graph, LocalGraph):
+            check_min_size(graph, final, options)
         if levels is None and (options.max_level is not None or options.threshold > THRESHOLD):
             levels = levels_within(graph, final, context, problem.start)[: options.max_level]
             final = levels[-1]
@@ -54,6 +57,8 @@ def find_communities(
     graph: Graph, context: Context, start: Partition | None = None, max_level: int | None = None
 ) -> tuple[Partition, list[Partition] | None]:
     """The communities and, if they come for free as in Algorithm 1, the levels."""
+    if context.config.min_size > 1 and isinstance(graph, LocalGraph):
+        return MinSize(graph, context.config.min_size).search(context, start), None
     if context.config.steps:
         return best_partition(graph, context, start), None
     levels = list(islice(nested_levels(graph, context, start), max_level))
@@ -63,19 +68,21 @@ def find_communities(
 def solve_for_count(problem: Problem[LocalGraph], count: int) -> Result:
     options, n, guess = problem.options, len(problem.nodes), problem.options.resolution or 1.0
     if not n:
-        raise ValueError(f"n_communities={count} is too many: the graph has 0 nodes")
+        raise CountError(f"n_communities={count} is too many: the graph has 0 nodes")
     if (cpm := options.objective == "cpm") and guess == 1:
         size = (n if problem.sizes is None else float(problem.sizes.sum())) or 1.0
         # Half of the density of `count` equal groups.
         guess = problem.strengths.total * problem.strengths.peak * count / size / size or 1.0
     with progress_bar(options.progress, problem.unit) as observer, problem.open(guess) as graph:
-        wanted = Count(graph, count, sparing=cpm or graph.signed)
-        check_count(count, wanted.fewest, graph, n)
-        context = Context(problem.configure(graph), options.draw_seed(), observer)
+        config = problem.configure(graph)
+        check_count(wanted := Count(graph, count, cpm or graph.signed, config.min_size), n)
+        context = Context(config, options.draw_seed(), observer)
         # A lower resolution favours a giant. Only CPM's may be a mere guess, and too high.
         factor, final = wanted.search(context, problem.start, 0.0 if cpm else 1.0)
-    if final.k != count:
-        raise ValueError(
+        if options.min_size:
+            check_min_size(graph, final, options)
+    if final.k != wanted.count:
+        raise CountError(
             f"found no way to have n_communities={count} under max_size={options.max_size}; "
             f"the fewest connected communities found were {final.k}"
         )
@@ -105,7 +112,7 @@ def wrap(
         with problem.open(resolution) as graph:
             return quality(graph, final) * problem.unit
 
-    asked = Question(problem.options.objective, resolution, problem.options.weight, problem.sizes)
+    asked = problem.question(resolution)
     return Result(problem.nodes, problem.of_nodes(final), find_quality, find_levels, asked)
 
 

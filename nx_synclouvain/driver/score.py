@@ -1,15 +1,39 @@
-"""The modularity of a given partition, as NetworkX defines it. Private."""
+"""The quality of a given partition. Private."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..adapters.per_node import flatten, places_of
-from ..core.graph.quality import expected_inside, weight_in_communities
+from ..adapters.per_node import flatten
+from ..core.graph.quality import expected_inside, weight_in_communities, weight_inside
 from ..core.partition import Partition, total_volume
-from ..core.runtime.dtypes import Id
+from ..core.runtime.dtypes import Floats, Id
 from ..core.runtime.threads import Threads
 from ..graph import CSRGraph
+from ..model.labels import places_of
+from ..model.volumes import loops_of
+from .options import Options
+from .problem import local_problem
+
+
+def quality_shares(graph: CSRGraph, options: Options, partition: Partition) -> Floats:
+    """By community. They add up to the partition's quality under the options' objective."""
+    if not len(graph):
+        return np.empty(0)
+    problem = local_problem(graph, replace(options, initial=None, fixed=None, max_size=None))
+    with problem.open(options.resolution) as opened:
+        loops = loops_of(opened, graph._strengths)
+        if (negative := loops.clip(max=0).sum()) < 0:  # the asymmetric objective scales these
+            scale = (2 * opened.inner - loops.clip(0).sum()) / negative
+            loops = np.where(loops < 0, loops * scale, loops)
+        inside = weight_inside(opened, partition.label, opened.nodes) + loops
+        expected = total_volume(opened.volume, *partition).prod(axis=1)
+    return (np.bincount(partition.label, inside, partition.k) / 2 - expected) * problem.unit
+
+
+def quality_of(graph: CSRGraph, options: Options, partition: Partition) -> float:
+    return float(quality_shares(graph, options, partition).sum())
 
 
 def label_nodes(graph: CSRGraph, communities: list[Any]) -> Partition | None:
@@ -24,7 +48,7 @@ def label_nodes(graph: CSRGraph, communities: list[Any]) -> Partition | None:
 
 
 def modularity_of(graph: CSRGraph, partition: Partition, resolution: float) -> float:
-    """Unlike a search, this takes any weights and any resolution."""
+    """As NetworkX defines it. Unlike a search, this takes any weights and any resolution."""
     strengths = graph._strengths.out_in
     total = float(strengths[:, 0].sum())
     if abs(total) <= 1e-15 * graph._strengths.total:  # scaling the weights has rounded them

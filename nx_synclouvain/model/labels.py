@@ -1,16 +1,45 @@
 """Users' labels for communities: what counts as one, and how communities inherit them. Private."""
 
-from collections.abc import Collection, Mapping
-from itertools import count
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from itertools import count, repeat
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from ..core.runtime.log import warn
 
-def inherited_names(nodes: list[Any], membership: np.ndarray, like: Any) -> list[Any]:
+Nodes = Sequence[Hashable] | np.ndarray
+
+
+def places_of(members: list[Any], nodes: Nodes) -> np.ndarray:
+    """Each member's place among the nodes, or -1."""
+    index = dict(zip(node_list(nodes), range(len(nodes)), strict=True))
+    return np.fromiter(map(index.get, members, repeat(-1)), np.int64, len(members))
+
+
+def places_by_alias(keys: list[Any], aliases: list[Any], name: str) -> np.ndarray | None:
+    """For nodes 0..n-1 that also have names: the keys' nodes, if more fit by name than by index."""
+    if len(set(aliases)) < len(aliases):
+        return None
+    named, indexed = places_of(keys, aliases), places_of(keys, range(len(aliases)))
+    by_name, by_index = np.count_nonzero(named >= 0), np.count_nonzero(indexed >= 0)
+    if by_name == by_index and (named != indexed).any():
+        key = keys[int((named != indexed).argmax())]
+        warn(
+            f"the keys of {name}, such as {key!r}, could be names or indices, and are read as "
+            "indices. To be plain, pass a list with an entry for each node"
+        )
+    return named if by_name > by_index else None
+
+
+def inherited_names(
+    nodes: list[Any], membership: np.ndarray, like: Any, aliases: list[Any] | None
+) -> list[Any]:
     """A label for each community."""
-    old = _as_mapping(like, nodes)
+    old = _as_mapping(like, nodes, aliases or [])
+    if aliases and (places := places_by_alias(list(old), aliases, "like")) is not None:
+        old = dict(zip(places.tolist(), old.values(), strict=True))
     labels = [label for label in dict.fromkeys(old.values()) if not is_missing(label)]
     code_of = {label: code for code, label in enumerate(labels)}
     if old and nodes and not any(node in old for node in nodes):
@@ -32,7 +61,7 @@ def inherited_names(nodes: list[Any], membership: np.ndarray, like: Any) -> list
     return [names[c] if c in names else next(unused) for c in range(membership.max(initial=-1) + 1)]
 
 
-def _as_mapping(like: Any, nodes: list[Any]) -> Mapping[Any, Any]:
+def _as_mapping(like: Any, nodes: list[Any], aliases: list[Any]) -> Mapping[Any, Any]:
     """From any form that `fixed` takes."""
     if isinstance(like, Mapping):
         return like
@@ -40,7 +69,9 @@ def _as_mapping(like: Any, nodes: list[Any]) -> Mapping[Any, Any]:
         raise TypeError(
             f"like must be a result or a mapping from node to label, not {type(like).__name__}"
         )
-    if hasattr(like, "iloc") and (len(like) != len(nodes) or not set(like.index).isdisjoint(nodes)):
+    if isinstance(like, np.ndarray) and like.ndim == 2 and 1 in like.shape:
+        like = np.asarray(like).ravel()
+    if hasattr(like, "iloc") and (len(like) != len(nodes) or set(like.index) & {*nodes, *aliases}):
         return dict(like.items())
     entries = (
         like.to_pylist()
@@ -67,3 +98,10 @@ def is_missing(value: Any) -> bool:
 
 def is_community(item: Any) -> bool:
     return isinstance(item, Collection) and not isinstance(item, str | bytes)
+
+
+def node_list(nodes: Nodes) -> list[Any]:
+    """Python's own values, except for times, which would become integers."""
+    return list(
+        nodes.tolist() if isinstance(nodes, np.ndarray) and nodes.dtype.kind not in "mM" else nodes
+    )

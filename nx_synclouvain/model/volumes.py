@@ -16,10 +16,19 @@ ROUNDING = 1e-12
 
 
 def loops_of(graph: LocalGraph, strengths: Strengths) -> Floats:
-    """W's diagonal, on the scale of the rows. It is what the strengths have beyond those."""
+    """W's diagonal, on the scale of the rows. Failing that, what the strengths have beyond."""
+    if strengths.loop is not None:
+        return strengths.loop if len(strengths.loop) else np.zeros(graph.n)
     positive, negative = strengths_by_sign(graph).T
     loops = strengths.out_in.sum(axis=1) - positive + negative
     return np.where(np.abs(loops) > ROUNDING * (positive + negative), loops, 0.0)
+
+
+def positive_weight(graph: LocalGraph, strengths: Strengths) -> float:
+    """Summed on its own, since it may be tiny beside the negative weight."""
+    return (
+        float(strengths_by_sign(graph)[:, 0].sum() + loops_of(graph, strengths).clip(0).sum()) / 2
+    )
 
 
 def modelled(
@@ -60,16 +69,15 @@ def modelled(
     return replace(graph, volume=np.c_[p + q, p - q], inner=inner, attracts=True)
 
 
-def at_own_density(graph: LocalGraph, parts: Partition, sizes: Floats | None) -> LocalGraph:
-    """CPM with each part's density as its resolution, at which the part is just not worth keeping.
+def at_own_density(graph: LocalGraph, parts: Partition) -> LocalGraph:
+    """CPM with each part's density as its resolution, at which the part is just worth keeping.
 
-    `graph` must have no edges between parts.
+    `graph` has CPM's volumes at any resolution above 0, and no edges between parts.
     """
-    label, sizes = parts.label, np.ones(graph.n) if sizes is None else sizes / (sizes.max() or 1.0)
-    pairs = np.bincount(label, sizes) ** 2 - np.bincount(label, sizes**2)
+    label, (out, into) = parts.label, graph.volume.T
+    pairs = np.bincount(label, out) * np.bincount(label, into) - np.bincount(label, out * into)
     weight = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0) / 2
-    volume = sizes * np.sqrt(_ratio(weight * JUST_BELOW_ONE, pairs)).take(label)  # a clique stays
-    return replace(graph, volume=np.c_[volume, volume])
+    return graph.at_resolution(_ratio(weight * JUST_BELOW_ONE, pairs).take(label)[:, None])
 
 
 def _ratio(above: float | Floats, below: np.ndarray) -> Floats:

@@ -1,11 +1,28 @@
 """The igraph method. Every import of the package loads this, so heavy imports come late."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
+
+from ..driver.foreign import refuse_unknown
 
 SPELLING = {"objective": "objective_function", "initial": "initial_membership"}  # igraph's
 
 
+def _explaining_keywords(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A call that was `community_leiden`'s is told what takes the place of its arguments."""
+    code = method.__code__
+    known = set(code.co_varnames[: code.co_argcount + code.co_kwonlyargcount])
+
+    @wraps(method)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        refuse_unknown(method.__name__, keywords.keys() - known)
+        return method(*arguments, **keywords)
+
+    return call
+
+
+@_explaining_keywords
 def community_sync_louvain(
     self: Any,
     weights: Any = None,
@@ -17,6 +34,7 @@ def community_sync_louvain(
     initial_membership: Any = None,
     fixed: Any = None,
     max_size: int | None = None,
+    min_size: int | None = None,
     n_communities: int | None = None,
     preset: str = "balanced",
     p: float = 0.8,
@@ -28,27 +46,46 @@ def community_sync_louvain(
 
     `weights` is an edge attribute's name, or one number for each edge. Returns a
     `VertexClustering` whose `modularity` uses these weights and this resolution, or with
-    `return_levels` a list of them, finest first.
+    `return_levels` a list of them, finest first. Its `quality` is the objective's value, on the
+    scale of `community_leiden`'s.
 
     `objective_function` and `initial_membership` are `objective` and `initial` of
     `nx_synclouvain.sync_louvain`, which describes the other options too.
     """
+    from dataclasses import replace
+
     import numpy as np
     from igraph import VertexClustering
 
-    from ..adapters.igraph import edge_values, read_igraph, vertex_values
+    from ..adapters.any_graph import igraph_source
+    from ..adapters.igraph import edge_values, read_igraph
+    from ..core.partition import renumber
     from ..driver.options import check_options
     from ..driver.run import run
+    from ..driver.score import quality_of
 
-    options = check_options(locals(), SPELLING).with_per_node(partial(vertex_values, self))
+    options = check_options(locals(), SPELLING)
+    if any(value is not None for value in (node_weights, initial_membership, fixed)):
+        options = options.with_per_node(igraph_source(self).look_up)
     values = edge_values(self, weights)
-    result = run(read_igraph(self, values, None, options.n_jobs), options)
+    graph = read_igraph(self, values, None, options.n_jobs)
+    result = run(graph, options)
     # igraph computes `.modularity` from these when it is first read.
     if values is not None and not isinstance(weights, str):
         weights = np.array(values, np.float64)
     parameters = {"weights": weights, "resolution": options.resolution}
-    clusterings = [
-        VertexClustering(self, membership.tolist(), modularity_params=parameters)
-        for membership in (result.levels if return_levels else [result.membership])
+    scale = 1.0
+    if options.objective == "cpm":
+        scale = float(graph._strengths.out_in.sum()) * graph._strengths.peak or 1.0
+
+    def clustering(membership: Any, quality: float) -> Any:
+        own = {"quality": quality / scale}
+        return VertexClustering(self, membership.tolist(), params=own, modularity_params=parameters)
+
+    if not return_levels:
+        return clustering(result._membership, result.quality)
+    options = replace(options, resolution=result.resolution or 0.0)
+    return [
+        clustering(level, quality_of(graph, options, renumber(level.astype(np.uint32), len(level))))
+        for level in result.levels
     ]
-    return clusterings if return_levels else clusterings[0]

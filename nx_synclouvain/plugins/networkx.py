@@ -1,7 +1,7 @@
 """The NetworkX backend. The dispatcher loads it to ask `should_run`, so heavy imports come late."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
@@ -11,6 +11,7 @@ import networkx as nx
 
 from _nx_synclouvain import EXTRA_PARAMETERS, NAME
 
+from ..driver.foreign import refuse_unknown
 from .networkx_suite import on_start_tests as on_start_tests
 
 if TYPE_CHECKING:
@@ -134,9 +135,15 @@ def modularity(
 
     with _yielding_to_networkx():
         (graph, _), resolution = read_graph(G, weight, 1), float(resolution)
-    partition = label_nodes(graph, communities := list(communities))
+    listed = None if isinstance(communities, Mapping) else list(communities)
+    if listed is None or not all(isinstance(community, Collection) for community in listed):
+        raise TypeError(
+            "communities must be sets of nodes, not a label for each node; group the nodes first, "
+            "as with networkx.utils.groups(labels).values()"
+        )
+    partition = label_nodes(graph, listed)
     if partition is None:
-        raise nx.community.quality.NotAPartition(G, communities)
+        raise nx.community.quality.NotAPartition(G, listed)
     return modularity_of(graph, partition, resolution)
 
 
@@ -148,8 +155,8 @@ def _search(
     from ..driver.run import run
 
     if unknown := extras.keys() - EXTRA_PARAMETERS.keys():
-        known = ", ".join(EXTRA_PARAMETERS)
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}; the backend adds {known}")
+        function = "leiden_communities" if leiden else "louvain_communities"
+        refuse_unknown(function, unknown, f"the backend adds {', '.join(EXTRA_PARAMETERS)}")
     # A mistake in our own config is no reason to fall back.
     config = nx.config.backends[NAME]
     own = {"preset": config.preset, "n_jobs": config.n_jobs, **extras}

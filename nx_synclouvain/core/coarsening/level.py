@@ -1,5 +1,7 @@
 """One level of the paper's Algorithm 1."""
 
+import numpy as np
+
 from ..graph.active_set import active_set
 from ..graph.interface import Graph
 from ..partition import Partition, renumber
@@ -15,7 +17,7 @@ MAX_ROUNDS = 2000  # at p = 1. The last resort: ordinary graphs settle in tens o
 # By then boundaries creep, each moved by the volume behind it and not by a neighbour: so ask all.
 NEARBY_ROUNDS = 200
 FREE_ROUNDS = 8  # most of a level is settled by then
-BLIND_ROUNDS = 6  # each about halves a crowd that running totals held back
+BLIND_ROUNDS = 6  # each about halves the nodes that running totals held back
 SIGNED_ONE_WAY_ROUNDS = 200  # negative weights void that rule's bound, but it mostly ends by then
 
 
@@ -25,7 +27,7 @@ def find_level(graph: Graph, rounds: int | None, p: float, keys: Keys) -> Partit
     Returns None if no two nodes gain by joining, since then no step has anything to do.
     """
     pointer, link, clear = assign(graph, keys())
-    if not (link.any() or graph.attracts):
+    if not (np.count_nonzero(link) or graph.attracts):
         return None
     if rounds:  # too few to undo a doubtful pointer
         pointer = keep_clear(graph, pointer, link, clear)
@@ -60,7 +62,7 @@ def _unsettled(graph: Graph, forest: Forest, asked: Ids, parted: Flags, switched
 def _rule(graph: Graph, round_: int) -> int:
     """The last rule combines only switches whose gains hold together: quality rises, so rounds end.
 
-    Running totals hold back a crowd that heads for one community, as in a complete graph, because
+    Running totals hold back many nodes that head for one community, as in a complete graph, because
     they count the newcomers' volume but not their edges. The blind rounds let it through.
     """
     if round_ <= FREE_ROUNDS:

@@ -28,7 +28,7 @@ ONE_EACH = 2  # one for each community: gains are exact
 
 
 class Proposals(NamedTuple):
-    """The switches that nodes wish for, in node order."""
+    """The switches that nodes propose, in node order."""
 
     nodes: Ids
     target: Ids  # the community
@@ -122,7 +122,7 @@ def _list_tails(
     first: Ids,
     size: Ids,
 ) -> int:
-    """Keep and count the nodes that have a wish, with their tails' spans. Compacts `proposals`.
+    """Keep and count the nodes that propose a move, with their tails' spans. Compacts `proposals`.
 
     Weighing every tail of a very deep tree is quadratic, so there only some of the long ones stay.
     """

@@ -6,10 +6,10 @@ from ..partition import Partition, total_volume
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Floats, Id, Ids, Pairs
 from ..runtime.kernels import kernel, shared
-from ..runtime.machine import pick
+from ..runtime.machine import pick, prefetch
 from ..runtime.sums import add_exactly, total
 from .interface import Graph
-from .rows import Rows, weight_at
+from .rows import Rows, neighbour_ahead, weight_at
 
 
 def quality(graph: Graph, partition: Partition) -> float:
@@ -50,7 +50,8 @@ def weight_inside(graph: Graph, label: Ids, nodes: Ids) -> Floats:
 @shared
 def _weight_inside(chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, inside: Floats) -> None:
     for k in range(chunk.first, chunk.stop):
-        i, total = nodes[k], 0.0
+        i, weight = nodes[k], 0.0
         for e in range(rows.start[i], rows.stop[i]):
-            total += pick(label[rows.neighbours[e]] == label[i], weight_at(rows, e), 0.0)
-        inside[k] = total
+            prefetch(label, neighbour_ahead(rows, e))
+            weight += pick(label[rows.neighbours[e]] == label[i], weight_at(rows, e), 0.0)
+        inside[k] = weight

@@ -1,6 +1,6 @@
 """Whether a graph shuns triangles, as one of users and items does.
 
-Heat lets dense cores form first. Such a graph has none, and there heat only keeps its hubs apart.
+A high resolution lets dense cores form first. Such a graph has none, and its hubs would stay apart.
 """
 
 import numpy as np

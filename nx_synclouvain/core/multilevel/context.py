@@ -53,6 +53,7 @@ class Config(NamedTuple):
     rounds: int | None = 1  # of Split and Switch in a level; None runs to a steady state
     stable: bool = False  # end with no merge and no single move that gains
     connect: Connect = connected
+    min_size: int = 1
     p: float = 0.8
     threshold: float = THRESHOLD
     weight: float = 1.0  # of all edges; gains are measured against it

@@ -1,7 +1,7 @@
 """Exactly so many communities: search the resolution, and close the last gap by merges."""
 
 import math
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,13 +9,14 @@ from ..graph.local import LocalGraph
 from ..graph.quality import weight_inside
 from ..limits import FIXED_GROUP
 from ..partition import Partition, lift, singletons
-from ..refinement.connectivity import connected
+from ..refinement.connectivity import components
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import merged_down
-from ..runtime.dtypes import Flags, Id
+from ..runtime.dtypes import Flags
 from .context import Candidate, Context
 from .hierarchy import v_cycle
-from .warm_start import best_partition
+from .min_size import MinSize, sizes_of
+from .warm_start import best_partition, start_or_fresh
 
 MOST_PROBES = 24
 LONGEST_STEP = 16  # as a factor on the resolution
@@ -37,13 +38,16 @@ class Count:
     a node alone, and a few of those must not use up the count: that is `sparing`.
     """
 
-    def __init__(self, graph: LocalGraph, count: int, sparing: bool) -> None:
-        self.graph, self.count, self.sparing = graph, count, sparing
-        along_any_edge = replace(graph, attracts=True)
-        self._components = connected(along_any_edge, Partition(np.zeros(graph.n, Id), 1))
+    def __init__(self, graph: LocalGraph, count: int, sparing: bool, min_size: int = 1) -> None:
+        """Components of fewer than `min_size` nodes come on top of `count`."""
+        self.graph, self.sparing, self.min_size = graph, sparing, min_size
+        self._components = components(graph)
+        # A community for each component, or for each group of fixed nodes in it.
         fixed = graph.limits.totals(*self._components) // FIXED_GROUP
-        # One for each component, or for each group of fixed nodes in it.
-        self.fewest = int(fixed.clip(1).sum()) if len(fixed) else self._components.k
+        needed = fixed.clip(1) if len(fixed) else np.ones(self._components.k, np.int64)
+        self.component_sizes = sizes_of(graph, self._components)
+        self.exempt = int(needed[self.component_sizes < min_size].sum())
+        self.count, self.fewest = count + self.exempt, int(needed.sum())
 
     def search(
         self, context: Context, start: Partition | None, least_factor: float
@@ -52,24 +56,26 @@ class Count:
 
         Under a size limit the merges may get stuck above the count.
         """
-        factor, enough = self._probe(context, start)
+        factor, enough = self._probe(context)
         factor, config = max(factor, least_factor), context.config
         # A higher resolution keeps a large count from going to splinters. A small one needs none.
-        graph = (
-            self.graph if least_factor and self.count <= SMALL else self.graph.at_resolution(factor)
-        )
+        small = least_factor and self.count <= SMALL
+        graph = self.graph if small else self.graph.at_resolution(factor)
         if graph.n <= GREEDY_NODES:
             enough.append(singletons(graph.n))
         keeping = Context(config._replace(down=config.down._replace(may_leave=False)), context.seed)
-        found = [self._improved(graph, partition, keeping) for partition in enough]
-        return factor, max(found, key=self._rank).partition
+        improve = partial(self._improved, graph)
+        best = max((improve(partition, keeping) for partition in enough), key=self._rank)
+        if start is None:
+            return factor, best.partition
+        return factor, start_or_fresh(start, best, improve, self._rank, keeping)
 
-    def _probe(self, context: Context, start: Partition | None) -> tuple[float, list[Partition]]:
+    def _probe(self, context: Context) -> tuple[float, list[Partition]]:
         """The last factor that gave enough communities, and the first and last such partitions."""
         factor, enough = 1.0, []
         low = high = (0.0, 0.0)  # the nearest probes on either side
         for _ in range(MOST_PROBES):
-            found = best_partition(self.graph.at_resolution(factor), context, start)
+            found = best_partition(self.graph.at_resolution(factor), context)
             spare = self._counted(found) - self.fewest + 1
             probe = factor, math.log(spare / (self.count - self.fewest + 1)) if spare > 0 else -1.0
             if probe[1] >= 0:
@@ -99,10 +105,18 @@ class Count:
                 best = max(best, merged(config.connect(graph, moved)), key=self._rank)
             if not best.beats(before, config.down.tolerance):
                 break
-        return best
+        if self.min_size == 1:
+            return best
+        return MinSize(graph, self.min_size, self.count).enforce(best.partition, context)
 
-    def _rank(self, found: Candidate) -> tuple[int, int, float]:
-        return -abs(found.partition.k - self.count), self._counted(found.partition), found.quality
+    def _rank(self, found: Candidate) -> tuple[int, bool, int, float]:
+        large = self.min_size == 1 or MinSize(self.graph, self.min_size).holds(found.partition)
+        return (
+            -abs(found.partition.k - self.count),
+            large,
+            self._counted(found.partition),
+            found.quality,
+        )
 
     def _counted(self, partition: Partition) -> int:
         """Each component counts once at least."""
@@ -112,15 +126,16 @@ class Count:
         return int(np.bincount(component, ~negligible, components).clip(1).sum())
 
     def _negligible(self, partition: Partition) -> Flags:
-        """By community: those with next to no weight inside, as long as they hold few nodes."""
-        graph, (label, k), none = self.graph, partition, np.zeros(partition.k, np.bool_)
-        if not self.sparing:
-            return none
-        inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0)
-        light = inside < NEGLIGIBLE * inside.sum() / self.count
+        """By community: those with too few nodes or next to no weight, if they hold few nodes."""
+        graph, (label, k), sizes = self.graph, partition, sizes_of(self.graph, partition)
+        light = sizes < self.min_size
+        if self.sparing:
+            inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0)
+            light |= inside < NEGLIGIBLE * inside.sum() / self.count
         if len(graph.limits.load):
             light &= graph.limits.totals(label, k) < FIXED_GROUP
-        return light if np.count_nonzero(light.take(label)) < FEW * graph.n else none
+        exempt = self.component_sizes.take(lift(self._components, partition).label) < self.min_size
+        return light & (exempt | (sizes[light & ~exempt].sum() < FEW * sizes.sum()))
 
 
 def _next_factor(low: Probe, high: Probe) -> float:

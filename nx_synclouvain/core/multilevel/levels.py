@@ -6,11 +6,12 @@ from functools import partial
 
 from ..graph.interface import Graph
 from ..graph.quality import quality, quality_alone
-from ..partition import Partition, project, singletons
+from ..partition import Partition, lift, project, singletons
 from ..refinement.connectivity import connected
 from ..refinement.stability import node_optimal
 from .context import THRESHOLD, Context
 from .hierarchy import coarsen
+from .min_size import sizes_of
 
 # Each level goes on until no node would move, so fewer sweeps would only leave more for that.
 SWEEPS, TOLERANCE = 32, 1e-3
@@ -51,9 +52,17 @@ def levels_within(
         partition = project(level.pieces, partition)
         if level.quality >= ceiling or partition.k == final.k:
             break
-        if level.quality >= floor:
+        if level.quality >= floor and not _has_small_part(graph, partition, final, config.min_size):
             levels.append(partition)
             gain, before = level.quality - before, level.quality
             if config.threshold > THRESHOLD and gain <= config.threshold * config.weight:
                 return levels
     return [*levels, final]
+
+
+def _has_small_part(graph: Graph, level: Partition, final: Partition, min_size: int) -> bool:
+    """Whether it has a community below `min_size` that is not one of `final` too."""
+    if min_size == 1:
+        return False
+    whole = sizes_of(graph, final).take(lift(final, level).label)
+    return bool((sizes_of(graph, level) < whole.clip(max=min_size)).any())

@@ -104,7 +104,10 @@ def split_mutation(best: Candidate, context: Context) -> Candidate | None:
     expects, so even random pieces of it gain by merging. All of it then ends as one community,
     which a V-cycle only puts together again. Under a null model of its own, it falls apart.
     """
-    if not (large := _large(best, LARGE if _is_faint(best, context) else GIANT)).any():
+    if best.graph.n < FEWEST_TO_SPLIT:
+        return None
+    large = _large(best, LARGE if _is_faint(best, context) else GIANT)
+    if not np.count_nonzero(large):
         return None
     chosen = large.take(best.partition.label)
     own, quiet = (
@@ -127,4 +130,4 @@ def _large(found: Candidate, share: float) -> Flags:
     graph, (label, k) = found.graph, found.partition
     out, into = total_volume(graph.volume, label, k).T
     large = out * into > share * abs(found.quality - quality_alone(graph))
-    return large & (np.bincount(label) >= FEWEST_TO_SPLIT) if large.any() else large
+    return large & (np.bincount(label) >= FEWEST_TO_SPLIT) if np.count_nonzero(large) else large

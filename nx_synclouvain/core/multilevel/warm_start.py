@@ -1,7 +1,11 @@
 """A search from a given partition. It keeps what is about as good as a fresh search finds."""
 
+from collections.abc import Callable
+from typing import Any
+
 from ..graph.interface import Graph
 from ..partition import Partition, lift, overlay, project, renumber, same
+from ..refinement.connectivity import components
 from .context import Candidate, Context
 from .hierarchy import coarsen
 from .scheme import candidate, combine, finish, search
@@ -36,6 +40,28 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
         if found.quality - best.quality <= config.rounding:
             return config.connect(graph, best.partition)
         best, stable = Candidate(graph, renumber(*found.partition)), not graph.attracts
+
+
+def start_or_fresh(
+    start: Partition,
+    fresh: Candidate,
+    improve: Callable[[Partition, Context], Candidate],
+    rank: Callable[[Candidate], tuple[Any, ...]],
+    context: Context,
+) -> Partition:
+    """The same rule under a count or a least size, which only `improve` knows how to keep.
+
+    A rank tells first how well the constraint is met, and last the quality.
+    """
+    if same(start, fresh.partition):
+        return fresh.partition
+    best = Candidate(fresh.graph, components(fresh.graph, start))
+    while rank(found := improve(best.partition, Context(context.config, context.seed))) > rank(
+        best
+    ):
+        best = Candidate(found.graph, renumber(*found.partition))
+    worse = rank(best)[:-1] < rank(fresh)[:-1] or fresh.beats(best, CLEARLY)
+    return (fresh if worse else best).partition
 
 
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:

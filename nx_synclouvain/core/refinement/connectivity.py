@@ -1,5 +1,7 @@
 """Take communities apart into their connected components."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..graph.interface import Graph
@@ -28,6 +30,12 @@ def connected(graph: Graph, partition: Partition) -> Partition:
         join(graph.threads, piece, nodes, partner)
         nodes = partner[: _keep_open(partition.label, first, piece, nodes, partner)]
     return as_partition(piece)
+
+
+def components(graph: Graph, partition: Partition | None = None) -> Partition:
+    """Along edges of either sign: of each community, or by default of the whole graph."""
+    within = partition or Partition(np.zeros(graph.n, Id), 1)
+    return connected(replace(graph, attracts=True), within)
 
 
 @kernel

@@ -5,9 +5,9 @@ import numpy as np
 from ..graph.links import Links, links_between, links_of
 from ..graph.local import LocalGraph
 from ..graph.union_find import as_partition, name_of
-from ..limits import Limits, allowed
+from ..limits import FIXED_GROUP, Limits, allowed
 from ..partition import Partition, project, total_volume
-from ..runtime.dtypes import Flags, Floats, Id, Ids, Loads, every
+from ..runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Loads, every
 from ..runtime.kernels import kernel
 
 # Of the merges that are left, one in so many is made before the others are priced again.
@@ -33,10 +33,15 @@ def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flag
     return partition
 
 
-def joined_in_order(a: np.ndarray, b: np.ndarray, most: int, limits: Limits, n: int) -> Partition:
-    """Join the ends of one link after another where the limits allow it, `most` times at most."""
+def joined_in_order(
+    a: np.ndarray, b: np.ndarray, most: int, limits: Limits, n: int, least: int = MAX_NODES
+) -> Partition:
+    """Join the ends of one link after another where the limits allow it, `most` times at most.
+
+    One of the two must still have fewer nodes than `least`.
+    """
     piece = every(n)
-    _join_in_order(a.astype(Id), b.astype(Id), most, limits, limits.load.copy(), piece)
+    _join_in_order(a.astype(Id), b.astype(Id), most, least, limits, limits.load.copy(), piece)
     return as_partition(piece)
 
 
@@ -52,9 +57,13 @@ def merge_losses(graph: LocalGraph, partition: Partition, links: Links) -> Float
 
 
 @kernel
-def _join_in_order(a: Ids, b: Ids, most: int, limits: Limits, load: Loads, piece: Ids) -> None:
+def _join_in_order(
+    a: Ids, b: Ids, most: int, least: int, limits: Limits, load: Loads, piece: Ids
+) -> None:
     for k in range(len(a)):
         one, other = name_of(piece, a[k]), name_of(piece, b[k])
+        if len(load) and min(load[one] % FIXED_GROUP, load[other] % FIXED_GROUP) >= least:
+            continue
         if most and one != other and (not len(load) or allowed(limits, load[one] + load[other])):
             piece[max(one, other)] = piece[a[k]] = piece[b[k]] = min(one, other)
             if len(load):

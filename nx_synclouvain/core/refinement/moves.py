@@ -6,6 +6,7 @@ import numpy as np
 
 from ..graph.interface import Graph
 from ..graph.proposals import ALONE, Communities, has_room
+from ..limits import FIXED_GROUP
 from ..objective import move_gain, transfer, volume_of
 from ..partition import Partition, renumber, total_volume
 from ..runtime.dtypes import Id, Index
@@ -44,10 +45,13 @@ def move(state: Communities, i: Index, target: Id, left: float, joined: float) -
     gain = move_gain(state.totals, own, source, target, left, joined)
     if gain <= 0 or not has_room(state, i, target):
         return 0.0
-    transfer(state.totals, own, source, target)
     if len(state.loads):
+        before, least = state.loads[source] % FIXED_GROUP, state.limits.min_size
+        if 0 < before - state.limits.load[i] % FIXED_GROUP < least <= before:
+            return 0.0
         state.loads[source] -= state.limits.load[i]
         state.loads[target] += state.limits.load[i]
+    transfer(state.totals, own, source, target)
     state.label[i] = target
     if alone:
         state.k[0] += 1

@@ -10,7 +10,7 @@ from ..graph.rows import Rows, look_ahead
 from ..partition import Partition, group
 from ..runtime.chance import draw_below
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Index
+from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Index, Offset, Offsets
 from ..runtime.kernels import inline, shared
 from .moves import move
 
@@ -22,6 +22,7 @@ class Queues(NamedTuple):
     bounds: Ids
     filled: int  # each group starts with at most this many nodes waiting
     queued: Flags  # by node
+    reached: Offsets  # by group: how many have entered its queue
 
 
 class Ring(NamedTuple):
@@ -33,13 +34,24 @@ class Ring(NamedTuple):
 
 
 def move_sequentially(
-    graph: LocalGraph, state: Communities, nodes: Ids, sweeps: int, enough: float, key: int
-) -> None:
-    """Sweep over `nodes` and then the active set, until a sweep gains no more than `enough`."""
-    slots = np.empty(graph.n, Id)
-    slots[: len(nodes)] = nodes
-    queues = Queues(slots, np.array([0, graph.n], Id), len(nodes), np.zeros(graph.n, np.bool_))
+    graph: LocalGraph,
+    state: Communities,
+    nodes: Ids,
+    sweeps: int,
+    enough: float,
+    key: int,
+    room: tuple[Ids, Flags] | None = None,
+) -> Ids | None:
+    """Sweep over `nodes` and then the active set, until a sweep gains no more than `enough`.
+
+    Returns all that were ever active, with repeats, or None if those are too many to list. A
+    caller may bring `room`, two arrays by node, to spare making them. Only those stay flagged.
+    """
+    slots, queued = room or (np.empty(graph.n, Id), np.zeros(graph.n, np.bool_))
+    slots[: len(nodes)], reached = nodes, np.zeros(1, Offset)
+    queues = Queues(slots, np.array([0, graph.n], Id), len(nodes), queued, reached)
     graph.spread(_sweep_sequentially, 1, (state, queues, sweeps, enough, key))
+    return slots[: reached[0]] if reached[0] < graph.n else None
 
 
 def move_within(
@@ -47,7 +59,9 @@ def move_within(
 ) -> None:
     """Sweep each group on its own. `inside` has no edges between them, so threads share them."""
     slots, bounds = group(groups)
-    queues = Queues(slots, bounds, inside.n, np.zeros(inside.n, np.bool_))
+    queues = Queues(
+        slots, bounds, inside.n, np.zeros(inside.n, np.bool_), np.empty(groups.k, Offset)
+    )
     inside.spread(_sweep_sequentially, groups.k, (state, queues, sweeps, 0.0, key), bounds[1:])
 
 
@@ -62,9 +76,9 @@ def _sweep_sequentially(
     key: int,
 ) -> None:
     for g in range(chunk.first, chunk.stop):
-        ring = _shuffled(queues, g, key + g)
+        ring, visits = _shuffled(queues, g, key + g), 0
         for _sweep in range(sweeps):
-            gained = 0.0
+            gained, visits = 0.0, visits + ring.waiting
             for _visit in range(ring.waiting):
                 ahead = ring.slots[: ring.head + ring.waiting]
                 look_ahead(rows, ahead, ring.head)
@@ -76,6 +90,7 @@ def _sweep_sequentially(
                     ring = _push_neighbours_outside(ring, queues.queued, rows, state.label, i)
             if gained <= enough:
                 break
+        queues.reached[g] = visits + ring.waiting
 
 
 @inline

@@ -10,7 +10,6 @@ from ..graph.interface import Graph
 from ..objective import TOLERANCE
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
-from ..runtime.dtypes import Floats
 from .local_moving import move_nodes
 from .moves import Effort
 
@@ -44,7 +43,7 @@ def stabilise(
         partition = node_optimal(graph, partition, effort, keys, connect)
         coarse = graph.contract(partition)
         if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
-            coarse = coarse.at_resolution(_factors_for_ties(partition))
+            coarse = _with_ties_as_gains(coarse, partition)
         merged = move_nodes(coarse, singletons(partition.k), effort, keys)
         if merged.k == partition.k:
             return partition
@@ -52,12 +51,14 @@ def stabilise(
     return connect(graph, partition)
 
 
-def _factors_for_ties(partition: Partition) -> Floats:
-    """By community. Under these, a lone node joins a neighbour where that neither gains nor loses.
+def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
+    """Here a lone node joins a neighbour where that neither gains nor loses.
 
     Such ties abound under CPM with whole weights, and taking them opens moves that do gain.
     """
-    return np.where(np.bincount(partition.label) == 1, JUST_BELOW_ONE, 1.0)[:, None]
+    if not np.count_nonzero(lone := np.bincount(partition.label) == 1):
+        return coarse
+    return coarse.at_resolution(np.where(lone, JUST_BELOW_ONE, 1.0)[:, None])
 
 
 def _turns(graph: Graph) -> range:

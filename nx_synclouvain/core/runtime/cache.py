@@ -14,7 +14,7 @@ from .object_file import CORE, SHIPPED, ObjectFile, UnfitError
 
 def stored_or_compiled(check_bounds: bool) -> ObjectFile:
     wanted, complaint = fingerprint(check_bounds), None
-    cached = [folder / f"kernels-{wanted[:16]}.bin" for folder in _folders()]
+    cached = [folder / f"kernels-{wanted}.bin" for folder in _folders()]
     for path in cached if check_bounds else [SHIPPED, *cached]:
         try:
             found = ObjectFile.from_bytes(path.read_bytes())

@@ -33,6 +33,12 @@ def where(flags: Flags) -> Ids:
     return flags.nonzero()[0].astype(Id)
 
 
+def distinct(*arrays: np.ndarray) -> np.ndarray:
+    """Their values in rising order. On integers, `np.unique` takes several times as long."""
+    values = np.sort(np.concatenate(arrays))
+    return values[np.concatenate([values[:1] == values[:1], values[1:] != values[:-1]])]
+
+
 def for_kernels(array: np.ndarray) -> np.ndarray:
     """An array that kernels only read, in the form that they were compiled for.
 

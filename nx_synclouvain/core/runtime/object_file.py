@@ -1,9 +1,8 @@
 """The compiled kernels as a file: a checksum, a line that describes them, and the machine code."""
 
-import hashlib
 import os
-import platform
 import sys
+import zlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,13 +40,25 @@ class ObjectFile(NamedTuple):
 
 def this_target() -> str:
     """The code runs on every CPU of its architecture, but reads the head of Python's objects."""
-    machine = platform.machine() if sys.platform == "win32" else os.uname().machine
+    if sys.platform == "win32":
+        from sysconfig import get_platform
+
+        machine = get_platform()
+    else:
+        machine = os.uname().machine
     return f"{sys.platform}-{machine.lower()}-{object.__basicsize__}"
 
 
 def digest_of_sources() -> str:
-    return digest(b"".join(path.read_bytes() for path in sorted(CORE.rglob("*.py"))))
+    sources = []
+    for folder, below, names in os.walk(CORE):
+        below[:] = sorted(set(below) - {"__pycache__"})
+        for name in sorted(name for name in names if name.endswith(".py")):
+            with open(os.path.join(folder, name), "rb", buffering=0) as file:
+                sources.append(file.read())
+    return digest(b"".join(sources))
 
 
 def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    """Against accidents. Importing hashlib would take longer than all the rest of the check."""
+    return f"{zlib.crc32(content):08x}{zlib.adler32(content):08x}"

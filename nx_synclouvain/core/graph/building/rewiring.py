@@ -1,0 +1,93 @@
+"""Random graphs with given degrees: edges swap their ends, and stay without loops and repeats."""
+
+import numpy as np
+
+from ...runtime.chance import Keys, draw, draw_below
+from ...runtime.dtypes import Ids, Index, Offset, Offsets
+from ...runtime.kernels import inline, kernel
+from ...runtime.machine import prefetch
+
+# A sweep offers every edge one swap, which in a sparse graph nearly always succeeds, and is then
+# a whole shuffle. Small graphs are often dense, and can afford more.
+MOST_SWEEPS, FEW_SWAPS = 4, 20_000
+AHEAD = 8  # swaps whose slots are being loaded
+
+
+def rewire(source: Ids, target: Ids, directed: bool, keys: Keys) -> None:
+    """Changes the edges in place. Each node keeps its degree, or its two if they are directed."""
+    if (count := len(source)) < 2:
+        return
+    table, swaps = np.zeros(1 << (2 * count).bit_length(), Offset), 0
+    _enter_all(source, target, directed, table)
+    for _ in range(MOST_SWEEPS + FEW_SWAPS // count):
+        swaps += _sweep(source, target, directed, keys(), table)
+        if swaps >= 0.8 * count + min(10 * count, FEW_SWAPS):
+            break
+
+
+@kernel
+def _enter_all(source: Ids, target: Ids, directed: bool, table: Offsets) -> None:
+    for e in range(len(source)):
+        soon = min(e + 2 * AHEAD, len(source) - 1)
+        prefetch(table, _home(table, _code(source[soon], target[soon], directed)))
+        code = _code(source[e], target[e], directed)
+        table[_slot(table, code)] = code
+
+
+@kernel
+def _sweep(source: Ids, target: Ids, directed: bool, key: int, table: Offsets) -> int:
+    """Turn a→b and c→d into a→d and c→b. `table` is a hash set of the edges."""
+    count, swaps = len(source), 0
+    for e in range(count):
+        if not directed and draw(key + 1, e) & Offset(1):
+            source[e], target[e] = target[e], source[e]
+    for e in range(count):
+        prefetch(source, draw_below(key, e + 2 * AHEAD, count))
+        prefetch(target, draw_below(key, e + 2 * AHEAD, count))
+        for near in (min(e + AHEAD, count - 1), np.int64(draw_below(key, e + AHEAD, count))):
+            for far in (min(e + AHEAD, count - 1), np.int64(draw_below(key, e + AHEAD, count))):
+                prefetch(table, _home(table, _code(source[near], target[far], directed)))
+        other = draw_below(key, e, count)
+        a, b, c, d = source[e], target[e], source[other], target[other]
+        first, second = _code(a, d, directed), _code(c, b, directed)
+        if a == d or c == b or table[_slot(table, first)] or table[_slot(table, second)]:
+            continue
+        _remove(table, _code(a, b, directed))
+        _remove(table, _code(c, d, directed))
+        table[_slot(table, first)] = first
+        table[_slot(table, second)] = second
+        target[e], target[other], swaps = d, b, swaps + 1
+    return swaps
+
+
+@inline
+def _code(i: Index, j: Index, directed: bool) -> Offset:
+    """Never 0, since no edge is a loop."""
+    first, second = (i, j) if directed else (min(i, j), max(i, j))
+    return Offset(first) << Offset(32) | Offset(second)
+
+
+@inline
+def _home(table: Offsets, code: Offset) -> Offset:
+    return draw(0, code) & Offset(len(table) - 1)
+
+
+@inline
+def _slot(table: Offsets, code: Offset) -> Offset:
+    """Where the code is, or else the empty slot where it belongs."""
+    slot = _home(table, code)
+    while table[slot] and table[slot] != code:
+        slot = (slot + Offset(1)) & Offset(len(table) - 1)
+    return slot
+
+
+@inline
+def _remove(table: Offsets, code: Offset) -> None:
+    """Later codes move back into the gap, so that a search for them does not end there."""
+    mask, gap = Offset(len(table) - 1), _slot(table, code)
+    slot = (gap + Offset(1)) & mask
+    while table[slot]:
+        if (slot - _home(table, table[slot])) & mask >= (slot - gap) & mask:
+            table[gap], gap = table[slot], slot
+        slot = (slot + Offset(1)) & mask
+    table[gap] = 0

@@ -1,0 +1,166 @@
+"""At least so many nodes in every community: merge or grow the small ones, and move nodes again."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..graph.interface import Graph
+from ..graph.links import Links, links_between, links_of
+from ..graph.local import LocalGraph
+from ..graph.quality import weight_inside
+from ..limits import FIXED_GROUP, Limits, within
+from ..partition import Partition, lift, project, renumber, total_volume
+from ..refinement.connectivity import components
+from ..refinement.local_moving import move_nodes
+from ..refinement.merging import community_links, joined_in_order, merge_losses, merged_down
+from ..runtime.dtypes import Flags, Loads
+from ..runtime.lazy import lazy
+from .context import Candidate, Context
+from .hierarchy import v_cycle
+from .warm_start import best_partition, start_or_fresh
+
+BUDGET = 2_000_000  # in entries, of which a further attempt counts as reading the graph's 20 times
+MOST_ATTEMPTS = 6
+MOST_ROUNDS = 300  # of merging and growing; only a tight limit or count takes more than a few
+
+
+class MinSize:
+    """A component that is smaller is exempt, and becomes one community."""
+
+    def __init__(self, graph: LocalGraph, size: int, count: int | None = None) -> None:
+        load = graph.limits.load if len(graph.limits.load) else np.ones(graph.n, np.int64)
+        self.graph = replace(graph, limits=Limits(load, graph.limits.max_size, size))
+        self.size, self.count, self._plain = size, count, graph
+        self._links: Links | None = None
+
+    def search(self, context: Context, start: Partition | None) -> Partition:
+        found = self.enforce(best_partition(self._plain, context), context)
+        if start is None:
+            return found.partition
+        return start_or_fresh(start, found, self._improved, self._rank, context)
+
+    def _improved(self, partition: Partition, context: Context) -> Candidate:
+        return self._moved(self._repaired(partition, context, 0), context, thorough=False)
+
+    def enforce(self, partition: Partition, context: Context) -> Candidate:
+        """The best of a few attempts. Under a limit or a count, all of them may fail."""
+        if not self._small(partition).any():
+            return Candidate(self.graph, partition)
+        further = min(BUDGET // (20 * self.graph.work(self.graph.n)), MOST_ATTEMPTS)
+        attempts = (self._repaired(partition, context, number) for number in range(1 + further))
+        return max((self._moved(found, context, further > 0) for found in attempts), key=self._rank)
+
+    def holds(self, partition: Partition) -> bool:
+        return not self._too_small(partition).any()
+
+    def _repaired(self, partition: Partition, context: Context, attempt: int) -> Candidate:
+        """Later attempts let the small communities grow first, which may spare merging them."""
+        graph, chance = self.graph, np.random.default_rng(context.keys())
+        for turn in range(MOST_ROUNDS):
+            if turn >= attempt:
+                partition = self._merged(partition)
+            if self.holds(partition) and turn >= attempt:
+                break
+            noise = (attempt > 1) * 0.2 + turn / 20
+            partition = context.config.connect(graph, self._grown(partition, chance, noise))
+        return Candidate(graph, partition)
+
+    def _moved(self, best: Candidate, context: Context, thorough: bool) -> Candidate:
+        """Local moving leaves no community too small, but may cut a small part off one."""
+        config = context.config
+        keeping = Context(
+            config._replace(down=config.down._replace(may_leave=False)), context.keys()
+        )
+        moved = v_cycle(self.graph, best.partition, keeping) if thorough else best.partition
+        effort = keeping.config.down._replace(converge=thorough)
+        moved = move_nodes(self.graph, moved, effort, keeping.keys)
+        found = Candidate(self.graph, renumber(*self._merged(config.connect(self.graph, moved))))
+        return max(best, found, key=self._rank)
+
+    def _merged(self, partition: Partition) -> Partition:
+        """Each small community joins the neighbour where that loses least, as limits allow."""
+        graph, small = self.graph, self._small(partition)
+        if self.count is not None:
+            return merged_down(graph, partition, self.count, small)
+        links = community_links(graph, partition) if small.any() else None
+        while links is not None:
+            limits, loss = (
+                graph.limits.contracted(*partition),
+                merge_losses(graph, partition, links),
+            )
+            fits = within(limits, limits.load[links.a] + limits.load[links.b])
+            order = np.flatnonzero(fits & (small[links.a] | small[links.b]))
+            order = order[loss[order].argsort(kind="stable")]
+            # Each takes only its own best choice, and the others are priced again afterwards.
+            ends = np.c_[links.a[order], links.b[order]].ravel()
+            chooser, first = np.unique(ends, return_index=True)
+            order = order[np.unique(first[small[chooser]] // 2)]
+            a, b = links.a[order], links.b[order]
+            merged = joined_in_order(a, b, len(order), limits, partition.k, self.size)
+            if merged.k == partition.k:
+                break
+            partition, links = project(merged, partition), links_between(links, merged)
+            small = self._small(partition)
+        return partition
+
+    def _grown(self, partition: Partition, chance: np.random.Generator, noise: float) -> Partition:
+        """Each small community takes the nodes next to it that lose least by moving.
+
+        A donor may become small in turn, which passes the lack on until it meets a surplus.
+        """
+        graph, (label, k), load = self.graph, partition, self.graph.limits.load
+        links = self._links = self._links or links_of(graph)
+        nodes = np.concatenate([links.a, links.b])
+        targets: np.ndarray = label.take(np.concatenate([links.b, links.a]))
+        wanted = self._too_small(partition).take(targets) & (label.take(nodes) != targets)
+        codes: np.ndarray = nodes[wanted].astype(np.int64) * k + targets[wanted]
+        pairs, place = np.unique(codes, return_inverse=True)
+        (nodes, targets), totals = np.divmod(pairs, k), total_volume(graph.volume, label, k)
+        own, sources = graph.volume[nodes], label.take(nodes)
+        loss = (own[:, ::-1] * (totals[targets] - totals[sources] + own)).sum(axis=1)
+        loss += weight_inside(graph, label, graph.nodes).take(nodes)
+        loss -= np.bincount(place, np.r_[links.weight, links.weight][wanted], len(pairs))
+        loss += noise * np.abs(loss).mean() * chance.normal(size=len(loss)) if len(loss) else 0
+        loads, moved = graph.limits.totals(label, k), label.copy()
+        spare = (loads % FIXED_GROUP - self.size).take(sources) >= load.take(nodes) % FIXED_GROUP
+        for first in np.lexsort((loss, ~spare)).tolist():
+            i, source, target = nodes[first], sources[first], targets[first]
+            left, has = (loads[source] - load[i]) % FIXED_GROUP, loads[target] % FIXED_GROUP
+            may_give = left >= self.size or (left > 0 and chance.random() < min(noise, 0.5))
+            takes = has < self.size and within(graph.limits, loads[target] + load[i])
+            if moved[i] == source and may_give and takes:
+                moved[i] = target
+                loads[source] -= load[i]
+                loads[target] += load[i]
+        return Partition(moved, k)
+
+    def _rank(self, found: Candidate) -> tuple[bool, float]:
+        return self.holds(found.partition) and self.count in (
+            None,
+            found.partition.k,
+        ), found.quality
+
+    def _small(self, partition: Partition) -> Flags:
+        return sizes_of(self.graph, partition) < self.size
+
+    def _too_small(self, partition: Partition) -> Flags:
+        """By community: small, and not for its component's being so."""
+        if not (small := self._small(partition)).any():
+            return small
+        return small & ~self.exempt.take(lift(self.components, partition).label)
+
+    @lazy
+    def components(self) -> Partition:
+        return components(self.graph)
+
+    @lazy
+    def exempt(self) -> Flags:
+        """By component."""
+        return self._small(self.components)
+
+
+def sizes_of(graph: Graph, partition: Partition) -> Loads:
+    """In the user's nodes, of which one of the graph's may hold several."""
+    if not len(graph.limits.load):
+        return np.bincount(partition.label, minlength=partition.k)
+    return graph.limits.totals(*partition) % FIXED_GROUP

@@ -1,0 +1,24 @@
+"""What takes the place of other packages' options. Every import loads this, so it is light."""
+
+from collections.abc import Iterable
+
+REPLACED = {
+    "n_iterations": "the search iterates for as long as that pays; for more, pass preset='strong'",
+    "beta": "the refinement has no such setting; choose the effort with preset",
+    "flavor": "there is only one; choose the effort with preset",
+    "resolution_parameter": "pass resolution",
+    "random_state": "pass seed",
+    "partition_type": "pass objective",
+    "max_comm_size": "pass max_size",
+    "is_membership_fixed": "pass fixed, with a label for each fixed node and None for the others",
+    "node_in_weights": "pass node_weights, which count in both directions",
+}
+
+
+def refuse_unknown(function: str, unknown: Iterable[str], otherwise: str = "") -> None:
+    for name in sorted(unknown, key=lambda name: (name not in REPLACED, name)):
+        advice = REPLACED.get(name, otherwise)
+        raise TypeError(
+            f"{function}() got an unexpected keyword argument {name!r}"
+            + f"; {advice}" * bool(advice)
+        )
