@@ -24,6 +24,7 @@ if _TYPE_CHECKING:
     from .api import sync_louvain
     from .dynamic.tracker import Tracker
     from .graph import CSRGraph
+    from .layers.search import multilayer
     from .result import Result
 
 __version__ = "0.1.0"
@@ -39,6 +40,7 @@ __all__ = [
     "from_igraph",
     "from_networkx",
     "from_scipy",
+    "multilayer",
     "plot",
     "resolution_profile",
     "significance",
@@ -61,6 +63,7 @@ _HOMES = {
     "from_igraph": "adapters.igraph",
     "from_networkx": "adapters.networkx",
     "from_scipy": "adapters.matrices",
+    "multilayer": "layers.search",
     "plot": "analysis.plot",
     "resolution_profile": "analysis.profile",
     "subdivide": "analysis.subdivision",

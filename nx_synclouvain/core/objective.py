@@ -2,7 +2,7 @@
 
 Putting i and j together gains A[i, j] - (out[i]·in[j] + in[i]·out[j]). A node's `volume` is its
 pair (out, in): strengths times √(γ/m) for modularity, or its size times √γ for CPM. The volume of a
-set is the sum over its nodes, so a contracted graph has the same form.
+set is the sum over its nodes, so a contracted graph has the same form. See also layered.py.
 """
 
 from .runtime.dtypes import Index, Pairs
@@ -63,6 +63,11 @@ def move_gain(
     """
     credit = joined + expected(volume, minus(volume_of(totals, source), volume))
     debit = left + expected(volume, volume_of(totals, target))
+    return net_gain(credit, debit, volume)
+
+
+@inline
+def net_gain(credit: float, debit: float, volume: Volume) -> float:
     return credit - debit if exceeds(credit, debit + drift(volume)) else 0.0
 
 

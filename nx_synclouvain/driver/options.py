@@ -39,19 +39,19 @@ def _one_of(names: Collection[str], value: Any) -> str:
 
 
 def _resolution(value: Any) -> float:
-    if not 0 <= _number(value) < math.inf:
+    if not 0 <= as_number(value) < math.inf:
         raise _Refused("must be a finite number, 0 or more")
     return float(value)
 
 
 def _probability(value: Any) -> float:
-    if not 0 < _number(value) <= 1:
+    if not 0 < as_number(value) <= 1:
         raise _Refused("must be a probability in (0, 1]")
     return float(value)
 
 
 def _any_number(value: Any) -> float:
-    if math.isnan(_number(value)):
+    if math.isnan(as_number(value)):
         raise _Refused("must be a number")
     return float(value)
 
@@ -94,7 +94,7 @@ def _generator(seed: Any) -> Any:
     return seed
 
 
-def _number(value: Any) -> float:
+def as_number(value: Any) -> float:
     """NaN, which fails every comparison, for anything that is not a real number."""
     # A Decimal is a Number, but is neither Real nor Complex.
     real = isinstance(value, Real) or (isinstance(value, Number) and not isinstance(value, Complex))
@@ -186,6 +186,19 @@ def check_keywords(function: str, given: Mapping[str, Any], *refused: str) -> Op
         if given.get(name) is not None:
             raise ValueError(f"{name} makes no sense in {function}; omit it")
     return check_options(given)
+
+
+def refuse_beyond_plain_search(function: str, options: Options) -> None:
+    """For a function that moves single nodes to an optimum of modularity or CPM."""
+    for name, refused in (
+        ("objective", options.objective in SIGNED),
+        ("preset", options.preset == "paper"),
+        ("threshold", options.threshold > THRESHOLD),
+    ):
+        if refused:
+            raise ValueError(
+                f"{function} does not support {name}={getattr(options, name)!r}; omit it"
+            )
 
 
 def check_count_argument(name: str, value: Any) -> int:

@@ -16,12 +16,17 @@ from ..adapters.errors import UnknownNameError
 from ..analysis.subdivision import check_division, subdivisions
 from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_inside
-from ..core.multilevel.context import THRESHOLD, Context
+from ..core.multilevel.context import Context
 from ..core.multilevel.warm_start import best_partition
 from ..core.partition import Partition, lift, overlay, renumber
 from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct, every, where
 from ..core.runtime.threads import Threads
-from ..driver.options import SIGNED, Options, check_keywords, check_options
+from ..driver.options import (
+    Options,
+    check_keywords,
+    check_options,
+    refuse_beyond_plain_search,
+)
 from ..driver.problem import local_problem, prepare
 from ..driver.run import run
 from ..graph import CSRGraph
@@ -406,13 +411,7 @@ class _Labels(Mapping[Any, int]):
 
 def _checked(options: dict[str, Any]) -> Options:
     checked = check_keywords("Tracker", options, *REFUSED)
-    unfit = {
-        "objective": checked.objective in SIGNED,
-        "preset": checked.preset == "paper",
-        "threshold": checked.threshold > THRESHOLD,
-    }
-    for name in (name for name, refused in unfit.items() if refused):
-        raise ValueError(f"a Tracker cannot keep {name}={options[name]!r} up; omit it")
+    refuse_beyond_plain_search("Tracker", checked)
     return checked
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..graph.interface import Graph
 from ..graph.rows import Rows, neighbour_ahead, weight_at
+from ..layered import LayerVolumes, expected_between
 from ..limits import Limits, allowed
 from ..objective import TOLERANCE, exceeds, expected, volume_of
 from ..runtime.chance import draw_for_pair
@@ -21,7 +22,7 @@ def assign(graph: Graph, key: int) -> tuple[Ids, Floats, Flags]:
     Without a gain, a node points to itself.
     """
     pointer, link, clear = np.empty(graph.n, Id), np.empty(graph.n), np.empty(graph.n, np.bool_)
-    graph.scan(_assign, graph.nodes, (graph.volume, key), (pointer, link, clear))
+    graph.scan(_assign, graph.nodes, (graph.volume, graph.layers, key), (pointer, link, clear))
     return pointer, link, clear
 
 
@@ -42,6 +43,7 @@ def _assign(
     rows: Rows,
     nodes: Ids,
     volume: Pairs,
+    layers: LayerVolumes,
     key: int,
     pointer: Ids,
     link: Floats,
@@ -56,7 +58,10 @@ def _assign(
             prefetch(volume, neighbour_ahead(rows, e))
             prefetch(rows.weights, (e + Offset(128)) & rows.mask)
             j, weight = rows.neighbours[e], weight_at(rows, e)
-            gain = weight - expected(own, volume_of(volume, j))
+            if len(layers.bounds):
+                gain = weight - expected_between(layers, i, j) if weight >= best_gain else -1.0
+            else:
+                gain = weight - expected(own, volume_of(volume, j))
             strength += weight
             if gain >= best_gain:
                 drawn = draw_for_pair(key, i, j)

@@ -29,6 +29,9 @@ def find_level(graph: Graph, rounds: int | None, p: float, keys: Keys) -> Partit
     pointer, link, clear = assign(graph, keys())
     if not (np.count_nonzero(link) or graph.attracts):
         return None
+    if graph.layered:  # a tail's volume by layer costs too much, so only pairs: they need no Split
+        paired = pointer.take(pointer) == graph.nodes
+        return renumber(np.where(paired, np.minimum(pointer, graph.nodes), graph.nodes), graph.n)
     if rounds:  # too few to undo a doubtful pointer
         pointer = keep_clear(graph, pointer, link, clear)
     nodes, partition, cap = graph.nodes, None, int(MAX_ROUNDS / max(p, 0.1))

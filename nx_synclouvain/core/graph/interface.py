@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..layered import NO_LAYERS, LayerVolumes
 from ..limits import NO_LIMITS, Limits
 from ..partition import Partition
 from ..runtime.dtypes import Floats, Ids, Pairs, every, runs
@@ -40,9 +41,10 @@ class Graph(ABC):
     _: KW_ONLY
     attracts: bool = False  # whether the null model may expect a negative weight
     limits: Limits = NO_LIMITS
+    layers: LayerVolumes = NO_LAYERS  # with any, `volume` is their sum and only tells a node's size
 
     def __post_init__(self) -> None:
-        self.n = len(self.volume)
+        self.n, self.layered = len(self.volume), len(self.layers.bounds) > 0
         self.row_work = ROW_COST + self.entries // max(self.n, 1)
 
     @lazy
@@ -56,7 +58,8 @@ class Graph(ABC):
 
     def at_resolution(self, factor: float | Floats) -> Self:
         """The same graph at `factor` times the resolution. Each node may have its own factor."""
-        return replace(self, volume=self.volume * factor**0.5)
+        root = factor**0.5
+        return replace(self, volume=self.volume * root, layers=self.layers.scaled(root))
 
     @abstractmethod
     def scan(

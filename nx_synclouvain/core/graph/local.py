@@ -1,13 +1,12 @@
 """A graph in this process's memory, scanned by threads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..limits import Limits
 from ..partition import Partition
-from ..runtime.dtypes import Ids, Pairs
+from ..runtime.dtypes import Ids
 from ..runtime.kernels import Shared
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph, Spans
@@ -53,22 +52,16 @@ class LocalGraph(Graph):
 
     def contract(self, partition: Partition) -> "LocalGraph":
         rows, volume, inner = contract_rows(self, self.rows, partition)
-        limits = self.limits.contracted(*partition)
-        return self._derive(rows, volume, self.inner + inner, limits)
+        return replace(
+            self,
+            volume=volume,
+            inner=self.inner + inner,
+            entries=count_entries(rows),
+            rows=rows,
+            limits=self.limits.contracted(*partition),
+            layers=self.layers.contracted(*partition),
+        )
 
     def restrict(self, partition: Partition) -> "LocalGraph":
         rows = restrict_rows(self, self.rows, partition)
-        return self._derive(rows, self.volume, self.inner, self.limits)
-
-    def _derive(self, rows: Rows, volume: Pairs, inner: float, limits: Limits) -> "LocalGraph":
-        entries = count_entries(rows)
-        return LocalGraph(
-            volume,
-            inner,
-            self.signed,
-            entries,
-            self.threads,
-            rows,
-            attracts=self.attracts,
-            limits=limits,
-        )
+        return replace(self, entries=count_entries(rows), rows=rows)

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..layered import LayerTotals, LayerVolumes, expected_in_layers
 from ..limits import Limits, allowed
-from ..objective import drift, exceeds, expected, minus, volume_of
+from ..objective import Volume, drift, exceeds, expected, minus, volume_of
 from ..runtime.chunks import Accumulator, Chunk
 from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Loads, Offset, Pairs
 from ..runtime.kernels import inline, shared
@@ -25,14 +26,16 @@ class Communities(NamedTuple):
     k: Ids  # one element: the first unused label
     limits: Limits
     loads: Loads  # by community; empty if there are no limits
+    layers: LayerVolumes
+    layer_totals: LayerTotals
     attracts: bool
     may_leave: bool  # whether being alone is one of a node's choices
 
     @classmethod
     def of(cls, graph: Graph, label: Ids, totals: Pairs, k: Ids, may_leave: bool) -> "Communities":
-        limits = graph.limits
-        loads = limits.totals(label, len(totals))
-        return cls(graph.volume, label, totals, k, limits, loads, graph.attracts, may_leave)
+        limits = graph.limits, graph.limits.totals(label, len(totals))
+        layers = graph.layers, graph.layers.totals(label, len(totals))
+        return cls(graph.volume, label, totals, k, *limits, *layers, graph.attracts, may_leave)
 
 
 class MoveProposals(NamedTuple):
@@ -83,7 +86,7 @@ def best_community(
 ) -> tuple[Id, float, float, float]:
     """Node i's entry in `MoveProposals`. Ties go to the lower label, in any order of the row."""
     home, own = state.label[i], volume_of(state.volume, i)
-    null_at_home = expected(own, minus(volume_of(state.totals, home), own))
+    null_at_home = expected_at_home(state, i, own)
     if state.attracts:  # then no bound on the other communities could spare their accumulator
         count = _accumulate_dense(rows, i, state.label, accumulator)
         left, accumulator.weight[home] = accumulator.weight[home], 0.0
@@ -100,7 +103,7 @@ def best_community(
     for k in range(count):
         c = accumulator.ids[k]
         weight, accumulator.weight[c] = accumulator.weight[c], 0.0
-        gain = weight - expected(own, volume_of(state.totals, c))
+        gain = weight - expected_with(state, i, own, c, weight - best_gain)
         rival = max(rival, gain)
         if gain >= best_gain and (gain > best_gain or (c < best and best != ALONE)):
             linked = weight > 0 or (along_any and weight < 0)
@@ -108,6 +111,22 @@ def best_community(
                 best, best_gain, joined = c, gain, weight
     gains = exceeds(joined + null_at_home, left + (joined - best_gain) + drift(own))
     return (best if gains else Id(NOBODY)), left, joined, at_home - rival
+
+
+@inline
+def expected_at_home(state: Communities, i: Index, own: Volume) -> float:
+    """Between node i, whose volume is `own`, and the rest of its community."""
+    if len(state.layers.bounds):
+        return expected_in_layers(state.layers, state.layer_totals, i, state.label[i], True, np.inf)
+    return expected(own, minus(volume_of(state.totals, state.label[i]), own))
+
+
+@inline
+def expected_with(state: Communities, i: Index, own: Volume, c: Index, enough: float) -> float:
+    """The same for another community. Beyond `enough`, it may be understated."""
+    if len(state.layers.bounds):
+        return expected_in_layers(state.layers, state.layer_totals, i, c, False, enough)
+    return expected(own, volume_of(state.totals, c))
 
 
 @inline

@@ -14,13 +14,25 @@ from .rows import Rows, neighbour_ahead, weight_at
 
 def quality(graph: Graph, partition: Partition) -> float:
     """The paper's equation 1, in the graph's own units."""
-    null = expected_inside(total_volume(graph.volume, *partition))
-    return weight_in_communities(graph, partition) - null
+    if graph.layered:
+        totals = graph.layers.totals(*partition).volume
+    else:
+        totals = total_volume(graph.volume, *partition)
+    return weight_in_communities(graph, partition) - expected_inside(totals)
 
 
 def quality_alone(graph: Graph) -> float:
     """The quality of leaving every node alone."""
-    return graph.inner - expected_inside(graph.volume)
+    return graph.inner - expected_inside(graph.layers.volume if graph.layered else graph.volume)
+
+
+def null_terms(graph: Graph, partition: Partition) -> Floats:
+    """By community, the weight that the null model expects inside it."""
+    if graph.layered:
+        bounds, _, volume = graph.layers.contracted(*partition)
+        return np.add.reduceat(volume[:, 0] * volume[:, 1], bounds[:-1])
+    out, into = total_volume(graph.volume, *partition).T
+    return out * into
 
 
 @kernel

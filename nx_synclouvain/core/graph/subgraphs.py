@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..partition import Partition, renumber, total_volume
+from ..partition import Partition, renumber
 from ..runtime.dtypes import Flags, Id
 from .interface import Graph
-from .quality import weight_inside
+from .quality import null_terms, weight_inside
 
 
 def on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:
@@ -14,6 +14,6 @@ def on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:
         np.where(chosen, partition.label, graph.nodes + Id(partition.k)), partition.k + graph.n
     )
     inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0) / 2
-    expected = total_volume(graph.volume, label, k).prod(axis=1)
+    expected = null_terms(graph, Partition(label, k))
     factor = np.divide(inside, expected, out=np.ones(k), where=expected > 0)
     return graph.restrict(Partition(label, k)).at_resolution(factor.take(label)[:, None])

@@ -4,10 +4,10 @@ import numpy as np
 
 from ..coarsening.assign import assign
 from ..graph.local import LocalGraph
-from ..graph.quality import quality_alone, strengths
+from ..graph.quality import null_terms, quality_alone, strengths
 from ..graph.subgraphs import on_their_own
 from ..graph.triangles import may_have_cores
-from ..partition import Partition, overlay, renumber, total_volume
+from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
 from ..runtime.dtypes import Flags, Id
@@ -127,7 +127,6 @@ def _is_faint(best: Candidate, context: Context) -> bool:
 
 def _large(found: Candidate, share: float) -> Flags:
     """By community. Splitting one gains its null term at most, so a small term is no risk."""
-    graph, (label, k) = found.graph, found.partition
-    out, into = total_volume(graph.volume, label, k).T
-    large = out * into > share * abs(found.quality - quality_alone(graph))
+    graph, label = found.graph, found.partition.label
+    large = null_terms(graph, found.partition) > share * abs(found.quality - quality_alone(graph))
     return large & (np.bincount(label) >= FEWEST_TO_SPLIT) if np.count_nonzero(large) else large

@@ -93,7 +93,7 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         due[movers] = due[proposers] = True
         drift = float(np.abs(state.totals[:k] - totals[:k]).max())
         _use_up_margins(graph.volume, nodes, proposals.margin, drift, margin, due)
-        nodes = graph.nodes if graph.attracts else where(due)
+        nodes = graph.nodes if graph.attracts or graph.layered else where(due)
     return state
 
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.interface import Graph
-from ..graph.proposals import ALONE, Communities, has_room
+from ..graph.proposals import ALONE, Communities, expected_at_home, expected_with, has_room
+from ..layered import enter, leave
 from ..limits import FIXED_GROUP
-from ..objective import move_gain, transfer, volume_of
+from ..objective import net_gain, transfer, volume_of
 from ..partition import Partition, renumber, total_volume
 from ..runtime.dtypes import Id, Index
 from ..runtime.kernels import inline
@@ -42,7 +43,8 @@ def move(state: Communities, i: Index, target: Id, left: float, joined: float) -
     if alone and state.k[0] == len(state.totals):
         return 0.0
     target = state.k[0] if alone else target
-    gain = move_gain(state.totals, own, source, target, left, joined)
+    credit = joined + expected_at_home(state, i, own)
+    gain = net_gain(credit, left + expected_with(state, i, own, target, np.inf), own)
     if gain <= 0 or not has_room(state, i, target):
         return 0.0
     if len(state.loads):
@@ -51,6 +53,9 @@ def move(state: Communities, i: Index, target: Id, left: float, joined: float) -
             return 0.0
         state.loads[source] -= state.limits.load[i]
         state.loads[target] += state.limits.load[i]
+    if len(state.layers.bounds):
+        leave(state.layers, state.layer_totals, i, source)
+        enter(state.layers, state.layer_totals, i, target)
     transfer(state.totals, own, source, target)
     state.label[i] = target
     if alone:

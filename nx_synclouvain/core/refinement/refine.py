@@ -14,7 +14,8 @@ SWEEPS = 2
 def refine(graph: Graph, partition: Partition, sequential: bool, keys: Keys) -> Partition:
     """With `sequential`, each community is swept node by node on one thread."""
     inside = graph.restrict(partition)
-    if not (sequential and isinstance(inside, LocalGraph)):
+    # Threads cannot share the hash tables of a layered graph's totals.
+    if graph.layered or not (sequential and isinstance(inside, LocalGraph)):
         return move_nodes(inside, singletons(graph.n), Effort(SWEEPS), keys)
     state = movable(graph, singletons(graph.n))
     move_within(inside, state, partition, SWEEPS, keys())

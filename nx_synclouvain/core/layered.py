@@ -1,0 +1,154 @@
+"""The null model of a multilayer graph, which expects weight only within a layer.
+
+A volume is then one pair (out, in) for each layer that a node or a community touches, and the
+expected weight is the sum of `objective.expected` over the layers. Only those pairs are stored.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .objective import add_volume, expected, minus, volume_of
+from .partition import Partition, group
+from .runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Offset, Offsets, Pairs, every
+from .runtime.kernels import inline, kernel
+
+SLOTS_EACH = 2  # in a hash table, for each community that it may have to hold
+
+
+class LayerVolumes(NamedTuple):
+    """Node i has `volume[e]` in `layer[e]`, for e in `bounds[i]:bounds[i + 1]`, by rising layer."""
+
+    bounds: Ids  # empty for a graph without layers
+    layer: Ids
+    volume: Pairs
+
+    def scaled(self, factor: float | Floats) -> "LayerVolumes":
+        """Each node may have its own factor."""
+        if isinstance(factor, np.ndarray) and len(self.bounds):
+            factor = factor.repeat(np.diff(self.bounds), axis=0)
+        return self._replace(volume=self.volume * factor) if len(self.bounds) else self
+
+    def totals(self, label: Ids, length: int) -> "LayerTotals":
+        """Of communities whose labels stay below `length`."""
+        if not len(self.bounds):
+            return NO_TOTALS
+        slots = SLOTS_EACH * np.minimum(np.bincount(self.layer), length) + 1
+        bounds, size = np.r_[0, slots.cumsum()].astype(Offset), int(slots.sum())
+        totals = LayerTotals(
+            bounds, np.full(size, NOBODY, Id), np.zeros(size, Id), np.zeros((size, 2))
+        )
+        _enter_all(self, totals, label)
+        return totals
+
+    def contracted(self, label: Ids, k: int) -> "LayerVolumes":
+        if not len(self.bounds):
+            return self
+        totals = self.totals(label, k)
+        used = np.flatnonzero(totals.members)
+        order, bounds = group(Partition(totals.community.take(used), k))
+        layer = every(len(totals.bounds) - 1).repeat(np.diff(totals.bounds).astype(np.int64))
+        used = used.take(order)
+        return LayerVolumes(bounds, layer.take(used), totals.volume.take(used, axis=0))
+
+
+class LayerTotals(NamedTuple):
+    """The communities' volumes: for layer s, a hash table in slots `bounds[s]:bounds[s + 1]`."""
+
+    bounds: Offsets
+    community: Ids  # NOBODY in a free slot
+    members: Ids  # how many nodes make up the volume
+    volume: Pairs
+
+
+NO_LAYERS = LayerVolumes(every(0), every(0), np.empty((0, 2)))
+NO_TOTALS = LayerTotals(np.empty(0, Offset), every(0), every(0), np.empty((0, 2)))
+
+
+@kernel
+def _enter_all(layers: LayerVolumes, totals: LayerTotals, label: Ids) -> None:
+    for i in range(len(label)):
+        enter(layers, totals, i, label[i])
+
+
+@inline
+def expected_between(layers: LayerVolumes, i: Index, j: Index) -> float:
+    """Two nodes."""
+    e, f, weight = np.int64(layers.bounds[i]), np.int64(layers.bounds[j]), 0.0
+    while e < layers.bounds[i + 1] and f < layers.bounds[j + 1]:
+        ours, theirs = layers.layer[e], layers.layer[f]
+        if ours == theirs:
+            weight += expected(volume_of(layers.volume, e), volume_of(layers.volume, f))
+        e, f = e + (ours <= theirs), f + (theirs <= ours)
+    return weight
+
+
+@inline
+def expected_in_layers(
+    layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index, home: bool, enough: float
+) -> float:
+    """Between node i and the others in c, which may be its `home`. Stops once above `enough`."""
+    weight = 0.0
+    for e in range(layers.bounds[i], layers.bounds[i + 1]):
+        if weight > enough:
+            break
+        own = volume_of(layers.volume, e)
+        others = volume_of(totals.volume, _slot(totals, layers.layer[e], c))
+        weight += expected(own, minus(others, own) if home else others)
+    return weight
+
+
+@inline
+def enter(layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index) -> None:
+    for e in range(layers.bounds[i], layers.bounds[i + 1]):
+        slot = _slot(totals, layers.layer[e], c)
+        totals.community[slot] = c
+        totals.members[slot] += 1
+        add_volume(totals.volume, slot, volume_of(layers.volume, e))
+
+
+@inline
+def leave(layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index) -> None:
+    for e in range(layers.bounds[i], layers.bounds[i + 1]):
+        slot = _slot(totals, layers.layer[e], c)
+        totals.members[slot] -= 1
+        add_volume(totals.volume, slot, minus((0.0, 0.0), volume_of(layers.volume, e)))
+        if totals.members[slot] == 0:
+            _free(totals, layers.layer[e], slot)
+
+
+@inline
+def _slot(totals: LayerTotals, layer: Id, c: Index) -> Offset:
+    """That of c, or else the free one where it would go (linear probing)."""
+    first, stop = totals.bounds[layer], totals.bounds[layer + Offset(1)]
+    slot = first + ((Offset(Id(Offset(c) * Offset(0x9E3779B9))) * (stop - first)) >> Offset(32))
+    while (totals.community[slot] != c) & (totals.community[slot] != NOBODY):
+        slot = _next(totals, layer, slot)
+    return slot
+
+
+@inline
+def _next(totals: LayerTotals, layer: Id, slot: Offset) -> Offset:
+    after = slot + Offset(1)
+    return after if after < totals.bounds[layer + Offset(1)] else totals.bounds[layer]
+
+
+@inline
+def _free(totals: LayerTotals, layer: Id, slot: Offset) -> None:
+    """A probe would stop at the gap, so the entries behind it are entered again."""
+    _take(totals, slot)
+    slot = _next(totals, layer, slot)
+    while totals.community[slot] != NOBODY:
+        c, members, volume = _take(totals, slot)
+        new = _slot(totals, layer, c)
+        totals.community[new], totals.members[new] = c, members
+        add_volume(totals.volume, new, volume)
+        slot = _next(totals, layer, slot)
+
+
+@inline
+def _take(totals: LayerTotals, slot: Offset) -> tuple[Id, Id, tuple[float, float]]:
+    entry = totals.community[slot], totals.members[slot], volume_of(totals.volume, slot)
+    totals.community[slot], totals.members[slot] = NOBODY, 0
+    totals.volume[slot, 0] = totals.volume[slot, 1] = 0.0
+    return entry

@@ -1,0 +1,101 @@
+"""What `multilayer` returns."""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..core.runtime.dtypes import Id, Ids, for_kernels
+from ..model.labels import Nodes, node_list
+from ..model.stored import State, check_version, require, stored_array
+from .supra_graph import coupled_pairs
+
+VERSION = 1  # of the pickle
+STORED = ("keys", "nodes", "node", "layer", "membership", "ordered", "quality")
+
+
+class MultilayerResult:
+    """The communities that `multilayer` found. Their ids count from 0, the largest first."""
+
+    def __init__(
+        self,
+        keys: list[Any],
+        nodes: Nodes,
+        node: Ids,
+        layer: Ids,
+        membership: np.ndarray,
+        ordered: bool,
+        quality: float,
+    ) -> None:
+        self._keys, self._nodes, self._ordered, self._quality = keys, nodes, ordered, quality
+        self._node, self._layer, self._membership = node, layer, membership  # by state node
+
+    @property
+    def quality(self) -> float:
+        """Multilayer modularity, divided by the total weight, which includes finite ties.
+
+        CPM's is not divided, as in `sync_louvain`.
+        """
+        return self._quality
+
+    @cached_property
+    def memberships(self) -> dict[Any, dict[Any, int]]:
+        """``{layer: {node: id}}``, keyed as the layers were. An id means the same in each."""
+        nodes, ids = self._state_nodes(), self._membership.tolist()
+        bounds = self._layer.searchsorted(np.arange(len(self._keys) + 1)).tolist()
+        each = (dict(zip(nodes[a:b], ids[a:b], strict=True)) for a, b in pairwise(bounds))
+        return dict(zip(self._keys, each, strict=True))
+
+    @cached_property
+    def flexibility(self) -> dict[Any, float]:
+        """By node, the share of its coupled pairs of layers in which its community differs.
+
+        It is 0 for a node that has no such pair.
+        """
+        (a, b), n = coupled_pairs(self._node, self._layer, self._ordered), len(self._nodes)
+        changes = np.bincount(self._node[a], self._membership[a] != self._membership[b], n)
+        shares = changes / np.bincount(self._node[a], minlength=n).clip(1)
+        return dict(zip(node_list(self._nodes), shares.tolist(), strict=True))
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with the columns `layer`, `node` and `community`."""
+        import pandas as pd
+
+        layers = pd.Series(self._keys).take(self._layer).array
+        return pd.DataFrame(
+            {"layer": layers, "node": self._state_nodes(), "community": self._membership}
+        )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw how the communities flow from layer to layer. Needs the extra ``[plot]``.
+
+        Returns the matplotlib axes, which by default are those of a new figure.
+        """
+        from .flow_plot import draw_flows
+
+        return draw_flows(
+            self._keys, self._node, self._layer, self._membership, repr(self)[19:-1], ax
+        )
+
+    def _state_nodes(self) -> list[Any]:
+        return [*map(node_list(self._nodes).__getitem__, self._node.tolist())]
+
+    def __repr__(self) -> str:
+        count = self._membership.max(initial=-1) + 1
+        sizes = f"{len(self._nodes):,} nodes in {len(self._keys):,} layers, {count:,} communities"
+        return f"<MultilayerResult: {sizes}, quality {self.quality:.4g}>"
+
+    def __getstate__(self) -> State:
+        return {"version": VERSION, **{name: getattr(self, f"_{name}") for name in STORED}}
+
+    def __setstate__(self, state: State) -> None:
+        check_version(state, VERSION)
+        vars(self).update({f"_{name}": state[name] for name in STORED})
+        self._membership = stored_array(state["membership"], np.int64, "membership")
+        self._node, self._layer = (
+            for_kernels(stored_array(state[name], Id, f"list of {name}s", self._membership.shape))
+            for name in ("node", "layer")
+        )
+        fits = (self._node < len(self._nodes)).all() and (self._layer < len(self._keys)).all()
+        require(fits, "its arrays do not fit each other")
