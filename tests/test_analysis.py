@@ -198,12 +198,26 @@ def discs(ax):
 
 def test_a_small_graph_shows_its_nodes_and_their_names_as_text(ax):
     assert sl.plot(NAMED, sl.sync_louvain(NAMED, seed=0), ax=ax) is ax
-    assert [text.get_text() for text in ax.texts] == list(NAMED)
+    assert [text.get_text() for text in ax.texts] == [*NAMED, "0", "1"]
+    assert ax.get_title() == "6 nodes in 2 communities, modularity 0.357"
     colours = [tuple(colour) for colour in ax.collections[-1].get_facecolors()]
     assert (len(discs(ax)), [colours.index(colour) for colour in colours]) == (
         6,
         [0, 0, 0, 3, 3, 3],
     )
+
+
+def test_nodes_are_drawn_where_pos_says(ax):
+    pos = nx.circular_layout(NAMED)
+    sl.plot(NAMED, sl.sync_louvain(NAMED, seed=0), ax=ax, pos=pos)
+    assert np.allclose([text.get_position() for text in ax.texts[:6]], [*pos.values()])
+    with pytest.raises(ValueError, match="no place for the node '<b>'"):
+        sl.plot(NAMED, [set(NAMED)], ax=ax, pos={"d": (0, 0)})
+
+
+def test_one_giant_beside_lone_nodes_is_no_plateau(ax):
+    G = nx.disjoint_union(nx.complete_graph(30), nx.empty_graph(5))
+    assert not sl.resolution_profile(G, [0.1, 0.2, 0.4], seed=0).plot(ax).patches
 
 
 def test_a_large_graph_shows_discs_by_size_and_says_what_it_leaves_out(ax):
@@ -213,6 +227,8 @@ def test_a_large_graph_shows_discs_by_size_and_says_what_it_leaves_out(ax):
     radii = discs(ax)
     assert (radii / radii[0]) ** 2 == pytest.approx(result.sizes[:10] / result.sizes[0])
     assert "40 smaller" in ax.get_title()
+    strongest = max(result.communities[0], key=G.degree(weight="weight").__getitem__)
+    assert ax.texts[0].get_text().split("\n")[:2] == [f"0: {result.sizes[0]} nodes", str(strongest)]
 
 
 @pytest.mark.parametrize(

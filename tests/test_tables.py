@@ -75,12 +75,15 @@ def test_a_file_without_row_labels_whose_header_is_numbers():
 def test_a_crosstab_is_arcs_between_all_its_labels():
     table = pd.crosstab(*map(pd.Series, zip(*T.edges, strict=True)))
     assert table.shape == (5, 5)
-    graph = sl.from_adjacency(table)
+    graph = sl.from_adjacency(table, directed=True)
     assert graph.is_directed()
     assert nx.community.modularity(graph, NAMED) == pytest.approx(
         nx.community.modularity(nx.DiGraph(list(T.edges)), NAMED)
     )
-    assert found(sl.from_adjacency(table, directed=False)) == NAMED
+    with pytest.warns(UserWarning, match="'a' is only a row"):
+        assert sl.from_adjacency(table).is_directed()
+    with pytest.warns(UserWarning, match="'a' is only a row"):
+        assert found(sl.from_adjacency(table, directed=False)) == NAMED
     for refuse in (sl.from_scipy, sl.sync_louvain):
         with pytest.raises(ValueError, match=r"different labels.*from_adjacency"):
             refuse(table)
@@ -89,9 +92,9 @@ def test_a_crosstab_is_arcs_between_all_its_labels():
 def test_users_by_items_get_barbers_modularity():
     G = nx.davis_southern_women_graph()
     B = nx.bipartite.biadjacency_matrix(G, G.graph["top"], G.graph["bottom"]).toarray()
-    result = sl.sync_louvain(
-        sl.from_adjacency(pd.DataFrame(B, G.graph["top"], G.graph["bottom"])), seed=0
-    )
+    with pytest.warns(UserWarning, match="from_biadjacency"):
+        graph = sl.from_adjacency(pd.DataFrame(B, G.graph["top"], G.graph["bottom"]))
+    result = sl.sync_louvain(graph, seed=0)
     same = result.membership[: len(B), None] == result.membership[len(B) :]
     null = np.outer(B.sum(axis=1), B.sum(axis=0)) / B.sum()
     assert result.quality == pytest.approx(((B - null) * same).sum() / B.sum())

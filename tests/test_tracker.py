@@ -175,7 +175,7 @@ def random_rows(rng, n, count):
 def test_threads_change_no_id_and_a_small_batch_reads_few_edges():
     W, rng = planted(20_000), np.random.default_rng(0)
     one, three = (sl.Tracker(W, seed=0, n_jobs=n) for n in (1, 3))
-    for count in (50, 8000, 50):
+    for count in (50, 16_000, 50):
         rows = random_rows(rng, 20_000, count)
         work = work_of(lambda rows=rows: one.update(add=rows))
         three.update(add=rows)

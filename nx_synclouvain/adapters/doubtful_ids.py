@@ -1,6 +1,7 @@
 """Warn of ids that are probably not what the user meant. They are read as given all the same."""
 
 from contextlib import suppress
+from itertools import chain
 from numbers import Number
 from typing import Any
 
@@ -17,18 +18,20 @@ def unpadded(text: str) -> str:
     return text.strip().strip(INVISIBLE)
 
 
-def warn_of_doubtful_ids(nodes: Nodes) -> None:
+def warn_of_doubtful_ids(nodes: Nodes, *columns: list[Any]) -> None:
+    """`columns` have the ids as given: among the nodes, an integer hides an equal float."""
     if not isinstance(nodes, list):
         return
     with suppress(TypeError):  # all is well if they are texts without any space
         whole = "".join(["x", *nodes, "x"])
         if len(whole.split(None, 1)) == 1 and not any(mark in whole for mark in INVISIBLE):
             return
-    kinds = set(map(type, nodes))
+    ids = [*chain(*columns)] or nodes
+    kinds = set(map(type, ids))
     if any(issubclass(kind, float) for kind in kinds):
-        warn_if_rounded(np.array([node for node in nodes if isinstance(node, float)]))
+        warn_if_rounded(np.array([node for node in ids if isinstance(node, float)]))
     if any(issubclass(kind, str) for kind in kinds):
-        _warn_of_twins(nodes, mixed=len(kinds) > 1)
+        _warn_of_twins(nodes, mixed=not all(isinstance(node, str) for node in nodes))
 
 
 def warn_if_rounded(ids: np.ndarray) -> None:

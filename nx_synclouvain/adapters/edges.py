@@ -9,6 +9,7 @@ from ..core.runtime.cores import usable_cores
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
 from .build import graph_from_edges
+from .codes import Coded
 from .columns import as_column, check_length, index_of
 from .doubtful_ids import warn_if_rounded, warn_of_doubtful_ids
 from .ids import length_of, number_ids, number_side, read_ids
@@ -62,8 +63,9 @@ def from_edges(
     if bipartite:
         (first, source), (second, target) = number_side(source), number_side(target)
         return two_mode_graph((first, second), source, target, weights, place="row")
+    given = [ends.distinct for ends in (source, target) if isinstance(ends, Coded)]
     nodes, source, target = number_ids(source, target)
-    warn_of_doubtful_ids(nodes)
+    warn_of_doubtful_ids(nodes, *given)
     return graph_from_edges(
         nodes, source, target, weights, bool(directed), place="row", n_jobs=usable_cores()
     )

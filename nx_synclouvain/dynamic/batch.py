@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Set
 from itertools import repeat
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,28 +15,13 @@ from ..graph import CSRGraph
 from ..model.edges import Edges
 from ..model.labels import is_missing, node_list
 from .edges import EditableEdges
+from .graph import Batch, EditableGraph
 
 SAME = 1e-12  # relative: weights this close differ by rounding
 
 
-class Batch(NamedTuple):
-    """Nodes are indices, and new ones follow those that there are."""
-
-    removed: Edges  # with the weights that they have, and with those of the nodes that go
-    gone: Ids
-    new: list[Any]
-    added: Edges
-
-
-def read_batch(
-    edges: EditableEdges,
-    index: dict[Any, int],
-    count: int,
-    add: Any,
-    remove: Any,
-    remove_nodes: Any,
-) -> Batch:
-    """`index` has the nodes that there are, and `count` is the next free one."""
+def read_batch(graph: EditableGraph, add: Any, remove: Any, remove_nodes: Any) -> Batch:
+    edges, index, count = graph.edges, graph.index, len(graph.names)
     if isinstance(remove_nodes, str | bytes) or not isinstance(remove_nodes, Iterable):
         raise TypeError(f"remove_nodes must be a list of nodes, not {remove_nodes!r}")
     listed = list(remove_nodes) if isinstance(remove_nodes, Set | Mapping) else remove_nodes
@@ -59,8 +44,9 @@ def read_batch(
     return Batch(removed, gone, list(new), Edges(source, target, weights))
 
 
-def difference(edges: EditableEdges, index: dict[Any, int], count: int, graph: CSRGraph) -> Batch:
+def difference(old_graph: EditableGraph, graph: CSRGraph) -> Batch:
     """What makes the edges into those of `graph`. One whose weight changes is removed and added."""
+    edges, index, count = old_graph.edges, old_graph.index, len(old_graph.names)
     new: dict[Any, int] = {}
     place = _numbered(index, count, graph.nodes, new, "node")
     (source, target, weight), loop = graph._edges()

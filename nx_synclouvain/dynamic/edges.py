@@ -7,13 +7,23 @@ import numpy as np
 from ..core.graph.editing import (
     Arcs,
     copy_rows,
-    read_weights,
+    drop_weightless,
+    find_entries,
     search_apart,
     sum_rows,
-    write_weights,
 )
 from ..core.graph.rows import EVERY_BIT, Rows
-from ..core.runtime.dtypes import Floats, Id, Ids, Offset, every, for_kernels, runs
+from ..core.runtime.dtypes import (
+    Floats,
+    Id,
+    Ids,
+    Offset,
+    Offsets,
+    distinct,
+    every,
+    for_kernels,
+    runs,
+)
 from ..graph import CSRGraph
 from ..model.edges import Edges
 from ..model.stored import require, stored_array
@@ -87,15 +97,20 @@ class EditableEdges:
             self._found = np.empty(len(self.loop) + 1, Id)
 
     def weights_of(self, source: Ids, target: Ids) -> Floats:
-        weights = np.empty(len(source))
-        read_weights(self.arcs, source, target, weights)
+        entries, weights = self._find(source, target), np.zeros(len(source))
+        found = entries < self.arcs.rows.stop[source]
+        weights[found] = self._forward(entries[found])
         return np.where(source == target, self.loop[source], weights)
 
     def remove(self, source: Ids, target: Ids) -> None:
         """They must be there."""
-        apart = source != target
+        apart, (rows, forward) = source != target, self.arcs
         self.loop[source[~apart]] = 0
-        write_weights(self.arcs, source[apart], target[apart], np.zeros(apart.sum()), False)
+        there, back = self._find_both(source[apart], target[apart], append=False)
+        if self.directed:
+            forward[there] = 0
+        rows.weights[there] = rows.weights[back] = forward[back] if self.directed else 0
+        drop_weightless(self.arcs, distinct(source, target))
 
     def add(self, edges: Edges) -> None:
         loops = edges.source == edges.target
@@ -103,7 +118,12 @@ class EditableEdges:
         source, target, weight = edges.only(~loops & (edges.weight > 0))
         nodes, more = np.unique(np.concatenate([source, target]), return_counts=True)
         self._make_room(nodes, more.astype(Offset))
-        write_weights(self.arcs, source, target, weight, True)
+        (there, back), (rows, forward) = self._find_both(source, target, append=True), self.arcs
+        if self.directed:
+            np.add.at(forward, there, weight)
+            rows.weights[there] = rows.weights[back] = forward[there] + forward[back]
+        else:  # both ends add in one order, and so round alike
+            np.add.at(rows.weights, np.stack([there, back], 1).ravel(), 2 * weight.repeat(2))
 
     def degrees(self, nodes: Ids) -> np.ndarray:
         return self.arcs.rows.stop[nodes] - self.arcs.rows.start[nodes]
@@ -115,9 +135,8 @@ class EditableEdges:
 
     def leaving(self, nodes: Ids) -> Edges:
         """The arcs from `nodes`, with loops. An undirected edge leaves its lower end."""
-        (source, entries), rows = self._entries(nodes), self.arcs.rows
-        target = rows.neighbours[entries]
-        weight = self.arcs.forward[entries] if self.directed else rows.weights[entries] / 2
+        source, entries = self._entries(nodes)
+        target, weight = self.arcs.rows.neighbours[entries], self._forward(entries)
         arcs = Edges(source, target, weight).only(weight > 0 if self.directed else source < target)
         return arcs.with_loops(nodes, self.loop[nodes])
 
@@ -138,6 +157,21 @@ class EditableEdges:
     def reached(self, label: Ids, u: int) -> Ids:
         """All that u reaches inside its community."""
         return self.apart(label, u, u)
+
+    def _forward(self, entries: np.ndarray) -> Floats:
+        """W at these entries."""
+        return self.arcs.forward[entries] if self.directed else self.arcs.rows.weights[entries] / 2
+
+    def _find(self, source: Ids, target: Ids, append: bool = False) -> Offsets:
+        order, (found, entries) = source.argsort(kind="stable"), np.empty((2, len(source)), Offset)
+        find_entries(self.arcs, source[order], target[order], append, self._found, found)
+        entries[order] = found
+        return entries
+
+    def _find_both(self, source: Ids, target: Ids, append: bool) -> np.ndarray:
+        """The entries in the sources' rows, and those in the targets'."""
+        ends = np.concatenate([source, target]), np.concatenate([target, source])
+        return self._find(*ends, append).reshape(2, -1)
 
     def _entries(self, nodes: Ids) -> tuple[Ids, np.ndarray]:
         start, stop = (ends[nodes].astype(np.int64) for ends in self.arcs.rows[:2])

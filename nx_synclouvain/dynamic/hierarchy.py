@@ -5,12 +5,15 @@ from itertools import count
 
 import numpy as np
 
-from ..core.partition import Partition, lift
-from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct
+from ..analysis.subdivision import subdivisions
+from ..core.partition import Partition, lift, overlay, renumber
+from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct, every
+from ..driver.options import Options
 from ..model.edges import Edges
 from .connectivity import reconnect
 from .edges import EditableEdges
-from .tree import Tree
+from .graph import EditableGraph
+from .tree import Tree, as_partition
 
 DRIFT = 1.0  # a community is divided anew once its nodes were touched so often, on average
 
@@ -26,7 +29,7 @@ def plant(tree: Tree, nodes: Ids, levels: Iterable[Partition], top: Partition, a
         for own in np.unique(depth[splits]).tolist():
             tree.deepen(own)
             chosen = splits & (depth == own)
-            tree.assign_by_overlap(own, nodes[chosen], _partition(fine.label[chosen]))
+            tree.assign_by_overlap(own, nodes[chosen], as_partition(fine.label[chosen]))
     for community in tree.communities.values():
         community.indivisible = community.size > above and not community.children
 
@@ -97,19 +100,36 @@ def _join_neighbours(edges: EditableEdges, tree: Tree, depth: int, loose: Ids) -
 
 def _divide_anew(tree: Tree, depth: int, nodes: Ids, divide: Divide) -> None:
     parents = tree.label[depth - 1][nodes]
-    coarse = _partition(parents)
+    coarse = as_partition(parents)
     fine = divide(nodes, coarse)
     splits = np.bincount(lift(coarse, fine).label) > 1
     for parent, did_split in zip(np.unique(parents).tolist(), splits.tolist(), strict=True):
         tree.communities[parent].drift, tree.communities[parent].indivisible = 0, not did_split
     chosen = splits.take(coarse.label)
     tree.assign(depth, nodes[~chosen], NOBODY)
-    tree.assign_by_overlap(depth, nodes[chosen], _partition(fine.label[chosen]))
+    tree.assign_by_overlap(depth, nodes[chosen], as_partition(fine.label[chosen]))
 
 
-def _partition(label: Ids) -> Partition:
-    ids, places = np.unique(label, return_inverse=True)
-    return Partition(places.astype(Id), len(ids))
+def divide_once(
+    graph: EditableGraph,
+    options: Options,
+    above: int,
+    strict: bool,
+    nodes: Ids,
+    partition: Partition,
+) -> Partition:
+    """A second turn cuts what would not split, if the leaves are strict."""
+    order = np.searchsorted(nodes, graph.by_side(nodes))
+    own = graph.subgraph(nodes[order], options.n_jobs)
+    coarse = renumber(partition.label[order], partition.k)
+    found = next(subdivisions(own, options, coarse, above, False), coarse)
+    whole = np.bincount(lift(coarse, found).label).take(coarse.label) == 1
+    if strict and whole.any():
+        label = np.where(whole, coarse.label, every(len(nodes)) + Id(coarse.k))
+        alone = renumber(label, 2 * len(nodes))
+        cut = [alone, *subdivisions(own, options, alone, above, True)][-1]
+        found = overlay(found, Partition(np.where(whole, cut.label, Id(0)), cut.k))
+    return Partition(found.label[order.argsort()], found.k)
 
 
 def _counted(values: np.ndarray) -> tuple[list[int], list[int]]:

@@ -41,6 +41,9 @@ class Mover:
         mover.slots = slots
         return mover
 
+    def to_stored(self) -> tuple[Any, ...]:
+        return self.volume, self.scale, self.label, self.id_of, self.totals, self.slots
+
     def add_nodes(self, first: int, volume: Pairs) -> None:
         """Each alone, in a slot that has no id yet."""
         stop, slots = first + len(volume), self._new_slots(len(volume))

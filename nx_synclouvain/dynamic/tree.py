@@ -1,14 +1,14 @@
 """Which node is in which community at each depth, under ids that last, and what has changed."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from typing import Any, Self
 
 import numpy as np
 
 from ..core.partition import Partition
 from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct, every
-from ..model.stored import State, check_version
+from ..model.stored import State, check_version, require, stored_array
 from .edges import extended
 
 CHANGES_VERSION = 1  # of the pickle
@@ -51,6 +51,11 @@ class Changes:
         vars(self).update({name: value for name, value in state.items() if name != "version"})
 
 
+def as_partition(ids: Ids) -> Partition:
+    found, places = np.unique(ids, return_inverse=True)
+    return Partition(places.astype(Id), len(found))
+
+
 class Tree:
     """`label[d][i]` is node i's id at depth d, or NOBODY below its leaf."""
 
@@ -64,14 +69,20 @@ class Tree:
         self._first_new = 0
         self.deepen(0)
 
+    def to_stored(self) -> tuple[Any, ...]:
+        communities = {c: astuple(community) for c, community in self.communities.items()}
+        return (self.leaf, *self.label), communities, self.next_id
+
     @classmethod
-    def restored(
-        cls, leaf: Ids, labels: list[Ids], communities: dict[int, Community], next_id: int
-    ) -> Self:
+    def from_stored(cls, stored: tuple[Any, ...], n: int) -> Self:
+        arrays, communities, next_id = stored
+        leaf, *labels = (stored_array(label, Id, "labels").copy() for label in arrays)
+        require(all(len(label) >= n for label in arrays), "it lacks nodes")
         tree = cls(0)
         tree.deepen(len(labels) - 1)
         tree.leaf, tree.label, tree.before = leaf, labels, [label.copy() for label in labels]
-        tree.communities, tree.next_id, tree._first_new = communities, next_id, next_id
+        tree.communities = {c: Community(*fields) for c, fields in communities.items()}
+        tree.next_id = tree._first_new = next_id
         return tree
 
     def deepen(self, depth: int) -> None:

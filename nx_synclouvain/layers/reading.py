@@ -49,7 +49,7 @@ def read_layer_weights(given: Any, keys: list[Any]) -> Floats:
     if given is None:
         return np.ones(len(keys))
     if isinstance(given, Mapping) or (hasattr(given, "iloc") and set(given.index) == set(keys)):
-        for key in [*(key for key in keys if key not in given), *(given.keys() - set(keys))]:
+        for key in [*(key for key in keys if key not in given), *(set(given.keys()) - set(keys))]:
             fault = "has no entry for the layer" if key in keys else "names an unknown layer,"
             raise ValueError(f"layer_weights {fault} {key!r}")
         given = [given[key] for key in keys]

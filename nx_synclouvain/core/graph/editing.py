@@ -15,29 +15,39 @@ class Arcs(NamedTuple):
 
 
 @kernel
-def read_weights(arcs: Arcs, source: Ids, target: Ids, weights: Floats) -> None:
-    """W at these pairs."""
-    for k in range(len(source)):
-        e = _find(arcs.rows, source[k], target[k])
-        weights[k] = 0.0 if e == arcs.rows.stop[source[k]] else _forward(arcs, e)
+def find_entries(
+    arcs: Arcs, source: Ids, target: Ids, append: bool, place: Ids, entries: Offsets
+) -> None:
+    """Where each pair stands, or its row's end. With `append` it is put there, without weight.
 
-
-@kernel
-def write_weights(arcs: Arcs, source: Ids, target: Ids, weights: Floats, add: bool) -> None:
-    """Set W at these pairs, or add to it. The rows must have the room. A weight of 0 is no edge."""
+    `source` is sorted, so that a hub's row is read once. `place`, by node, may hold anything.
+    """
     rows = arcs.rows
     for k in range(len(source)):
         i, j = source[k], target[k]
-        there, back = _entry(arcs, i, j), _entry(arcs, j, i)
-        weight = weights[k] + (_forward(arcs, there) if add else 0.0)
-        if len(arcs.forward):
-            arcs.forward[there] = weight
-        rows.weights[there] = rows.weights[back] = weight + (
-            arcs.forward[back] if len(arcs.forward) else weight
-        )
-        if rows.weights[there] == 0:
-            _drop(arcs, i, there)
-            _drop(arcs, j, back)
+        if k == 0 or i != source[k - 1]:
+            for e in range(rows.start[i], rows.stop[i]):
+                place[rows.neighbours[e]] = e - rows.start[i]
+        entry = rows.start[i] + place[j]
+        if entry >= rows.stop[i] or rows.neighbours[entry] != j:
+            entry = rows.stop[i]
+            if append:
+                rows.neighbours[entry], rows.weights[entry] = j, 0.0
+                place[j], rows.stop[i] = entry - rows.start[i], entry + Offset(1)
+                if len(arcs.forward):
+                    arcs.forward[entry] = 0.0
+        entries[k] = entry
+
+
+@kernel
+def drop_weightless(arcs: Arcs, nodes: Ids) -> None:
+    rows = arcs.rows
+    for i in nodes:
+        end = rows.start[i]
+        for e in range(rows.start[i], rows.stop[i]):
+            _copy(arcs, e, arcs, end)
+            end += Offset(rows.weights[e] != 0)
+        rows.stop[i] = end
 
 
 @kernel
@@ -93,37 +103,7 @@ def search_apart(rows: Rows, label: Ids, u: int, v: int, side: Ids, found: Ids) 
 
 
 @inline
-def _find(rows: Rows, i: Index, j: Index) -> Offset:
-    e = rows.start[i]
-    while e < rows.stop[i] and rows.neighbours[e] != j:
-        e += Offset(1)
-    return e
-
-
-@inline
-def _entry(arcs: Arcs, i: Index, j: Index) -> Offset:
-    """The place of (i, j), which is appended without weight if it is not there."""
-    rows, e = arcs.rows, _find(arcs.rows, i, j)
-    if e == rows.stop[i]:
-        rows.neighbours[e], rows.weights[e], rows.stop[i] = j, 0.0, e + Offset(1)
-        if len(arcs.forward):
-            arcs.forward[e] = 0.0
-    return e
-
-
-@inline
-def _forward(arcs: Arcs, e: Offset) -> float:
-    return arcs.forward[e] if len(arcs.forward) else arcs.rows.weights[e] / 2
-
-
-@inline
-def _drop(arcs: Arcs, i: Index, e: Offset) -> None:
-    arcs.rows.stop[i] -= Offset(1)
-    _copy(arcs, arcs.rows.stop[i], arcs, e)
-
-
-@inline
-def _copy(old: Arcs, e: Offset, new: Arcs, to: Offset) -> None:
+def _copy(old: Arcs, e: Index, new: Arcs, to: Offset) -> None:
     new.rows.neighbours[to], new.rows.weights[to] = old.rows.neighbours[e], old.rows.weights[e]
     if len(old.forward):
         new.forward[to] = old.forward[e]

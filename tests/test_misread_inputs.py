@@ -1,0 +1,375 @@
+"""Data as people really save it gives the right graph, or a message that names the cause."""
+
+import datetime as dt
+import io
+import pickle
+import uuid
+import warnings
+from contextlib import contextmanager
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_synclouvain as sl
+from helpers import (
+    HALVES,
+    ROUTES,
+    as_set,
+    equation_1,
+    to_igraph,
+    to_matrix,
+    triangles,
+    via_networkx,
+)
+
+pd = pytest.importorskip("pandas")
+pl = pytest.importorskip("polars")
+pa = pytest.importorskip("pyarrow")
+igraph = pytest.importorskip("igraph")
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+T = nx.relabel_nodes(triangles(), dict(enumerate("abcdef")))
+NAMED = as_set(["abc", "def"])
+TABLE = nx.to_pandas_adjacency(T, dtype=int)
+READERS = [pd.read_csv, pl.read_csv]
+
+
+def found(graph, **options):
+    return as_set(sl.sync_louvain(graph, seed=0, **options))
+
+
+def reread(table, read=pd.read_csv, **saving):
+    return read(io.StringIO(table.to_csv(**saving)))
+
+
+@contextmanager
+def one_warning(pattern):
+    """Which points at the caller's line."""
+    with pytest.warns(UserWarning, match=pattern) as caught:
+        yield
+    assert len(caught) == 1
+    assert "nx_synclouvain" not in caught[0].filename
+    assert "tests" in caught[0].filename
+
+
+# Adjacency tables
+
+
+@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (TABLE.set_axis([f"V{k}" for k in range(1, 7)], axis=1), "'a' is only a row.*in order"),
+        (TABLE.rename(columns=str.upper), "'a' is only a row.*letter case"),
+        (TABLE.rename(columns=" {}".format), "'a' is only a row.*spaces"),
+        (TABLE.assign(total=TABLE.sum(axis=1)), "'total' is only a column.*totals"),
+        (pd.concat([TABLE, TABLE.sum().to_frame("Sum").T]), "'Sum' is only a row.*totals"),
+    ],
+)
+def test_rows_and_columns_with_different_labels_warn_unless_that_is_meant(table, cause, read):
+    table = reread(table, read)
+    with one_warning(cause):
+        sl.from_adjacency(table)
+    assert sl.from_adjacency(table, directed=True).is_directed()
+    with pytest.raises(ValueError, match=cause):
+        sl.sync_louvain(table)
+
+
+def test_totals_on_both_sides_warn():
+    source, target = map(pd.Series, zip(*T.to_directed().edges, strict=True))
+    with one_warning("totals in the row 'All' and the column 'All'"):
+        sl.from_adjacency(pd.crosstab(source, target, margins=True))
+
+
+def test_a_file_without_a_header_is_told_so():
+    with one_warning("header=None"):
+        sl.from_adjacency(reread(TABLE, header=False, index=False))
+    with pytest.raises(ValueError, match="has_header=False"):
+        sl.from_adjacency(reread(TABLE, pl.read_csv, header=False, index=False))
+
+
+def test_a_numeric_table_of_edges_is_sent_to_from_edges():
+    edges = nx.to_pandas_edgelist(triangles(2)).assign(year=1999)
+    for table in (edges, edges.set_axis(list("uvwy"), axis=1)):
+        with one_warning("from_edges"):
+            sl.from_adjacency(table)
+
+
+def test_users_and_items_that_share_numbers_are_sent_to_from_biadjacency():
+    table = pd.crosstab(pd.Series([0, 0, 1, 2, 3, 4, 4]), pd.Series([0, 1, 1, 2, 3, 3, 2]))
+    with one_warning("4 is only a row.*from_biadjacency"):
+        sl.from_adjacency(table)
+    assert len(sl.from_biadjacency(table)) == 5 + 4
+
+
+@pytest.mark.parametrize("read", READERS)
+def test_ids_with_leading_zeros_match_their_header(read):
+    ids = [f"{k:03}" for k in range(7, 13)]
+    graph = sl.from_adjacency(reread(TABLE.set_axis(ids).set_axis(ids, axis=1), read))
+    assert as_set(map(int, c) for c in found(graph)) == as_set([{7, 8, 9}, {10, 11, 12}])
+
+
+@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize("separator", ";\t|")
+def test_another_separator_is_suggested(separator, read):
+    with pytest.raises(ValueError, match="separator") as caught:
+        sl.from_adjacency(reread(TABLE, read, sep=separator))
+    assert f"sep={separator!r}" in str(caught.value)
+
+
+@pytest.mark.parametrize("read", READERS)
+def test_a_title_above_the_header_is_named(read):
+    with pytest.raises(ValueError, match=r"'Friends'.*skiprows=1"):
+        sl.from_adjacency(read(io.StringIO(f"Friends,,,,,,\n{TABLE.to_csv()}")))
+
+
+def test_the_first_column_of_a_square_pivot_is_its_labels():
+    arcs = pl.DataFrame(
+        [(u + 1, v + 1, 1) for u, v in triangles().edges], list("uvw"), orient="row"
+    )
+    arcs = pl.concat([arcs, pl.DataFrame({"u": [6], "v": [5], "w": [1]})])
+    pivot = arcs.pivot("v", index="u", values="w").fill_null(0)
+    assert pivot.shape == (6, 6)
+    assert found(sl.from_adjacency(pivot, directed=True)) == as_set([{1, 2, 3}, {4, 5, 6}])
+
+
+@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize("column", "ad")
+@pytest.mark.parametrize("text", ["n/a", "1,5", "?"])
+def test_a_bad_cell_is_named(text, column, read):
+    table = TABLE.astype(object)
+    table.loc["e", column] = text
+    with pytest.raises(ValueError, match=f"cell in row 'e' and column '{column}'"):
+        sl.from_adjacency(reread(table, read))
+
+
+def test_the_tuples_of_a_multiindex_are_the_nodes():
+    index = pd.MultiIndex.from_product([["left", "right"], [1, 2, 3]])
+    graph = sl.from_adjacency(TABLE.set_axis(index).set_axis(index, axis=1))
+    assert found(graph) == as_set([index[:3], index[3:]])
+    labels = pd.Series(list("xxyyyy"), index)[::-1]
+    assert found(graph, fixed=labels) == as_set([index[:2], index[2:]])
+    assert found(graph, initial=labels) == found(graph)
+    sizes = pd.Series([9, 1, 1, 1, 1, 1], index)[::-1]
+    assert {index[0]} in found(graph, objective="cpm", resolution=0.3, node_weights=sizes)
+
+
+# Ids
+
+
+@pytest.mark.parametrize("make", [list, pd.Series, pl.Series, pa.array])
+@pytest.mark.parametrize("space", [" ", "\xa0", "\ufeff"])
+def test_ids_that_differ_by_padding_warn(space, make):
+    with one_warning(r"'b' and '.+b'|'.+b' and 'b'"):
+        sl.from_edges(make(["a", "b"]), make([f"{space}b", f"{space}c"]))
+    assert len(sl.from_edges(make(["New York", "York"]), make(["York", "Leeds"]))) == 3
+
+
+@pytest.mark.parametrize("make", [list, np.array, pd.Series, pl.Series])
+def test_ids_that_floats_have_rounded_warn(make):
+    source, target = (np.array(triangles().edges).T + 2**60).tolist()
+    with one_warning("integers or text"):
+        sl.from_edges(make(source), make([*map(float, target)]))
+
+
+PARIS = dt.timezone(dt.timedelta(hours=1))
+KINDS_OF_ID = {
+    "date": lambda k: dt.date(2020, 1, k + 1),
+    "time with a zone": lambda k: dt.datetime(2020, 1, 1, k, tzinfo=PARIS),
+    "uuid": lambda k: uuid.UUID(int=k),
+}
+
+
+@pytest.mark.parametrize("make", [pa.array, pl.Series, pd.Series])
+@pytest.mark.parametrize("kind", KINDS_OF_ID)
+def test_ids_come_back_as_given(kind, make):
+    name = KINDS_OF_ID[kind]
+    if kind == "uuid" and make is pa.array:
+        uuids = getattr(pa, "uuid", None) or pytest.skip("this Arrow has no UUIDs")
+        make = lambda ids: pa.array([v.bytes for v in ids], uuids())  # noqa: E731
+    source, target = ([*map(name, ends)] for ends in zip(*triangles().edges, strict=True))
+    for other in (make(target), target):
+        graph = sl.from_edges(make(source), other)
+        assert graph.nodes == [*map(name, range(6))]
+        assert all(isinstance(node, type(name(0))) for node in graph.nodes)
+
+
+def test_equal_times_in_two_units_are_one_node():
+    source, target = np.array(triangles().edges).T.astype("datetime64[D]")
+    assert len(sl.from_edges(source, target.astype("datetime64[ns]"))) == 6
+
+
+def test_arrows_string_view_is_text():
+    views = [pa.array(ends, pa.string_view()) for ends in zip(*T.edges, strict=True)]
+    columns = [pd.Series(pd.arrays.ArrowExtensionArray(view)) for view in views]
+    assert found(sl.from_edges(*columns)) == found(sl.from_edges(*views)) == NAMED
+
+
+def named(names):
+    g = igraph.Graph(list(triangles().edges))
+    g.vs["name"] = list(names)
+    return g
+
+
+def test_integer_names_of_vertices_are_keys_where_only_they_fit():
+    g = named(range(10, 16))
+    for membership in (
+        g.community_sync_louvain(fixed={10: 0, 11: 1}).membership,
+        sl.sync_louvain(g, fixed={10: 0, 11: 1}).membership,
+    ):
+        assert membership[0] != membership[1]
+    with one_warning("read as indices"):
+        membership = named(range(5, -1, -1)).community_sync_louvain(fixed={0: 0, 1: 1}).membership
+    assert membership[0] != membership[1]
+
+
+def test_labels_to_keep_may_be_keyed_by_the_names_of_vertices():
+    result = sl.sync_louvain(named("abcdef"), seed=0)
+    assert [*result.to_dict(like={"a": "x", "f": "y"}).values()] == list("xxxyyy")
+
+
+# Options
+
+
+def test_weights_under_another_spelling_are_named():
+    G = triangles()
+    G[2][3]["Weight"] = 100
+    g = to_igraph(triangles())
+    del g.es["weight"]
+    g.es["Weight"] = [100 if edge.tuple == (2, 3) else 1 for edge in g.es]
+    for search in (lambda: found(G), lambda: via_networkx(G), lambda: found(g)):
+        with one_warning("Weight"):
+            assert as_set(search()) == as_set(HALVES)
+    assert found(G, weight=None) == as_set(HALVES) != found(G, weight="Weight")
+
+
+@pytest.mark.parametrize("route", ROUTES.values())
+def test_other_packages_markers_are_told_what_to_pass(route):
+    with one_warning("mask of booleans.*None"):
+        route(triangles(), fixed=[True, False, False, False, False, True])
+    with one_warning("fixed has the label -1.*None"):
+        route(triangles(), fixed=[0, -1, -1, -1, -1, 1])
+    with one_warning("initial.* has the label -1.*None"):
+        route(triangles(), initial=np.array([0, -1, -1, -1, -1, 1]), preset="paper")
+
+
+@pytest.mark.parametrize("shape", [(6, 1), (1, 6)])
+def test_a_start_may_be_a_matrix_of_one_row_or_column(shape, route):
+    start = np.array([1, 1, 1, 2, 2, 2]).reshape(shape)
+    assert as_set(route(triangles(), initial=start)) == as_set(HALVES)
+
+
+def test_the_advice_on_a_negative_arc_works(route):
+    G = triangles(1, nx.DiGraph)
+    G.add_edge(3, 2, weight=-2)
+    with pytest.raises(ValueError, match=r"negative.*cpm") as caught:
+        route(G)
+    assert "'signed'" not in str(caught.value)
+    assert as_set(route(G, objective="cpm", resolution=0.1)) == as_set(HALVES)
+
+
+def test_the_backends_modularity_says_that_it_wants_sets():
+    with pytest.raises(TypeError, match="sets of nodes"):
+        nx.community.modularity(T, dict.fromkeys(T, 0), backend="synclouvain")
+
+
+@pytest.mark.parametrize("keyword", [{"n_iterations": -1}, {"beta": 0.01}])
+def test_an_argument_of_community_leiden_is_told_its_replacement(keyword):
+    with pytest.raises(TypeError, match=f"{min(keyword)}.*preset"):
+        to_igraph(T).community_sync_louvain(**keyword)
+
+
+# Results
+
+
+def test_a_result_brings_its_own_weights():
+    G = triangles(1)
+    nx.set_edge_attributes(G, 1, "cost")
+    G[2][3]["cost"] = 10
+    result = sl.sync_louvain(G, weight="cost", seed=0)
+    assert {2, 3} in result.communities
+    assert sl.confidence(G, result, seed=0).min() == 1
+    assert sl.community_graph(G, result).size("weight") == G.size("cost")
+    assert sl.summary(G, result).quality.sum() == pytest.approx(result.quality)
+    with one_warning("Pass the converted graph"):
+        sl.community_graph(G, sl.sync_louvain(sl.from_networkx(triangles(3))))
+
+
+@pytest.mark.parametrize(
+    "constraint", [{"max_size": 2}, {"n_communities": 1}, {"fixed": {0: 0, 5: 0}}, {"min_size": 4}]
+)
+def test_confidence_keeps_a_results_constraint(constraint):
+    result = sl.sync_louvain(triangles(), seed=0, **constraint)
+    assert as_set(result) != as_set(HALVES)
+    assert sl.confidence(triangles(), result, seed=0).min() == 1
+
+
+def test_an_edit_of_the_membership_does_not_reach_the_result():
+    result = sl.sync_louvain(triangles(), seed=0)
+    result.membership[:] = 0
+    assert found(triangles(), fixed=result) == as_set(result.communities) == as_set(HALVES)
+
+
+def test_the_igraph_method_has_the_quality_of_community_leiden():
+    g, options = to_igraph(triangles(2)), {"objective_function": "CPM", "resolution": 0.5}
+    ours, theirs = (
+        g.community_sync_louvain("weight", **options),
+        g.community_leiden(weights="weight", n_iterations=-1, **options),
+    )
+    assert (ours.membership, ours.quality) == (theirs.membership, pytest.approx(theirs.quality))
+    g.es[3]["weight"] = -1
+    signed = g.community_sync_louvain("weight", objective_function="signed")
+    assert signed.quality == sl.sync_louvain(g, weight="weight", objective="signed").quality
+
+
+@pytest.mark.parametrize("tiny", [1e-6, 1e-12, 1e-15])
+def test_asymmetric_modularity_keeps_its_digits_beside_heavy_negative_weights(tiny):
+    positive = to_matrix(triangles(tiny))
+    negative = to_matrix(nx.complete_graph(6)) - (positive > 0)
+    result = sl.sync_louvain(positive - negative, objective="signed-asymmetric", seed=0)
+    share = Fraction(negative.sum()) / (Fraction(negative.sum()) + Fraction(positive.sum()))
+    parts = [equation_1(W, result.membership) for W in (positive, negative)]
+    assert result.quality == pytest.approx(parts[0] - float(share) * parts[1], rel=1e-9)
+
+
+def restored(state):
+    graph = sl.CSRGraph.__new__(sl.CSRGraph)
+    graph.__setstate__(state)
+    return graph
+
+
+def test_a_stored_graph_is_checked_and_put_in_this_machines_byte_order():
+    graph = sl.from_networkx(nx.les_miserables_graph())
+    state, arrays = (
+        pickle.loads(pickle.dumps(graph.__getstate__())),
+        ("indptr", "indices", "weights"),
+    )
+    swapped = {name: state[name].astype(state[name].dtype.newbyteorder()) for name in arrays}
+    assert found(restored({**state, **swapped})) == found(graph)
+    for name in arrays:
+        with pytest.raises(ValueError, match="pickle is damaged"):
+            restored({**state, name: state[name][:-2]})
+    with pytest.raises(ValueError, match="pickle is damaged"):
+        restored({**state, "indices": state["indices"] + 1})
+
+
+def test_clean_inputs_raise_no_warning():
+    edges = nx.to_pandas_edgelist(nx.les_miserables_graph())
+    with warnings.catch_warnings(action="error"):
+        for read in READERS:
+            assert found(sl.from_adjacency(reread(TABLE, read))) == NAMED
+            table = reread(edges, read, index=False)
+            assert len(sl.from_edges(table["source"], table["target"], table["weight"])) == 77
+
+
+def test_dask_knows_the_size_of_the_node_state():
+    sizeof = pytest.importorskip("dask.sizeof").sizeof
+    pytest.importorskip("distributed")
+    from nx_synclouvain.distributed.tasks import Step, Workshop
+
+    volume, label = np.zeros((100_000, 2)), np.zeros(100_000, np.uint32)
+    assert sizeof(Workshop(volume)) == pytest.approx(volume.nbytes, rel=0.01)
+    assert sizeof(Step((None, (label, volume)))) == pytest.approx(20 * len(label), rel=0.01)

@@ -1,0 +1,82 @@
+"""`tl.sync_louvain` beside `scanpy.tl.leiden`, and before scanpy's next steps."""
+
+import numpy as np
+import pytest
+
+import nx_synclouvain as sl
+from helpers import equation_1
+
+sc = pytest.importorskip("scanpy")
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+LEIDEN = {"flavor": "igraph", "n_iterations": 2}
+
+
+@pytest.fixture
+def adata():
+    return sc.datasets.pbmc68k_reduced()
+
+
+def test_scanpy_goes_on_from_the_clusters(adata, tmp_path):
+    assert sl.tl.sync_louvain(adata, 1.5) is None
+    sc.tl.leiden(adata, 1.5, **LEIDEN)
+    ours, theirs = adata.obs["synclouvain"].cat, adata.obs["leiden"].cat
+    assert len(ours.categories) > 10
+    assert list(ours.categories) == [str(c) for c in range(len(ours.categories))]
+    assert adata.uns["synclouvain"]["params"] == {"resolution": 1.5, "random_state": 0}
+    W = adata.obsp["connectivities"]
+    assert equation_1(W, ours.codes, resolution=1.5) >= equation_1(W, theirs.codes, resolution=1.5)
+
+    sc.tl.rank_genes_groups(adata, "synclouvain", method="t-test")
+    assert adata.uns["rank_genes_groups"]["names"].dtype.names == tuple(ours.categories)
+    ax = sc.pl.umap(adata, color="synclouvain", show=False)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == list(ours.categories)
+    adata.write_h5ad(tmp_path / "cells.h5ad")
+    assert sc.read_h5ad(tmp_path / "cells.h5ad").obs["synclouvain"].equals(adata.obs["synclouvain"])
+
+
+def test_restrict_to_names_its_clusters_as_scanpy_does(adata):
+    restrict_to = ("louvain", ["0", "2"])
+    sl.tl.sync_louvain(adata, restrict_to=restrict_to)
+    sc.tl.leiden(adata, restrict_to=restrict_to, **LEIDEN)
+    ours, theirs = adata.obs["synclouvain_R"], adata.obs["leiden_R"]
+    chosen = adata.obs["louvain"].isin(restrict_to[1]).to_numpy()
+    assert ours[~chosen].tolist() == theirs[~chosen].tolist()
+    assert list(ours.cat.categories[:2]) == list(theirs.cat.categories[:2]) == ["0-2,0", "0-2,1"]
+    alone = sl.sync_louvain(adata.obsp["connectivities"][chosen][:, chosen], seed=0)
+    assert ours[chosen].tolist() == [f"0-2,{c}" for c in alone.membership]
+
+
+def test_the_graph_is_found_by_either_key_and_a_copy_leaves_the_original(adata):
+    expected = sl.tl.sync_louvain(adata, copy=True).obs["synclouvain"]
+    assert "synclouvain" not in adata.obs
+    adata.obsp["mine"] = adata.obsp.pop("connectivities")
+    adata.uns["near"] = {"connectivities_key": "mine"}
+    for where in ({"obsp": "mine"}, {"neighbors_key": "near"}):
+        sl.tl.sync_louvain(adata, key_added="found", **where)
+        assert adata.obs.pop("found").tolist() == expected.tolist()
+    with pytest.raises(ValueError, match=r"scanpy\.pp\.neighbors"):
+        sl.tl.sync_louvain(adata)
+
+
+def test_our_own_options_apply(adata):
+    sl.tl.sync_louvain(adata, min_size=60)
+    assert np.bincount(adata.obs["synclouvain"].cat.codes).min() >= 60
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"obsp": "x"}, "obsp names 'x'"),
+        ({"obsp": "distances", "neighbors_key": "neighbors"}, "omit one"),
+        ({"restrict_to": ("louvain", ["99"])}, "'99'"),
+        ({"restrict_to": ("louvain", "0")}, r"must be \(column"),
+        ({"n_iterations": 2}, "preset"),
+        ({"resolution": -1}, "^resolution must"),
+    ],
+)
+def test_bad_input_is_named_and_writes_nothing(adata, arguments, message):
+    columns = list(adata.obs)
+    with pytest.raises((TypeError, ValueError), match=message):
+        sl.tl.sync_louvain(adata, **arguments)
+    assert list(adata.obs) == columns
