@@ -120,10 +120,16 @@ def test_another_separator_is_suggested(separator, read):
     assert f"sep={separator!r}" in str(caught.value)
 
 
+def test_semicolons_are_seen_between_decimal_commas():
+    with pytest.raises(ValueError, match="sep=';'"):
+        sl.from_adjacency(reread(TABLE / 2, sep=";", decimal=","))
+
+
 @pytest.mark.parametrize("read", READERS)
-def test_a_title_above_the_header_is_named(read):
+@pytest.mark.parametrize("gap", ["", ",,,,,,\n"])
+def test_a_title_above_the_header_is_named(read, gap):
     with pytest.raises(ValueError, match=r"'Friends'.*skiprows=1"):
-        sl.from_adjacency(read(io.StringIO(f"Friends,,,,,,\n{TABLE.to_csv()}")))
+        sl.from_adjacency(read(io.StringIO(f"Friends,,,,,,\n{gap}{TABLE.to_csv()}")))
 
 
 def test_the_first_column_of_a_square_pivot_is_its_labels():
@@ -166,6 +172,24 @@ def test_ids_that_differ_by_padding_warn(space, make):
     with one_warning(r"'b' and '.+b'|'.+b' and 'b'"):
         sl.from_edges(make(["a", "b"]), make([f"{space}b", f"{space}c"]))
     assert len(sl.from_edges(make(["New York", "York"]), make(["York", "Leeds"]))) == 3
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "cause"),
+    [
+        (["Ann", "Bob"], ["Bob", "ANN"], "'ANN' and 'Ann'.*letter case"),
+        (["a", "b"], ["B", "C"], "'B' and 'b'.*letter case"),
+        (["Zo\xeb", "Bob"], ["Bob", "Zoe\u0308"], "accents"),
+        (["Source", "a"], ["Target", "b"], "looks like a header"),
+    ],
+)
+def test_other_slips_in_a_list_of_edges_warn(source, target, cause):
+    with one_warning(cause):
+        sl.from_edges(source, target)
+
+
+def test_codes_may_differ_only_in_case():
+    assert len(sl.from_edges(["a", "xY7q", "A"], ["A", "Xy7Q", "xY7q"])) == 4
 
 
 @pytest.mark.parametrize("make", [list, np.array, pd.Series, pl.Series])

@@ -102,7 +102,8 @@ def columns_of(table: Any) -> tuple[list[Any], list[Values]]:
 def check_labels(kind: str, labels: list[Any]) -> None:
     if any(map(is_missing, labels)):
         raise ValueError(
-            f"{kind} {[*map(is_missing, labels)].index(True)} of the table has no label"
+            f"{kind} {[*map(is_missing, labels)].index(True)} of the table has no label; "
+            "give it one, or drop it if it is empty"
         )
     if len(set(labels)) < len(labels):
         twice = Counter(labels).most_common(1)[0][0]

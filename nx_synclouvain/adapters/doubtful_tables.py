@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .doubtful_ids import unpadded
-from .tables import NO_HEADER, Table, has_edge_header
+from .doubtful_ids import has_edge_header, unpadded
+from .tables import NO_HEADER, Table
 
 NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?(\.\d+|_duplicated_\d+)?")  # a repeat gets a suffix
 TOTAL = re.compile(r"total|sum|^all$")

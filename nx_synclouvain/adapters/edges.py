@@ -11,7 +11,7 @@ from ..graph import CSRGraph
 from .build import graph_from_edges
 from .codes import Coded
 from .columns import as_column, check_length, index_of
-from .doubtful_ids import warn_if_rounded, warn_of_doubtful_ids
+from .doubtful_ids import has_edge_header, warn_if_rounded, warn_of_doubtful_ids
 from .ids import length_of, number_ids, number_side, read_ids
 from .two_mode import two_mode_graph
 
@@ -60,12 +60,17 @@ def from_edges(
     if weights is not None:
         weights = as_column(weights, "weights")
         check_length(len(weights), "weights", length_of(source), "edges")
+    coded = [ends for ends in (source, target) if isinstance(ends, Coded) and length_of(ends)]
+    if has_edge_header(first_row := [ends.distinct[ends.codes[0]] for ends in coded]):
+        warn(
+            f"the first edge, {tuple(first_row)}, looks like a header. Read it as one, and skip "
+            "any title above it, as with read_csv(skiprows=1)"
+        )
     if bipartite:
         (first, source), (second, target) = number_side(source), number_side(target)
         return two_mode_graph((first, second), source, target, weights, place="row")
-    given = [ends.distinct for ends in (source, target) if isinstance(ends, Coded)]
     nodes, source, target = number_ids(source, target)
-    warn_of_doubtful_ids(nodes, *given)
+    warn_of_doubtful_ids(nodes, *(ends.distinct for ends in coded))
     return graph_from_edges(
         nodes, source, target, weights, bool(directed), place="row", n_jobs=usable_cores()
     )

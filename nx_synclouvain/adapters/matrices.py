@@ -15,7 +15,6 @@ from ..core.runtime.threads import Threads
 from ..graph import CSRGraph
 from ..model.labels import Nodes
 from .build import as_ids, asymmetric_entry, check_size, graph_from_matrix
-from .columns import check_labels
 from .doubtful_ids import warn_of_doubtful_ids
 from .doubtful_tables import mismatch, other_doubt, totals_in
 from .errors import NotAGraphError
@@ -118,7 +117,6 @@ def from_biadjacency(table: Any) -> CSRGraph:
     """
     if is_table(table):
         read = read_table(table, two_mode=True)
-        check_labels("row", read.rows)
         if totals := totals_in(read, only_if_named=True):
             warn(totals)
         cells = read.cells

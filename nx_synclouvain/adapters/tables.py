@@ -11,11 +11,11 @@ import scipy.sparse as sp
 from ..model.labels import is_missing, node_list
 from .codes import joined
 from .columns import Values, as_column, check_labels, columns_of, library_of
+from .doubtful_ids import has_edge_header
 from .errors import EDGE_TABLE, NotAGraphError, NotANumberError
 from .weights import as_floats
 
 INDEX_NAMES = ("", "Unnamed: 0", "index")  # what a stored index is called when it is read back
-EDGE_HEADERS = [{"source", "target"}, {"src", "dst"}, {"from", "to"}]
 MADE_UP_NAME = re.compile(r"Unnamed: \d+|_duplicated_\d+|")  # for an empty cell of the header
 SEPARATORS = ";\t|, "
 NO_HEADER = "if the file has no header, read it with header=None, or in polars has_header=False"
@@ -41,6 +41,7 @@ def read_table(table: Any, two_mode: bool = False) -> Table:
     _refuse_other_layouts(names, columns, rows, height)
     if numbered and names and _holds_labels(names, columns[0], height, two_mode):
         rows, names, columns = node_list(columns[0]), names[1:], columns[1:]
+    check_labels("row", rows or [])
     cells = _cells(columns, rows or range(height), names, index is not None)
     plain_header = index is not None and _is_default(table.columns)
     if two_mode:
@@ -79,7 +80,9 @@ def _refuse_other_layouts(
                 f"the table's header is {title!r}, which looks like a title above the real one; "
                 "skip it, as with read_csv(skiprows=1)"
             )
-    if height and (text == [True] or (rows and not names)):
+    # With decimal commas, pandas cuts each line at those, and makes an index of the first parts.
+    unsplit = len(names) == 1 and rows and all(";" in str(text) for text in (names[0], rows[0]))
+    if height and (text == [True] or (rows and not names) or unsplit):
         first = rows[0] if rows else columns[0][0]
         shown = f"{names[0] if names else ''}{first}"
         separator = next((separator for separator in SEPARATORS if separator in shown), ";")
@@ -93,13 +96,8 @@ def _refuse_other_layouts(
         raise NotAGraphError(EDGE_TABLE)
 
 
-def has_edge_header(names: list[Any]) -> bool:
-    words = {name.strip().lower() for name in names if isinstance(name, str)}
-    return any(header <= words for header in EDGE_HEADERS)
-
-
 def _is_text(column: Values) -> bool:
-    return isinstance(next((value for value in column if value is not None), None), str | bytes)
+    return isinstance(next((value for value in column if not is_missing(value)), None), str | bytes)
 
 
 def reads_as_number(text: Any) -> bool:
