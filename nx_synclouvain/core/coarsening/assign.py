@@ -10,7 +10,7 @@ from ..objective import TOLERANCE, exceeds, expected, volume_of
 from ..runtime.chance import draw_for_pair
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Pairs
-from ..runtime.kernels import shared
+from ..runtime.kernels import inline, shared
 from ..runtime.machine import pick, prefetch
 
 CLEAR = 2  # times the mean weight of a node's edges: so heavy an edge speaks for itself
@@ -49,29 +49,37 @@ def _assign(
     link: Floats,
     clear: Flags,
 ) -> None:
-    """Ties go to the pair with the highest draw, which keeps cycles at length two."""
     for k in range(chunk.first, chunk.stop):
-        i = nodes[k]
-        own, best, best_gain, best_draw = volume_of(volume, i), i, 0.0, np.uint64(0)
-        best_weight = strength = 0.0
-        for e in range(rows.start[i], rows.stop[i]):
-            prefetch(volume, neighbour_ahead(rows, e))
-            prefetch(rows.weights, (e + Offset(128)) & rows.mask)
-            j, weight = rows.neighbours[e], weight_at(rows, e)
-            if len(layers.bounds):
-                gain = weight - expected_between(layers, i, j) if weight >= best_gain else -1.0
-            else:
-                gain = weight - expected(own, volume_of(volume, j))
-            strength += weight
-            if gain >= best_gain:
-                drawn = draw_for_pair(key, i, j)
-                better = (gain > best_gain) | (drawn >= best_draw)
-                best, best_draw = (j if better else best), (drawn if better else best_draw)
-                best_gain, best_weight = gain, pick(better, weight, best_weight)
-        gains = best_gain > TOLERANCE * best_weight > 0
-        pointer[k], link[k] = (best, best_weight) if gains else (i, 0.0)
-        degree = rows.stop[i] - rows.start[i]
-        clear[k] = (degree == 1) | exceeds(link[k] * degree, CLEAR * strength)
+        if len(layers.bounds):  # with a constant, the plain loop pays nothing for layers
+            pointer[k], link[k], clear[k] = _point(rows, nodes[k], volume, layers, key, True)
+        else:
+            pointer[k], link[k], clear[k] = _point(rows, nodes[k], volume, layers, key, False)
+
+
+@inline
+def _point(
+    rows: Rows, i: Id, volume: Pairs, layers: LayerVolumes, key: int, layered: bool
+) -> tuple[Id, float, bool]:
+    """Ties go to the pair with the highest draw, which keeps cycles at length two."""
+    own, best, best_gain, best_draw = volume_of(volume, i), i, 0.0, np.uint64(0)
+    best_weight = strength = 0.0
+    for e in range(rows.start[i], rows.stop[i]):
+        prefetch(volume, neighbour_ahead(rows, e))
+        prefetch(rows.weights, (e + Offset(128)) & rows.mask)
+        j, weight = rows.neighbours[e], weight_at(rows, e)
+        if layered:
+            gain = weight - expected_between(layers, i, j) if weight >= best_gain else -1.0
+        else:
+            gain = weight - expected(own, volume_of(volume, j))
+        strength += weight
+        if gain >= best_gain:
+            drawn = draw_for_pair(key, i, j)
+            better = (gain > best_gain) | (drawn >= best_draw)
+            best, best_draw = (j if better else best), (drawn if better else best_draw)
+            best_gain, best_weight = gain, pick(better, weight, best_weight)
+    pointer, link = (best, best_weight) if best_gain > TOLERANCE * best_weight > 0 else (i, 0.0)
+    degree = rows.stop[i] - rows.start[i]
+    return pointer, link, (degree == 1) | exceeds(link * degree, CLEAR * strength)
 
 
 @shared

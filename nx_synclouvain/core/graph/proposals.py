@@ -63,12 +63,24 @@ def _propose_moves(
     weights: Pairs,
     margin: Floats,
 ) -> None:
+    proposals = MoveProposals(target, weights, margin)
+    if len(state.layers.bounds):  # with a constant, the plain loop pays nothing for layers
+        _propose_each(chunk, rows, nodes, state, proposals, True)
+    else:
+        _propose_each(chunk, rows, nodes, state, proposals, False)
+
+
+@inline
+def _propose_each(
+    chunk: Chunk, rows: Rows, nodes: Ids, state: Communities, found: MoveProposals, layered: bool
+) -> None:
+    target, weights, margin = found
     for k in range(chunk.first, chunk.stop):
         look_ahead(rows, nodes, k)
         load_node_ahead(state, nodes, k)
         at = Offset(k)  # unsigned, which spares the tests for a negative index
         target[at], weights[at, 0], weights[at, 1], margin[at] = best_community(
-            rows, chunk.accumulator, nodes[at], state
+            rows, chunk.accumulator, nodes[at], state, layered
         )
 
 
@@ -82,11 +94,11 @@ def load_node_ahead(state: Communities, nodes: Ids, k: Index) -> None:
 
 @inline
 def best_community(
-    rows: Rows, accumulator: Accumulator, i: Index, state: Communities
+    rows: Rows, accumulator: Accumulator, i: Index, state: Communities, layered: bool
 ) -> tuple[Id, float, float, float]:
     """Node i's entry in `MoveProposals`. Ties go to the lower label, in any order of the row."""
     home, own = state.label[i], volume_of(state.volume, i)
-    null_at_home = expected_at_home(state, i, own)
+    null_at_home = expected_at_home(state, i, own, layered)
     if state.attracts:  # then no bound on the other communities could spare their accumulator
         count = _accumulate_dense(rows, i, state.label, accumulator)
         left, accumulator.weight[home] = accumulator.weight[home], 0.0
@@ -103,7 +115,7 @@ def best_community(
     for k in range(count):
         c = accumulator.ids[k]
         weight, accumulator.weight[c] = accumulator.weight[c], 0.0
-        gain = weight - expected_with(state, i, own, c, weight - best_gain)
+        gain = weight - expected_with(state, i, own, c, layered, weight - best_gain)
         rival = max(rival, gain)
         if gain >= best_gain and (gain > best_gain or (c < best and best != ALONE)):
             linked = weight > 0 or (along_any and weight < 0)
@@ -114,17 +126,19 @@ def best_community(
 
 
 @inline
-def expected_at_home(state: Communities, i: Index, own: Volume) -> float:
+def expected_at_home(state: Communities, i: Index, own: Volume, layered: bool) -> float:
     """Between node i, whose volume is `own`, and the rest of its community."""
-    if len(state.layers.bounds):
+    if layered:
         return expected_in_layers(state.layers, state.layer_totals, i, state.label[i], True, np.inf)
     return expected(own, minus(volume_of(state.totals, state.label[i]), own))
 
 
 @inline
-def expected_with(state: Communities, i: Index, own: Volume, c: Index, enough: float) -> float:
+def expected_with(
+    state: Communities, i: Index, own: Volume, c: Index, layered: bool, enough: float
+) -> float:
     """The same for another community. Beyond `enough`, it may be understated."""
-    if len(state.layers.bounds):
+    if layered:
         return expected_in_layers(state.layers, state.layer_totals, i, c, False, enough)
     return expected(own, volume_of(state.totals, c))
 

@@ -103,7 +103,9 @@ class MinSize:
             small = self._small(partition)
         return partition
 
-    def _grown(self, partition: Partition, chance: np.random.Generator, noise: float) -> Partition:
+    def _grown(
+        self, partition: Partition, chance: "np.random.Generator", noise: float
+    ) -> Partition:
         """Each small community takes the nodes next to it that lose least by moving.
 
         A donor may become small in turn, which passes the lack on until it meets a surplus.

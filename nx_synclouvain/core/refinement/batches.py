@@ -107,7 +107,7 @@ def _apply(
         if crossed or (c != ALONE and _crossed(state, traffic.gave, c, batch, bound)):
             count += 1
             continue
-        gain = move(state, i, c, weights[k, 0], weights[k, 1])
+        gain = move(state, i, c, weights[k, 0], weights[k, 1], len(state.layers.bounds) > 0)
         if gain > 0:
             traffic.gave[source] = traffic.took[state.label[i]] = batch
         gained += gain

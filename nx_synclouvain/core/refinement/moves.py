@@ -37,14 +37,16 @@ def frozen(state: Communities) -> Partition:
 
 
 @inline
-def move(state: Communities, i: Index, target: Id, left: float, joined: float) -> float:
+def move(
+    state: Communities, i: Index, target: Id, left: float, joined: float, layered: bool
+) -> float:
     """Move i if that gains, and return the gain."""
     source, own, alone = state.label[i], volume_of(state.volume, i), target == ALONE
     if alone and state.k[0] == len(state.totals):
         return 0.0
     target = state.k[0] if alone else target
-    credit = joined + expected_at_home(state, i, own)
-    gain = net_gain(credit, left + expected_with(state, i, own, target, np.inf), own)
+    credit = joined + expected_at_home(state, i, own, layered)
+    gain = net_gain(credit, left + expected_with(state, i, own, target, layered, np.inf), own)
     if gain <= 0 or not has_room(state, i, target):
         return 0.0
     if len(state.loads):
@@ -53,7 +55,7 @@ def move(state: Communities, i: Index, target: Id, left: float, joined: float) -
             return 0.0
         state.loads[source] -= state.limits.load[i]
         state.loads[target] += state.limits.load[i]
-    if len(state.layers.bounds):
+    if layered:
         leave(state.layers, state.layer_totals, i, source)
         enter(state.layers, state.layer_totals, i, target)
     transfer(state.totals, own, source, target)

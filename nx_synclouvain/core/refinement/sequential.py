@@ -9,7 +9,7 @@ from ..graph.proposals import Communities, best_community, load_node_ahead
 from ..graph.rows import Rows, look_ahead
 from ..partition import Partition, group
 from ..runtime.chance import draw_below
-from ..runtime.chunks import Chunk
+from ..runtime.chunks import Accumulator, Chunk
 from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Index, Offset, Offsets
 from ..runtime.kernels import inline, shared
 from .moves import move
@@ -77,20 +77,32 @@ def _sweep_sequentially(
 ) -> None:
     for g in range(chunk.first, chunk.stop):
         ring, visits = _shuffled(queues, g, key + g), 0
-        for _sweep in range(sweeps):
-            gained, visits = 0.0, visits + ring.waiting
-            for _visit in range(ring.waiting):
-                ahead = ring.slots[: ring.head + ring.waiting]
-                look_ahead(rows, ahead, ring.head)
-                load_node_ahead(state, ahead, ring.head)
-                i, ring = _pop(ring, queues.queued)
-                best, left, joined, _ = best_community(rows, chunk.accumulator, i, state)
-                if best != NOBODY:
-                    gained += move(state, i, best, left, joined)
-                    ring = _push_neighbours_outside(ring, queues.queued, rows, state.label, i)
+        for _ in range(sweeps):
+            visits += ring.waiting
+            if len(state.layers.bounds):  # with a constant, the plain loop pays nothing for layers
+                gained, ring = _sweep(rows, chunk.accumulator, state, ring, queues.queued, True)
+            else:
+                gained, ring = _sweep(rows, chunk.accumulator, state, ring, queues.queued, False)
             if gained <= enough:
                 break
         queues.reached[g] = visits + ring.waiting
+
+
+@inline
+def _sweep(
+    rows: Rows, sums: Accumulator, state: Communities, ring: Ring, queued: Flags, layered: bool
+) -> tuple[float, Ring]:
+    gained = 0.0
+    for _ in range(ring.waiting):
+        ahead = ring.slots[: ring.head + ring.waiting]
+        look_ahead(rows, ahead, ring.head)
+        load_node_ahead(state, ahead, ring.head)
+        i, ring = _pop(ring, queued)
+        best, left, joined, _margin = best_community(rows, sums, i, state, layered)
+        if best != NOBODY:
+            gained += move(state, i, best, left, joined, layered)
+            ring = _push_neighbours_outside(ring, queued, rows, state.label, i)
+    return gained, ring
 
 
 @inline
