@@ -68,12 +68,12 @@ LEFT_OUT = {
     "paper": THE_PAPERS | {"Contraction": step(levels, "coarsen", first_level)},
     "balanced": THE_PAPERS
     | {
-        "cautious Assign": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
-        "open Split": step(level, "split", narrow_split),
-        "sparing Switch": step(switch, "ONE_IN", 1),
+        "dropping doubtful pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
+        "Split on every community": step(level, "split", narrow_split),
+        "Switch on a sample": step(switch, "ONE_IN", 1),
         "resolution factor": step(operators, "may_have_cores", lambda graph, key: False),
-        "local moving, on the way up": config(up=Effort(0)),
-        "local moving, on the way down": config(down=Effort(0, sequential=True)),
+        "local moving while coarsening": config(up=Effort(0)),
+        "local moving while uncoarsening": config(down=Effort(0, sequential=True)),
         "V-cycles": operator(operators.v_cycle),
         "split mutation": operator(operators.split_mutation),
         "merge mutation": operator(operators.merge_mutation),

@@ -1,4 +1,4 @@
-"""Whole calls as users make them, conversion included, beside each library's own Louvain."""
+"""Whole calls as users make them, conversion included, beside each library's own functions."""
 
 import subprocess
 import sys
@@ -15,8 +15,8 @@ KARATE = "nx.community.louvain_communities(nx.karate_club_graph(), backend={!r})
 PROCESSES = {
     "NetworkX": f"import numpy, networkx as nx; {KARATE.format('networkx')}",
     "with the backend": f"import networkx as nx; {KARATE.format('synclouvain')}",
-    "`community_multilevel`": "import numpy, igraph as ig; ig.Graph.Famous('Zachary')"
-    ".community_multilevel()",
+    "`community_leiden`": "import numpy, igraph as ig; ig.Graph.Famous('Zachary')"
+    ".community_leiden('modularity')",
     "`community_sync_louvain`": "import igraph as ig, nx_synclouvain; ig.Graph.Famous('Zachary')"
     ".community_sync_louvain()",
 }
@@ -25,34 +25,32 @@ PROCESSES = {
 def row(n: int) -> list[str]:
     W, _ = lfr(n, 0.4, 0.3, mean_degree=5, sizes=(10, min(n // 3, 500)))
     G, g = to_networkx(W + W.T), to_igraph(W, directed=False)
-    communities = nx.community.louvain_communities(G, seed=0, backend="synclouvain")
+    nx.community.louvain_communities(G, backend="synclouvain")  # loads the kernels
     runs = {}
     for backend in ("networkx", "synclouvain"):
         search = partial(
             nx.community.louvain_communities, G, "weight", 1, 1e-7, None, backend=backend
         )
-        score = partial(nx.community.modularity, G, communities, backend=backend)
-        runs |= {backend: search, f"{backend} score": lambda _, score=score: score()}
+        runs[backend] = search
     runs["igraph"] = lambda _: g.community_multilevel("weight").membership
+    runs["leiden"] = lambda _: g.community_leiden("modularity", "weight").membership
     runs["ours"] = lambda seed: g.community_sync_louvain("weight", seed=seed).membership
-    outcomes = race(runs, 31 if n < 1000 else 3)
+    outcomes = race(runs, 31 if n <= 1000 else 3)
 
     def cell(name: str) -> str:
         seconds, (found, *_) = outcomes[name]
-        if name.endswith("score"):
-            return f"{seconds:.2g} s"
-        if name in ("igraph", "ours"):
+        if name in ("igraph", "leiden", "ours"):
             return f"{seconds:.2g} s, {g.modularity(found, 'weight'):.4f}"
         return f"{seconds:.2g} s, {nx.community.modularity(G, found):.4f}"
 
-    order = ["networkx", "synclouvain", "igraph", "ours", "networkx score", "synclouvain score"]
+    order = ["networkx", "synclouvain", "igraph", "leiden", "ours"]
     return [f"{n:,}", f"{G.number_of_edges():,}", *map(cell, order)]
 
 
 def main() -> None:
     args = parser(__doc__).parse_args()
     header = ["nodes", "edges", "NetworkX", "with the backend", "`community_multilevel`"]
-    header += ["`community_sync_louvain`", "`modularity`", "with the backend"]
+    header += ["`community_leiden`", "`community_sync_louvain`"]
     print_table(header, map(row, [100] if args.quick else [100, 1000, 4000, 20_000, 100_000]))
     processes = {
         name: lambda _, code=code: subprocess.run([sys.executable, "-c", code], check=True)

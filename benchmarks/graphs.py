@@ -64,6 +64,20 @@ def planted_edges(edges: int, n: int, seed: int = 0) -> tuple[np.ndarray, np.nda
     return ids[source], ids[target], weight
 
 
+def drifting(n: int, count: int) -> list[sp.csr_array]:
+    """Layers whose groups of 50 hold 60% of the edges. At each step 4% of the nodes swap."""
+    rng, seats, layers = np.random.default_rng(0), np.arange(n), []
+    for _ in range(count):
+        movers = rng.choice(n, n // 25, replace=False)
+        seats[movers] = seats[rng.permutation(movers)]
+        source = rng.integers(n, size=5 * n)
+        reach = np.where(rng.random(5 * n) < 0.6, 50, n)
+        target = source - source % reach + rng.integers(reach)
+        arcs = sp.csr_array((source != target, (seats[source], seats[target])), (n, n))
+        layers.append((arcs + arcs.T).astype(float))
+    return layers
+
+
 def is_directed(W: sp.csr_array) -> bool:
     return (W != W.T).nnz > 0
 

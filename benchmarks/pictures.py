@@ -81,7 +81,7 @@ def draw_change(name: str, step):
 
 
 def draw_profile():
-    """Of the graph in docs/results.md."""
+    """Of the graph in docs/how-to/choosing.md."""
     rng = np.random.default_rng(0)
     sender = rng.integers(600, size=9000)
     circle = rng.choice([15, 120, 600], 9000, p=[0.55, 0.35, 0.1])
@@ -91,14 +91,31 @@ def draw_profile():
     return figure
 
 
+def draw_flows():
+    """Of the layers in docs/how-to/layers.md."""
+    rng, team, weeks = np.random.default_rng(0), np.arange(120) // 30, []
+    for week in range(30):
+        team = np.where(rng.random(120) < 0.01, rng.choice(team, 120), team)
+        if week == 10:
+            team[team == 1] = 0
+        if week == 20:
+            team[(team == 3) & (np.arange(120) % 2 == 0)] = 4
+        met = np.triu(rng.random((120, 120)) < np.where(team[:, None] == team, 0.4, 0.02), 1)
+        weeks.append(nx.from_numpy_array(met))
+    figure, ax = subplots(figsize=(11, 5))
+    sl.multilayer(weeks, coupling=1, seed=0).plot(ax)
+    return figure
+
+
 def main() -> None:
     out = parser(__doc__, writes=True).parse_args().out
     save(draw_assign(), out / "assign.png")
     figure, ax = subplots(figsize=(8, 6.5))
-    novel = nx.les_miserables_graph()
+    novel = sl.from_edges(*zip(*nx.les_miserables_graph().edges(data="weight"), strict=True))
     sl.plot(novel, sl.sync_louvain(novel, seed=0), ax=ax)
     save(figure, out / "communities.png")
     save(draw_profile(), out / "profile.png")
+    save(draw_flows(), out / "flows.png")
 
     def split_at_one_node(graph, forest, key):
         split(graph, forest, np.array([key % graph.n], Id))

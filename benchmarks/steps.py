@@ -10,9 +10,9 @@ from harness import parser, print_table, timed
 from nx_synclouvain.core.runtime.threads import HELPER_WORK, Threads
 
 STEPS = {
-    "survey": "survey",
-    "in_turn": "regrowing",
-    "contract": "Contraction",
+    "proposals": "move proposals",
+    "sequential": "refinement",
+    "contraction": "contraction",
     "assign": "Assign, Split, Switch",
     "forest": "Assign, Split, Switch",
     "split": "Assign, Split, Switch",
@@ -28,7 +28,7 @@ def shares(graph: sl.CSRGraph, preset: str) -> Counter:
     def watched(self, job, items, work, *args):
         seconds = timed(run, self, job, items, work, *args)[0]
         if items > 1 and work >= HELPER_WORK:
-            spent[STEPS.get(job.module.rpartition(".")[2], OTHER)] += seconds
+            spent[STEPS.get(job.name.split(".")[-2], OTHER)] += seconds
 
     sl.sync_louvain(graph, preset=preset, n_jobs=1)
     with patch.object(Threads, "run", watched):

@@ -28,13 +28,15 @@ def sync_louvain(
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> Result:
-    """Find communities with the synchronized Louvain method [1]_.
+    """Find communities with the synchronized Louvain method.
 
     Maximises the sum of ``W[i, j] - resolution * P[i, j]`` over the pairs in one community.
     For modularity P is ``out[i] * in[j] / m`` and the sum is divided by the total weight m.
     For the constant Potts model P is ``size[i] * size[j]``.
 
-    Every community is connected, and a seed gives the same result on any number of threads.
+    Every community is connected, unless `fixed` rules that out. A seed gives the same result on any
+    number of threads. The method is that of Browet, Absil and Van Dooren, "Fast community
+    detection using local neighbourhood search" (arXiv:1308.6276).
 
     Parameters
     ----------
@@ -44,7 +46,7 @@ def sync_louvain(
         The edge attribute of a NetworkX or igraph graph; None is unweighted. By default NetworkX's
         is ``"weight"``, and igraph has none.
     objective : {"modularity", "cpm", "signed", "signed-asymmetric"}
-        In any letter case. All but plain modularity accept negative weights.
+        The score to maximise, in any letter case. All but modularity take negative weights.
     resolution : float
         0 or more. Higher values give smaller communities.
     node_weights : sequence, mapping or attribute name, optional
@@ -62,7 +64,7 @@ def sync_louvain(
     preset : {"balanced", "fast", "strong", "paper"}
         How much time to trade for quality.
     p : float
-        The probability of making a switch that gains, in (0, 1].
+        In the paper's step Switch, the probability that a node which would gain does switch.
     threshold : float
         A level that gains no more than this share of the total weight is the last.
     max_level : int, optional
@@ -85,10 +87,5 @@ def sync_louvain(
     >>> result = sync_louvain(nx.barbell_graph(3, 0), seed=0)
     >>> result.communities, round(result.quality, 4)
     ([{0, 1, 2}, {3, 4, 5}], 0.3571)
-
-    References
-    ----------
-    .. [1] A. Browet, P.-A. Absil, P. Van Dooren, "Fast community detection using local
-       neighbourhood search", arXiv:1308.6276.
     """
     return run(*prepare(graph, check_options(locals())))

@@ -22,8 +22,15 @@ from .null_model import NullModel, Strengths, null_model
 class CSRGraph:
     """An immutable graph, converted once and ready for any number of searches.
 
-    Make one with `from_networkx`, `from_igraph`, `from_scipy` or `from_edges`. It can stand in
-    for `G` in NetworkX's `louvain_communities`, `louvain_partitions` and `modularity`.
+    Make one with any of the ``from_*`` functions. It shares no arrays with its source, and its
+    length is its number of nodes. It can stand in for `G` in the functions of the NetworkX backend.
+
+    Examples
+    --------
+    >>> import nx_synclouvain as sl
+    >>> graph = sl.from_edges(["a", "b"], ["b", "c"])
+    >>> graph.nodes, len(graph), graph.is_directed()
+    (['a', 'b', 'c'], 3, False)
     """
 
     __networkx_backend__ = "synclouvain"
@@ -45,6 +52,7 @@ class CSRGraph:
         return node_list(self._nodes)
 
     def is_directed(self) -> bool:
+        """Whether the edges have a direction."""
         return self._directed
 
     def __len__(self) -> int:

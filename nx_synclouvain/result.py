@@ -65,7 +65,10 @@ class Result:
 
     @property
     def membership(self) -> np.ndarray:
-        """Each node's community, in the order of `nodes`: 0 is the largest, ties by first node."""
+        """Each node's community, in the order of `nodes`: 0 is the largest, ties by first node.
+
+        An edit of this array does not reach the result.
+        """
         # An edit must not reach the result, and `membership[i]` in a loop must not copy for ever.
         self._reads += 1
         if self._reads <= COPIES:
@@ -90,7 +93,7 @@ class Result:
 
     @property
     def quality(self) -> float:
-        """Modularity as NetworkX defines it, or for CPM the paper's equation 1."""
+        """Modularity as NetworkX defines it, and 0 without edges. For CPM it is not divided."""
         return float(self._resolve("quality"))
 
     @property
@@ -123,10 +126,23 @@ class Result:
         return True
 
     def to_dict(self, like: Any = None) -> dict[Any, Any]:
-        """Each node's community.
+        """Map each node to its community.
 
-        With `like`, an earlier result or a mapping from node to label, communities keep its labels.
-        Each goes to at most one, by largest overlap, and the others get integers that it lacks.
+        Parameters
+        ----------
+        like : Result, or mapping from node to label, optional
+            Keep these earlier labels. Each goes to at most one community, by largest overlap, and
+            the other communities get integers that `like` lacks.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_synclouvain as sl
+        >>> sl.sync_louvain(nx.Graph(["ab", "cd"])).to_dict(like={"c": "old"})
+        {'a': 0, 'b': 0, 'c': 'old', 'd': 'old'}
         """
         nodes, membership = node_list(self._nodes), self._membership
         if like is None:
@@ -140,7 +156,23 @@ class Result:
         return dict(zip(nodes, map(names.__getitem__, membership.tolist()), strict=True))
 
     def to_series(self, index: Any = None) -> Any:
-        """The membership as a categorical pandas Series, indexed by the nodes or by `index`."""
+        """The membership as a categorical pandas Series.
+
+        Parameters
+        ----------
+        index : sequence, optional
+            A label for each node, in the order of `nodes`. By default the nodes themselves.
+
+        Returns
+        -------
+        pandas.Series
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_synclouvain as sl
+        >>> sl.sync_louvain(nx.Graph(["ab", "cd"])).to_series().to_dict()
+        {'a': 0, 'b': 0, 'c': 1, 'd': 1}
+        """
         import pandas as pd
 
         if index is None:
@@ -154,9 +186,19 @@ class Result:
         return pd.Series(categories, index, name="community")
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each node, and the columns level_1, level_2, ...
+        """The levels as a table.
 
-        The finest level comes first, and the last column is the membership.
+        Returns
+        -------
+        pandas.DataFrame
+            With a row for each node, and the columns level_1, level_2 and so on. The finest level
+            comes first, and the last column is the membership.
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_synclouvain as sl
+        >>> sl.sync_louvain(nx.Graph(["ab", "cd"])).to_frame()["level_1"].tolist()
+        [0, 0, 1, 1]
         """
         import pandas as pd
 

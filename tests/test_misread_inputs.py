@@ -183,9 +183,10 @@ def test_ids_that_differ_by_padding_warn(space, make):
         (["Source", "a"], ["Target", "b"], "looks like a header"),
     ],
 )
-def test_other_slips_in_a_list_of_edges_warn(source, target, cause):
+@pytest.mark.parametrize("make", [list, pa.array, pl.Series])
+def test_other_slips_in_a_list_of_edges_warn(source, target, cause, make):
     with one_warning(cause):
-        sl.from_edges(source, target)
+        sl.from_edges(make(source), make(target))
 
 
 def test_codes_may_differ_only_in_case():

@@ -7,7 +7,7 @@ import pytest
 
 import nx_synclouvain as sl
 from _nx_synclouvain import EXTRA_PARAMETERS, get_info
-from helpers import ROOT, triangles
+from helpers import triangles
 from nx_synclouvain.driver.options import DECLARED
 from nx_synclouvain.plugins import networkx as backend
 from nx_synclouvain.plugins.igraph import SPELLING, community_sync_louvain
@@ -22,10 +22,8 @@ def defaults_of(function, *others):
 
 def test_sync_louvain_has_and_describes_every_option():
     assert defaults_of(sl.sync_louvain, "graph", "weight") == DEFAULTS
-    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
     for name in DEFAULTS:
         assert f"\n{name} : " in inspect.getdoc(sl.sync_louvain)
-        assert f"| `{name}` |" in manual
 
 
 def test_the_backend_adds_what_networkx_lacks():

@@ -6,6 +6,7 @@ import pickletools
 from pkgutil import resolve_name
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import nx_synclouvain as sl
@@ -13,28 +14,59 @@ from _nx_synclouvain import EXTRA_PARAMETERS
 from helpers import ROOT, triangles
 
 LOUVAIN = "G, weight='weight', resolution=1, threshold=1e-7"
+CONSTRAINTS = "fixed=None, max_size=None, min_size=None, n_communities=None"
+LEIDEN = "G, *, weight='weight', resolution=1.0, seed=None, metric='cpm', theta=0.01"
 SIGNATURES = {
-    ":sync_louvain": "graph, *, objective='modularity', resolution=1.0, node_weights=None, "
-    "initial=None, preset='balanced', p=0.8, threshold=1e-7, max_level=None, seed=None, "
-    "n_jobs=None, progress=False",
+    ":sync_louvain": "graph, *, weight=..., objective='modularity', resolution=1.0, "
+    f"node_weights=None, initial=None, {CONSTRAINTS}, preset='balanced', p=0.8, threshold=1e-7, "
+    "max_level=None, seed=None, n_jobs=None, progress=False",
     ":from_networkx": "G, weight='weight'",
     ":from_igraph": "g, weights=None",
-    ":from_scipy": "matrix",
-    ":from_edges": "source, target, weights=None, directed=False",
+    ":from_scipy": "matrix, *, directed=None",
+    ":from_adjacency": "table, *, directed=None",
+    ":from_biadjacency": "table",
+    ":from_edges": "source, target, weights=None, directed=False, *, bipartite=False",
+    ":subdivide": "graph, above, strict=False, **options",
+    ":resolution_profile": "graph, resolutions=None, *, runs=3, **options",
+    ":plot": "graph, result, *, ax=None, pos=None",
+    ":confidence": "graph, result, *, runs=8, **options",
+    ":community_graph": "graph, result",
+    ":summary": "graph, communities",
+    ":significance": "graph, result, *, runs=20, **options",
+    ":multilayer": "layers, *, coupling=1.0, ordered=True, layer_weights=None, **options",
     ":CSRGraph.is_directed": "self",
+    ":Result.to_dict": "self, like=None",
+    ":Result.to_series": "self, index=None",
+    ":Result.to_frame": "self",
+    ":Tracker": "graph, *, above=None, strict=False, **options",
+    ":Tracker.update": "self, add=(), remove=(), *, remove_nodes=()",
+    ":Tracker.replace": "self, graph",
+    ":Tracker.members": "self, id",
+    ":Tracker.parent": "self, id",
+    ":tl.sync_louvain": "adata, resolution=1.0, *, key_added='synclouvain', restrict_to=None, "
+    "neighbors_key=None, obsp=None, random_state=0, copy=False, **options",
+    ".analysis.profile:ResolutionProfile.plot": "self, ax=None",
+    ".layers.result:MultilayerResult.plot": "self, ax=None",
+    ".layers.result:MultilayerResult.to_frame": "self",
     ".plugins.networkx:louvain_communities": f"{LOUVAIN}, max_level=None, seed=None, **extras",
     ".plugins.networkx:louvain_partitions": f"{LOUVAIN}, seed=None, **extras",
+    ".plugins.networkx:_leiden_communities_3_6": "G, weight='weight', resolution=1, "
+    "max_level=None, seed=None, **extras",
+    ".plugins.networkx:_leiden_partitions_3_6": "G, weight='weight', resolution=1, seed=None, "
+    "**extras",
+    ".plugins.networkx:_leiden_communities_3_7": f"{LEIDEN}, max_level=None, **extras",
+    ".plugins.networkx:_leiden_partitions_3_7": f"{LEIDEN}, **extras",
     ".plugins.networkx:modularity": "G, communities, weight='weight', resolution=1",
     ".plugins.igraph:community_sync_louvain": "self, weights=None, return_levels=False, "
     "resolution=1, *, objective_function='modularity', node_weights=None, initial_membership=None, "
-    "preset='balanced', p=0.8, seed=None, n_jobs=None, progress=False",
+    f"{CONSTRAINTS}, preset='balanced', p=0.8, seed=None, n_jobs=None, progress=False",
     ".distributed:sync_louvain": "edges, *, source='source', target='target', weight=None, "
     "directed=False, objective='modularity', resolution=1.0, preset='fast', seed=None, "
-    "client=None, local_edges=50_000_000, progress=False",
+    "client=None, local_edges=50_000_000, block_edges=3_000_000, levels=True, progress=False",
 }
 STORED = {
     f"{path.stem}: {name}": case
-    for path in sorted((ROOT / "tests" / "data").glob("*.pickle"))
+    for path in sorted((ROOT / "tests" / "data").glob("format-*.pickle"))
     for name, case in pickle.loads(path.read_bytes()).items()
 }
 
@@ -56,6 +88,16 @@ def test_a_released_signature_has_only_grown(name):
     assert has_only_grown(SIGNATURES[name], resolve_name(f"nx_synclouvain{name}"))
 
 
+def test_every_public_function_and_method_is_guarded():
+    for name in set(sl.__all__) - {"tl"}:
+        public = getattr(sl, name)
+        if not inspect.isclass(public):
+            assert f":{name}" in SIGNATURES
+            continue
+        for method, _ in inspect.getmembers(public, inspect.isfunction):
+            assert method.startswith("_") or f":{name}.{method}" in SIGNATURES
+
+
 def test_a_break_is_told_from_growth():
     assert has_only_grown("a, b=1", lambda a, b=1, *, c=2: None)
     for broken in (lambda a: 0, lambda a, b=2: 0, lambda a, c=0, b=1: 0, lambda a, b=1, *, c: 0):
@@ -64,6 +106,7 @@ def test_a_break_is_told_from_growth():
 
 def test_the_backend_keeps_its_extras_and_its_config():
     extras = {"objective", "node_weights", "initial", "preset", "p", "n_jobs", "progress"}
+    extras |= {"fixed", "max_size", "min_size", "n_communities"}
     assert extras <= EXTRA_PARAMETERS.keys()
     assert {"preset": "balanced", "n_jobs": None}.items() <= nx.config.backends.synclouvain.items()
 
@@ -90,6 +133,19 @@ def test_a_stored_graph_is_searched_from_its_stored_result(name):
             sl.sync_louvain(graph)
     elif len(graph):
         assert nx.community.modularity(graph, start.communities) == pytest.approx(start.quality)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests" / "data").glob("others-*.pickle")))
+def test_the_other_stored_classes_open_whole(path):
+    stored = pickle.loads(path.read_bytes())
+    for pickled, shown in stored.values():
+        opened = pickle.loads(pickled)
+        for name, value in shown.items():
+            np.testing.assert_equal(getattr(opened, name), value)
+    tracker = pickle.loads(stored["Tracker"][0])
+    assert dict(tracker.labels) == stored["Tracker"][1]["labels"]
+    assert tracker.update(add=[("Hugo", "Cosette")]).moved["Hugo"][0] is None
+    assert {"Hugo", "Cosette"} <= tracker.members(tracker.parent(tracker.labels["Cosette"]))
 
 
 def test_a_pickle_names_no_private_class():

@@ -1,10 +1,13 @@
 """`tl.sync_louvain` beside `scanpy.tl.leiden`, and before scanpy's next steps."""
 
+import doctest
+
 import numpy as np
 import pytest
 
 import nx_synclouvain as sl
 from helpers import equation_1
+from nx_synclouvain.plugins import scanpy as plugin
 
 sc = pytest.importorskip("scanpy")
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -15,6 +18,11 @@ LEIDEN = {"flavor": "igraph", "n_iterations": 2}
 @pytest.fixture
 def adata():
     return sc.datasets.pbmc68k_reduced()
+
+
+def test_the_docstrings_example():
+    failed, tried = doctest.testmod(plugin)
+    assert failed == 0 < tried
 
 
 def test_scanpy_goes_on_from_the_clusters(adata, tmp_path):

@@ -1,5 +1,6 @@
 """A column as places in a list of its distinct values."""
 
+import sys
 from collections import defaultdict
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from ..core.runtime.dtypes import Flags
 from ..model.labels import is_missing, node_list
-from .columns import Values, as_column, as_series, values_of
+from .columns import Values, as_column, as_series, library_of, values_of
 
 
 class Coded(NamedTuple):
@@ -17,9 +18,14 @@ class Coded(NamedTuple):
     distinct: list[Any]
     codes: np.ndarray  # -1 for a null
 
+    def used(self) -> list[Any]:
+        return [self.distinct[code] for code in np.flatnonzero(np.bincount(self.codes)).tolist()]
+
 
 def as_ids_column(values: Any, name: str) -> np.ndarray | Coded:
     """Integers as an array, and anything else as codes."""
+    if isinstance(values, Coded):
+        return values
     series = as_series(values)
     if series is not None and (coded := _own_codes(series)) is not None:
         return coded
@@ -27,6 +33,20 @@ def as_ids_column(values: Any, name: str) -> np.ndarray | Coded:
     if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
         return column
     return encode(column, name)
+
+
+def coded_together(source: Any, target: Any) -> tuple[Coded, Coded] | None:
+    """Two Arrow columns of text share one dictionary, which spares joining two in Python."""
+    columns = [
+        series.to_native() for series in map(as_series, (source, target)) if series is not None
+    ]
+    kinds = [str(column.type) for column in columns if library_of(column) == "pyarrow"]
+    if kinds not in (["string"] * 2, ["large_string"] * 2):
+        return None
+    a, b = columns
+    both = sys.modules["pyarrow"].chunked_array(a.chunks + b.chunks, a.type)
+    distinct, codes = as_ids_column(both, "")
+    return Coded(distinct, codes[: len(a)]), Coded(distinct, codes[len(a) :])
 
 
 def _own_codes(series: Any) -> Coded | None:

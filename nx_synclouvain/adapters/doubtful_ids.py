@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
 from numbers import Number
 from typing import Any
 from unicodedata import is_normalized, normalize
@@ -11,6 +10,7 @@ import numpy as np
 
 from ..core.runtime.log import warn
 from ..model.labels import Nodes
+from .codes import Coded
 from .errors import plain
 
 INVISIBLE = "\ufeff\u200b"  # a byte order mark and a space without width, which `strip` leaves
@@ -28,7 +28,7 @@ def unpadded(text: str) -> str:
     return text.strip().strip(INVISIBLE)
 
 
-def warn_of_doubtful_ids(nodes: Nodes, *columns: list[Any]) -> None:
+def warn_of_doubtful_ids(nodes: Nodes, *columns: Coded) -> None:
     """`columns` have the ids as given: among the nodes, an integer hides an equal float."""
     if not isinstance(nodes, list):
         return
@@ -36,7 +36,7 @@ def warn_of_doubtful_ids(nodes: Nodes, *columns: list[Any]) -> None:
     try:
         whole = "".join(texts)
     except TypeError:
-        ids = [*chain(*columns)] or nodes
+        ids = [node for column in columns for node in column.used()] or nodes
         warn_if_rounded(np.array([node for node in ids if isinstance(node, float)]))
         texts = [node for node in nodes if isinstance(node, str)]
         whole = "".join(texts)
@@ -83,12 +83,12 @@ def _accented_twins(texts: list[str]) -> Doubt | None:
     return next(((a, b, advice) for a, b in _twins(texts, partial(normalize, "NFC"))), None)
 
 
-def _twins_in_case(texts: list[str], columns: tuple[list[Any], ...]) -> Doubt | None:
+def _twins_in_case(texts: list[str], columns: tuple[Coded, ...]) -> Doubt | None:
     """Codes and single letters may well differ only in case, unless that parts whole columns."""
     parted = None
     for a, b in _twins(texts, str.lower):
         if parted is None:
-            parted = len(columns) == 2 and set(columns[0]).isdisjoint(columns[1])
+            parted = len(columns) == 2 and set(columns[0].used()).isdisjoint(columns[1].used())
         if parted or (_is_word(a) and _is_word(b)):
             return a, b, "give them one letter case, as with .str.lower()"
     return None

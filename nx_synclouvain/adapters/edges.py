@@ -9,7 +9,7 @@ from ..core.runtime.cores import usable_cores
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
 from .build import graph_from_edges
-from .codes import Coded
+from .codes import Coded, coded_together
 from .columns import as_column, check_length, index_of
 from .doubtful_ids import has_edge_header, warn_if_rounded, warn_of_doubtful_ids
 from .ids import length_of, number_ids, number_side, read_ids
@@ -55,6 +55,7 @@ def from_edges(
     for column in (source, target):
         if str(getattr(column, "dtype", getattr(column, "type", ""))).lower() in NARROW_FLOATS:
             warn_if_rounded(np.asarray(column, np.float32))
+    source, target = coded_together(source, target) or (source, target)
     source, target = read_ids(source, "source"), read_ids(target, "target")
     check_length(length_of(target), "target", length_of(source), "sources")
     if weights is not None:
@@ -70,7 +71,7 @@ def from_edges(
         (first, source), (second, target) = number_side(source), number_side(target)
         return two_mode_graph((first, second), source, target, weights, place="row")
     nodes, source, target = number_ids(source, target)
-    warn_of_doubtful_ids(nodes, *(ends.distinct for ends in coded))
+    warn_of_doubtful_ids(nodes, *coded)
     return graph_from_edges(
         nodes, source, target, weights, bool(directed), place="row", n_jobs=usable_cores()
     )

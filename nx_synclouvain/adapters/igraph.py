@@ -11,9 +11,25 @@ from .igraph_edges import edge_ends
 
 
 def from_igraph(g: Any, weights: Any = None) -> CSRGraph:
-    """Convert an igraph graph. The nodes are its vertex indices.
+    """Convert an igraph graph.
 
-    `weights` is an edge attribute's name, or one number for each edge. Parallel edges add up.
+    Parameters
+    ----------
+    g : igraph.Graph
+        Directed or not. Parallel edges add up.
+    weights : str or sequence, optional
+        An edge attribute's name, or one number for each edge. By default every edge weighs 1.
+
+    Returns
+    -------
+    CSRGraph
+        Its nodes are the vertex indices.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> from_igraph(igraph.Graph.Famous("Zachary"))
+    <CSRGraph: undirected, 34 nodes, 78 linked pairs>
     """
     if not hasattr(g, "get_edgelist"):
         raise TypeError(f"g must be an igraph graph, not {type(g).__name__}")

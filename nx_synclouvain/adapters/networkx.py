@@ -22,10 +22,25 @@ NODE_PLACES = "synclouvain node places"
 
 
 def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
-    """Convert a NetworkX graph of any class, as it is now.
+    """Convert a NetworkX graph, as it is now.
 
-    `weight` names the edge attribute; an edge without it weighs 1, as all do with None.
-    Parallel edges add up.
+    Parameters
+    ----------
+    G : networkx.Graph
+        Of any class, or a view. Parallel edges add up.
+    weight : hashable or None
+        The edge attribute. An edge without it weighs 1, as all do with None.
+
+    Returns
+    -------
+    CSRGraph
+        With G's nodes, in G's order.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from_networkx(nx.karate_club_graph())
+    <CSRGraph: undirected, 34 nodes, 78 linked pairs>
     """
     return read_networkx(G, weight, usable_cores())
 

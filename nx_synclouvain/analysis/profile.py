@@ -30,14 +30,40 @@ SAMPLE = 10_000  # nodes, each with one of its edges
 
 @dataclass(frozen=True, eq=False)
 class ResolutionProfile:
-    """What `resolution_profile` found. The three attributes have an entry for each resolution."""
+    """What `resolution_profile` found.
+
+    Attributes
+    ----------
+    resolutions : numpy.ndarray
+    results : list of Result
+        For each resolution, the best there of all that any search at any resolution found.
+    stability : numpy.ndarray
+        For each resolution, the mean overlap between its own searches, as in `confidence`. It is
+        NaN for a single search.
+    """
 
     resolutions: np.ndarray
     results: list[Result]
     stability: np.ndarray
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the number of communities and the stability, and shade the plateaus."""
+        """Draw the number of communities and the stability, and shade the plateaus.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> resolution_profile(nx.ring_of_cliques(8, 6), seed=0).plot().get_ylabel()
+        'communities'
+        """
         return draw_profile(
             self.resolutions, [r._partition for r in self.results], self.stability, ax
         )
@@ -46,11 +72,30 @@ class ResolutionProfile:
 def resolution_profile(
     graph: Any, resolutions: Any = None, *, runs: int = 3, **options: Any
 ) -> ResolutionProfile:
-    """Search `runs` times at each resolution, by default over a range that suits the graph.
+    """Find communities at many resolutions, to see which scales the graph has.
 
-    Each of `results` is the best, at its resolution, of all that any run at any resolution found.
-    Its `stability` is the mean overlap between its own runs, as in `confidence`; NaN for one run.
-    `options` are `sync_louvain`'s.
+    Parameters
+    ----------
+    graph
+        Anything that `sync_louvain` takes.
+    resolutions : sequence of float, optional
+        By default a geometric range, from where components stay whole to where nine edges in ten
+        no longer gain.
+    runs : int
+        The number of searches at each resolution.
+    **options
+        Those of `sync_louvain`, but for `resolution`, `n_communities` and `max_level`.
+
+    Returns
+    -------
+    ResolutionProfile
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> profile = resolution_profile(nx.ring_of_cliques(8, 6), [0, 1], seed=0)
+    >>> [len(result) for result in profile.results]
+    [1, 8]
     """
     runs = check_count_argument("runs", runs)
     checked = check_keywords(

@@ -41,7 +41,6 @@ def sync_louvain(
     """Find communities in a table of edges that may not fit one machine.
 
     The same table, partitioning, `block_edges` and seed give one result on any workers.
-    `objective`, `resolution`, `seed` and `progress` are as in `nx_synclouvain.sync_louvain`.
 
     Parameters
     ----------
@@ -50,7 +49,10 @@ def sync_louvain(
     source, target, weight : column names
         With ``weight=None`` every row weighs 1.
     directed : bool
+    objective : {"modularity", "cpm"}
     preset : {"fast", "paper"}
+    resolution, seed, progress : optional
+        As in `nx_synclouvain.sync_louvain`.
     client : distributed.Client, optional
         By default the current client, and without one, Dask's local scheduler.
     local_edges : int
@@ -64,6 +66,13 @@ def sync_louvain(
     -------
     Result
         Complete, and independent of the cluster. Its nodes are the sorted ids.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd, networkx as nx
+    >>> edges = dd.from_pandas(nx.to_pandas_edgelist(nx.barbell_graph(3, 0)), npartitions=2)
+    >>> sync_louvain(edges, seed=0).communities
+    [{0, 1, 2}, {3, 4, 5}]
     """
     if preset not in [name for name, row in PRESETS.items() if row.runs_on_dask]:
         raise ValueError(f"preset {preset!r} is not supported on Dask; use 'fast' or 'paper'")

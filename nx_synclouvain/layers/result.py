@@ -59,7 +59,20 @@ class MultilayerResult:
         return dict(zip(node_list(self._nodes), shares.tolist(), strict=True))
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with the columns `layer`, `node` and `community`."""
+        """The memberships as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With a row for each layer and node, and the columns `layer`, `node` and `community`.
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_synclouvain as sl
+        >>> found = sl.multilayer([nx.Graph(["ab"]), nx.Graph(["ab"])])
+        >>> found.to_frame().values.tolist()
+        [[0, 'a', 0], [0, 'b', 0], [1, 'a', 0], [1, 'b', 0]]
+        """
         import pandas as pd
 
         layers = pd.Series(self._keys).take(self._layer).array
@@ -70,21 +83,36 @@ class MultilayerResult:
     def plot(self, ax: Any = None) -> Any:
         """Draw how the communities flow from layer to layer. Needs the extra ``[plot]``.
 
-        Returns the matplotlib axes, which by default are those of a new figure.
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default those of a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_synclouvain as sl
+        >>> found = sl.multilayer([nx.Graph(["ab"]), nx.Graph(["ab"])])
+        >>> found.plot().get_xlabel()
+        'layer'
         """
         from .flow_plot import draw_flows
 
-        return draw_flows(
-            self._keys, self._node, self._layer, self._membership, repr(self)[19:-1], ax
-        )
+        return draw_flows(self._keys, self._node, self._layer, self._membership, self._title(), ax)
 
     def _state_nodes(self) -> list[Any]:
         return [*map(node_list(self._nodes).__getitem__, self._node.tolist())]
 
-    def __repr__(self) -> str:
+    def _title(self) -> str:
         count = self._membership.max(initial=-1) + 1
         sizes = f"{len(self._nodes):,} nodes in {len(self._keys):,} layers, {count:,} communities"
-        return f"<MultilayerResult: {sizes}, quality {self.quality:.4g}>"
+        return f"{sizes}, quality {self.quality:.4g}"
+
+    def __repr__(self) -> str:
+        return f"<MultilayerResult: {self._title()}>"
 
     def __getstate__(self) -> State:
         return {"version": VERSION, **{name: getattr(self, f"_{name}") for name in STORED}}

@@ -44,13 +44,34 @@ def community_sync_louvain(
 ) -> Any:
     """Find communities with the synchronized Louvain method. The graph may be directed.
 
-    `weights` is an edge attribute's name, or one number for each edge. Returns a
-    `VertexClustering` whose `modularity` uses these weights and this resolution, or with
-    `return_levels` a list of them, finest first. Its `quality` is the objective's value, on the
-    scale of `community_leiden`'s.
+    Importing `nx_synclouvain` adds this method to `igraph.Graph`.
 
-    `objective_function` and `initial_membership` are `objective` and `initial` of
-    `nx_synclouvain.sync_louvain`, which describes the other options too.
+    Parameters
+    ----------
+    weights : str or sequence, optional
+        An edge attribute's name, or one number for each edge. By default every edge weighs 1.
+    return_levels : bool
+        Return a list of clusterings, finest first. It always has at least one.
+    resolution : float
+        Higher values give smaller communities.
+    objective_function : {"modularity", "CPM", "signed", "signed-asymmetric"}
+    node_weights, initial_membership, fixed : optional
+        As `node_weights`, `initial` and `fixed` of `sync_louvain`. Each may name a vertex
+        attribute, and a mapping may be keyed by the vertices' names.
+    max_size, min_size, n_communities, preset, p, seed, n_jobs, progress : optional
+        As in `sync_louvain`.
+
+    Returns
+    -------
+    igraph.VertexClustering
+        Its `modularity` uses these weights and this resolution. Its `quality` is the objective's
+        value, on the scale of `community_leiden`'s.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> round(igraph.Graph.Famous("Zachary").community_sync_louvain(seed=0).modularity, 4)
+    0.4198
     """
     from dataclasses import replace
 

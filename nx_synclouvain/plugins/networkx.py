@@ -17,13 +17,13 @@ from .networkx_suite import on_start_tests as on_start_tests
 if TYPE_CHECKING:
     from ..result import Result
 
-# NetworkX handles fewer edges than these in the time it takes to load the kernels.
+# NetworkX handles fewer edges than these in the time it takes to load this package.
 FEWEST_EDGES = {
-    "louvain_communities": 25_000,
-    "louvain_partitions": 25_000,
-    "leiden_communities": 2_500,
-    "leiden_partitions": 2_500,
-    "modularity": 500_000,
+    "louvain_communities": 5_000,
+    "louvain_partitions": 5_000,
+    "leiden_communities": 500,
+    "leiden_partitions": 500,
+    "modularity": 100_000,
 }
 
 # From 3.7 NetworkX has a Leiden of its own, with other arguments.
@@ -200,7 +200,7 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
     if only_ours or not isinstance(G, nx.Graph):
         return True
     if G.number_of_edges() < FEWEST_EDGES[name]:
-        return f"under {FEWEST_EDGES[name]:,} edges, NetworkX is done before the kernels are loaded"
+        return f"under {FEWEST_EDGES[name]:,} edges, NetworkX is done before the backend has loaded"
     _offered.set(True)
     return True
 

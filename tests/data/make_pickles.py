@@ -1,6 +1,8 @@
 """Write pickles for tests/test_released.py, with the release to be kept installed.
 
-python tests/data/make_pickles.py tests/data/format-N.pickle
+python tests/data/make_pickles.py tests/data/format-N.pickle [tests/data/others-N.pickle]
+
+The first file has `Result` and `CSRGraph`, and the second the other classes that users pickle.
 """
 
 import pickle
@@ -11,6 +13,28 @@ import networkx as nx
 import numpy as np
 
 import nx_synclouvain as sl
+
+
+def others() -> dict:
+    """Each pickle, with the attributes that it must show."""
+    G = nx.les_miserables_graph()
+    tracker = sl.Tracker(G, above=10, strict=True, seed=0)
+    changes = tracker.update([("Victor", "Myriel", 2)], remove_nodes=["Javert"])
+    objects = [
+        (tracker, ["quality"]),
+        (changes, ["moved", "created", "dissolved", "changed"]),
+        (sl.significance(G, sl.sync_louvain(G, seed=0), runs=3), ["quality", "null", "z", "p"]),
+        (
+            sl.multilayer({"all": G, "some": G.subgraph(list(G)[:40])}, coupling=0.1, seed=0),
+            ["memberships", "quality", "flexibility"],
+        ),
+    ]
+    stored = {
+        type(kept).__name__: (pickle.dumps(kept), {name: getattr(kept, name) for name in names})
+        for kept, names in objects
+    }
+    stored["Tracker"][1]["labels"] = dict(tracker.labels)
+    return stored
 
 
 def main() -> None:
@@ -42,6 +66,8 @@ def main() -> None:
             "shown": shown,
         }
     Path(sys.argv[1]).write_bytes(pickle.dumps(stored))
+    if len(sys.argv) > 2:
+        Path(sys.argv[2]).write_bytes(pickle.dumps(others()))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,40 @@
+"""What the further jobs cost, as multiples of a plain search."""
+
+from pathlib import Path
+
+import scipy.sparse as sp
+
+import nx_synclouvain as sl
+from graphs import count_edges, from_folder, generated
+from harness import parser, print_table, race
+from nx_synclouvain.analysis.significance import random_graphs
+
+JOBS = ["`min_size=20`", "a tenth of the largest", "`initial`", "`summary`", "one rewiring"]
+
+
+def row(name: str, W: sp.csr_array) -> list[str]:
+    graph = sl.from_scipy(W)
+    result = sl.sync_louvain(graph, seed=99)
+    tenth, rewired = int(result.sizes[0]) // 10 + 1, random_graphs(graph, 0, 2)
+    jobs = [
+        lambda seed: sl.sync_louvain(graph, seed=seed),
+        lambda seed: sl.sync_louvain(graph, min_size=20, seed=seed),
+        lambda seed: sl.sync_louvain(graph, min_size=tenth, seed=seed),
+        lambda seed: sl.sync_louvain(graph, initial=result, seed=seed),
+        lambda _: sl.summary(graph, result),
+        lambda _: len(next(rewired)),
+    ]
+    plain, *others = (t for t, _ in race(dict(zip(["", *JOBS], jobs, strict=True)), 3).values())
+    return [name, f"{count_edges(W):,}", f"{plain:.2g} s", *(f"{t / plain:.1f}×" for t in others)]
+
+
+def main() -> None:
+    options = parser(__doc__)
+    options.add_argument("--graphs", type=Path, help="a folder of Matrix Market files")
+    args = options.parse_args()
+    graphs = from_folder(args.graphs) if args.graphs else generated(500 if args.quick else 200_000)
+    print_table(["graph", "edges", "a search", *JOBS], (row(*graph) for graph in graphs))
+
+
+if __name__ == "__main__":
+    main()
