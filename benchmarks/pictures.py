@@ -99,7 +99,7 @@ def draw_flows():
         if week == 10:
             team[team == 1] = 0
         if week == 20:
-            team[(team == 3) & (np.arange(120) % 2 == 0)] = 4
+            team[(team == 0) & (np.arange(120) % 2 == 0)] = 4
         met = np.triu(rng.random((120, 120)) < np.where(team[:, None] == team, 0.4, 0.02), 1)
         weeks.append(nx.from_numpy_array(met))
     figure, ax = subplots(figsize=(11, 5))

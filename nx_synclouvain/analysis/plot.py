@@ -141,8 +141,11 @@ def _draw_communities(
     scale = _draw_discs(ax, centres, radii, _colours(centres, radii), centres)
     members = strongest_members(graph, partition, NAMED_MEMBERS)
     for c, radius in enumerate(radii[:MOST_NUMBERS] * scale):  # in points
-        lines = [f"{ids[c]}: {sizes[c]:,} nodes" if radius > 26 else ids[c]]
-        lines += [shorten(str(node), LONGEST_MEMBER) for node in members[c]][: int(radius // 9)]
+        names = [shorten(str(node), LONGEST_MEMBER) for node in members[c]][: int(radius // 9)]
+        lines = [
+            ids[c] + ":" * bool(names) + (f" {sizes[c]:,} nodes" if radius > 26 else ""),
+            *names,
+        ]
         if radius > 4:
             _write(
                 ax, centres[c], "\n".join(lines), min(radius * 1.05, 8.5 if radius > 26 else 6.5)
