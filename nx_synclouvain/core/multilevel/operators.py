@@ -16,9 +16,9 @@ from .context import Candidate, Context
 from .hierarchy import Factors, coarsen, cycle_from, uncoarsen
 from .scheme import candidate
 
-LATE = 0.2  # a run that gains this share only while it uncoarsens found its communities by luck
+LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
 LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
-GIANT, LARGE = 0.3, 0.1  # of the quality, as a community's null term; the latter counts if faint
+GIANT, LARGE = 0.3, 0.1  # of the quality, as a community's null term
 GROUPS = 6  # of a merge mutation
 FEWEST_TO_SPLIT = 100  # nodes; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
@@ -106,7 +106,7 @@ def split_mutation(best: Candidate, context: Context) -> Candidate | None:
     """
     if best.graph.n < FEWEST_TO_SPLIT:
         return None
-    large = _large(best, LARGE if _is_faint(best, context) else GIANT)
+    large = _large(best, _is_faint(best, context))
     if not np.count_nonzero(large):
         return None
     chosen = large.take(best.partition.label)
@@ -125,8 +125,12 @@ def _is_faint(best: Candidate, context: Context) -> bool:
     return late and best.quality < LOW * context.config.weight
 
 
-def _large(found: Candidate, share: float) -> Flags:
-    """By community. Splitting one gains its null term at most, so a small term is no risk."""
+def _large(found: Candidate, faint: bool) -> Flags:
+    """By community. Splitting one gains its null term at most, so a small term is no risk.
+
+    Unless communities are faint, it must also be a giant, or outweigh all others together.
+    """
     graph, label = found.graph, found.partition.label
-    large = null_terms(graph, found.partition) > share * abs(found.quality - quality_alone(graph))
+    null, gained = null_terms(graph, found.partition), abs(found.quality - quality_alone(graph))
+    large = null > max(LARGE * gained, 0 if faint else min(GIANT * gained, null.sum() / 2))
     return large & (np.bincount(label) >= FEWEST_TO_SPLIT) if np.count_nonzero(large) else large

@@ -67,7 +67,7 @@ PRESETS = {
     ),
     "fast": Preset(
         Config((), Effort(16, 0.1), Effort(32, 4e-3)),
-        first=(_run(3), _MERGE._replace(repeats=1)),
+        first=(_run(3), Step(merge_mutation)),
         last=(_SPLIT, _v_cycles(1, 0, least_share=0.06)),
         runs_on_dask=True,
     ),
