@@ -17,6 +17,7 @@ from nx_synclouvain.core.multilevel.presets import PRESETS as SETTINGS
 from nx_synclouvain.core.multilevel.presets import resolve
 from nx_synclouvain.core.multilevel.warm_start import best_partition
 from nx_synclouvain.core.partition import Partition
+from nx_synclouvain.core.refinement import local_moving
 from nx_synclouvain.core.runtime.dtypes import Id, Offset
 from nx_synclouvain.core.runtime.threads import Threads
 
@@ -70,6 +71,13 @@ def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch)
         tracemalloc.stop()
     assert read[1] < 20 * read[0]
     assert peaks[1] < 15 * peaks[0]
+
+
+def test_a_long_chain_of_communities_settles_in_few_passes_over_all_nodes(monkeypatch):
+    use_up, passes = local_moving._use_up_margins, []
+    monkeypatch.setattr(local_moving, "_use_up_margins", lambda *a: passes.append(use_up(*a)))
+    sl.sync_louvain(path(1_000_000), seed=0)
+    assert 0 < len(passes) < 500
 
 
 @pytest.mark.parametrize("preset", PRESETS[1:])

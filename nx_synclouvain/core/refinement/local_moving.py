@@ -12,7 +12,7 @@ from ..graph.quality import weight_inside
 from ..objective import expected, volume_of
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Pairs, where
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Pairs, distinct, where
 from ..runtime.kernels import kernel
 from ..runtime.log import debug
 from ..runtime.sums import total
@@ -87,6 +87,8 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
             state = movable(graph, frozen(state), effort.may_leave)
         label, totals = state.label.copy(), state.totals.copy()
         _sweep_on(graph, state, proposers, effort, True, keys)
+        if passes > PASSES and effort.sequential and isinstance(graph, LocalGraph):
+            _follow_boundaries(graph, state, nodes, keys)
         if not len(movers := where(state.label != label)):  # the gains were rounding
             break
         due, k = active_set(graph, state.label, movers), state.k[0]
@@ -95,6 +97,21 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         _use_up_margins(graph.volume, nodes, proposals.margin, drift, margin, due)
         nodes = graph.nodes if graph.attracts or graph.layered else where(due)
     return state
+
+
+def _follow_boundaries(graph: LocalGraph, state: Communities, nodes: Ids, keys: Keys) -> None:
+    """Sweep over `nodes` and their surroundings again and again, for the work of one full sweep.
+
+    Along a chain of communities the volumes even out by a few nodes a pass, for thousands of
+    passes. Each would cost the bookkeeping of all nodes.
+    """
+    budget = graph.n
+    while budget > 0:
+        before = state.label.take(nodes)
+        visited = move_sequentially(graph, state, nodes, SWEEPS_A_PASS, 0.0, keys())
+        if visited is None or np.array_equal(before, state.label.take(nodes)):
+            return
+        nodes, budget = distinct(visited), budget - len(visited)
 
 
 def _merged(graph: Graph, partition: Partition, keys: Keys) -> Partition:
