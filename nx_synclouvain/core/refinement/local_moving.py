@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from ..graph.active_set import active_set
+from ..graph.active_set import active_set, boundary
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
 from ..graph.proposals import Communities, propose_moves
@@ -88,7 +88,7 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         label, totals = state.label.copy(), state.totals.copy()
         _sweep_on(graph, state, proposers, effort, True, keys)
         if passes > PASSES and effort.sequential and isinstance(graph, LocalGraph):
-            _follow_boundaries(graph, state, nodes, keys)
+            _follow_boundaries(graph, state, keys)
         if not len(movers := where(state.label != label)):  # the gains were rounding
             break
         due, k = active_set(graph, state.label, movers), state.k[0]
@@ -99,13 +99,13 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
     return state
 
 
-def _follow_boundaries(graph: LocalGraph, state: Communities, nodes: Ids, keys: Keys) -> None:
-    """Sweep over `nodes` and their surroundings again and again, for the work of one full sweep.
+def _follow_boundaries(graph: LocalGraph, state: Communities, keys: Keys) -> None:
+    """Sweep over the communities' boundaries again and again, for the work of one full sweep.
 
     Along a chain of communities the volumes even out by a few nodes a pass, for thousands of
     passes. Each would cost the bookkeeping of all nodes.
     """
-    budget = graph.n
+    nodes, budget = where(boundary(graph, state.label)), graph.n
     while budget > 0:
         before = state.label.take(nodes)
         visited = move_sequentially(graph, state, nodes, SWEEPS_A_PASS, 0.0, keys())
