@@ -18,8 +18,16 @@ def main() -> None:
     for preset in ("paper", "fast", "balanced", "strong"):
         for objective in ("modularity", "cpm", "signed"):
             assert sl.sync_louvain(G, preset=preset, objective=objective).levels
-    for option in ({"max_size": 9}, {"n_communities": 3}, {"fixed": {"Javert": 0}}):
+    for option in (
+        {"max_size": 9},
+        {"min_size": 9},
+        {"n_communities": 3},
+        {"fixed": {"Javert": 0}},
+    ):
         assert nx.community.leiden_communities(G, backend="synclouvain", **option)
+    tracker = sl.Tracker(G)
+    tracker.update([("Javert", "Marius")])
+    assert tracker.quality > 0 < sl.multilayer([G, G]).quality
     found = compiling_modules()
     if find_spec("distributed"):
         import dask.dataframe as dd

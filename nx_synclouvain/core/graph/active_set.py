@@ -16,15 +16,11 @@ def active_set(graph: Graph, label: Ids, movers: Ids) -> Flags:
     """
     if 4 * len(movers) > graph.n:  # nearly everyone, so spare the scan
         return np.ones(graph.n, np.bool_)
-    return _neighbours(graph, label, movers)
+    return boundary(graph, label, movers)
 
 
-def boundary(graph: Graph, label: Ids) -> Flags:
-    """Flag the nodes that have a neighbour in another community; with negative edges, anywhere."""
-    return _neighbours(graph, label, graph.nodes)
-
-
-def _neighbours(graph: Graph, label: Ids, nodes: Ids) -> Flags:
+def boundary(graph: Graph, label: Ids, nodes: Ids) -> Flags:
+    """Flag the neighbours of `nodes` in other communities, or in a signed graph all of them."""
     flags = np.zeros(graph.n, np.bool_)
     graph.scatter(_flag_neighbours, nodes, (label, graph.signed), flags)
     return flags

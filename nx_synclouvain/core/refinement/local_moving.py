@@ -12,7 +12,7 @@ from ..graph.quality import weight_inside
 from ..objective import expected, volume_of
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Pairs, distinct, where
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Pairs, where
 from ..runtime.kernels import kernel
 from ..runtime.log import debug
 from ..runtime.sums import total
@@ -100,18 +100,19 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
 
 
 def _follow_boundaries(graph: LocalGraph, state: Communities, keys: Keys) -> None:
-    """Sweep over the communities' boundaries again and again, for the work of one full sweep.
+    """Sweep over the communities' boundaries again and again, for at most the work of a pass.
 
     Along a chain of communities the volumes even out by a few nodes a pass, for thousands of
     passes. Each would cost the bookkeeping of all nodes.
     """
-    nodes, budget = where(boundary(graph, state.label)), graph.n
+    nodes, budget = graph.nodes, SWEEPS_A_PASS * graph.n
     while budget > 0:
+        nodes = where(boundary(graph, state.label, nodes))
         before = state.label.take(nodes)
         visited = move_sequentially(graph, state, nodes, SWEEPS_A_PASS, 0.0, keys())
         if visited is None or np.array_equal(before, state.label.take(nodes)):
             return
-        nodes, budget = distinct(visited), budget - len(visited)
+        nodes, budget = visited, budget - len(visited)
 
 
 def _merged(graph: Graph, partition: Partition, keys: Keys) -> Partition:
