@@ -27,7 +27,7 @@ def move_nodes(
     return counts
 
 
-@numba.njit
+@numba.njit(cache=True)
 def _one_pass(indptr, indices, weights, volume, order, label, totals):
     moves, ties = 0, np.zeros(len(label))
     for i in order:
@@ -81,7 +81,7 @@ def schuetz_caflisch(A: sp.csr_array) -> np.ndarray:
     return label
 
 
-@numba.njit
+@numba.njit(cache=True)
 def _merge_in_rounds(a, b, weight, volume, width):
     """Pair k joins the communities a[k] < b[k]. A merged community keeps the heavier one's name."""
     label, spent = np.arange(len(volume), dtype=np.uint32), 0
@@ -114,7 +114,7 @@ def _merge_in_rounds(a, b, weight, volume, width):
             place = {(a[k], b[k]): k for k in range(len(a))}
 
 
-@numba.njit
+@numba.njit(cache=True)
 def _best_pairs(a, b, weight, volume, width):
     """(-gain, a, b), sorted, for the pairs with the `width` highest positive values of the gain."""
     values, floor, found = np.zeros(width), ROUNDING, []  # the highest so far, rising
