@@ -9,13 +9,21 @@ from graphs import count_edges, from_folder, generated
 from harness import parser, print_table, race
 from nx_synclouvain.analysis.significance import random_graphs
 
-JOBS = ["`min_size=20`", "a tenth of the largest", "`initial`", "`summary`", "one rewiring"]
+JOBS = [
+    "`min_size=20`",
+    "a tenth of the largest",
+    "`initial`",
+    "`summary`",
+    "a rewiring",
+    "its search",
+]
 
 
 def row(name: str, W: sp.csr_array) -> list[str]:
     graph = sl.from_scipy(W)
     result = sl.sync_louvain(graph, seed=99)
     tenth, rewired = int(result.sizes[0]) // 10 + 1, random_graphs(graph, 0, 2)
+    random_graph = next(rewired)
     jobs = [
         lambda seed: sl.sync_louvain(graph, seed=seed),
         lambda seed: sl.sync_louvain(graph, min_size=20, seed=seed),
@@ -23,6 +31,7 @@ def row(name: str, W: sp.csr_array) -> list[str]:
         lambda seed: sl.sync_louvain(graph, initial=result, seed=seed),
         lambda _: sl.summary(graph, result),
         lambda _: len(next(rewired)),
+        lambda seed: sl.sync_louvain(random_graph, seed=seed),
     ]
     plain, *others = (t for t, _ in race(dict(zip(["", *JOBS], jobs, strict=True)), 3).values())
     return [name, f"{count_edges(W):,}", f"{plain:.2g} s", *(f"{t / plain:.1f}×" for t in others)]

@@ -4,6 +4,7 @@ import statistics
 
 import numpy as np
 import scanpy as sc
+import scipy.sparse as sp
 
 import nx_synclouvain as sl
 from graphs import count_edges, quality
@@ -26,7 +27,7 @@ def main() -> None:
     options.add_argument("--cells", type=int, default=100_000)
     args = options.parse_args()
     adata = sc.datasets.pbmc68k_reduced() if args.quick else generated_cells(args.cells)
-    W = adata.obsp["connectivities"].astype(float)
+    W = sp.csr_array(adata.obsp["connectivities"], dtype=float)
 
     def clusters(function, seed: int, **more) -> np.ndarray:
         function(adata, random_state=seed, key_added="found", **more)

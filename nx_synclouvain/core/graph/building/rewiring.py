@@ -10,6 +10,7 @@ from ...runtime.machine import prefetch
 # A sweep offers every edge one swap, which in a sparse graph nearly always succeeds, and is then
 # a whole shuffle. Small graphs are often dense, and can afford more.
 MOST_SWEEPS, FEW_SWAPS = 4, 20_000
+SLOTS = 4  # for each edge, at least; with half as many, collisions double the time
 AHEAD = 8  # swaps whose slots are being loaded
 
 
@@ -17,7 +18,7 @@ def rewire(source: Ids, target: Ids, directed: bool, keys: Keys) -> None:
     """Changes the edges in place. Each node keeps its degree, or its two if they are directed."""
     if (count := len(source)) < 2:
         return
-    table, swaps = np.zeros(1 << (2 * count).bit_length(), Offset), 0
+    table, swaps = np.zeros(1 << (SLOTS * count).bit_length(), Offset), 0
     _enter_all(source, target, directed, table)
     for _ in range(MOST_SWEEPS + FEW_SWAPS // count):
         swaps += _sweep(source, target, directed, keys(), table)
