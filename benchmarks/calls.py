@@ -52,8 +52,9 @@ def main() -> None:
     header = ["nodes", "edges", "NetworkX", "with the backend", "`community_multilevel`"]
     header += ["`community_leiden`", "`community_sync_louvain`"]
     print_table(header, map(row, [100] if args.quick else [100, 1000, 4000, 20_000, 100_000]))
+    python = [sys.executable, "-P"]  # or a checkout in this folder would hide the installed package
     processes = {
-        name: lambda _, code=code: subprocess.run([sys.executable, "-c", code], check=True)
+        name: lambda _, code=code: subprocess.run([*python, "-c", code], check=True)
         for name, code in PROCESSES.items()
     }
     outcomes = race(processes, 1 if args.quick else 15).values()
