@@ -117,7 +117,7 @@ def _option(default: Any, check: Callable[[Any], Any]) -> Any:
     return field(metadata={"default": default, "check": check})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Options:
     """Checked values. A test holds every public signature to this declaration."""
 

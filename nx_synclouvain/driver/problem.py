@@ -27,7 +27,7 @@ from .options import SIGNED, Options
 G = TypeVar("G", bound=Graph)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem(Generic[G]):
     nodes: Nodes
     open: Callable[[float], AbstractContextManager[G]]  # the graph at a resolution, with threads

@@ -29,7 +29,7 @@ class Spans(NamedTuple):
         return runs(self.first, self.size)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Graph(ABC):
     """Per-node state at hand, and edges that are reached only through the methods."""
 

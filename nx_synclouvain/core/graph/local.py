@@ -13,7 +13,7 @@ from .interface import Graph, Spans
 from .rows import Rows, count_entries
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class LocalGraph(Graph):
     rows: Rows
 
