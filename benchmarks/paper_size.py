@@ -31,7 +31,7 @@ class Series(NamedTuple):
 SERIES = {
     "growing": Series(
         "mean degree N/100",
-        [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000],
+        [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000],
         lambda n: n / 100,
         lambda n: (n // 100, n // 10),
         list(PAPER_METHODS),
