@@ -4,7 +4,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-DRAWING = ["compare", "paper_corrections", "paper_plane", "paper_size", "pictures"]
+DRAWING = ["compare", "paper_corrections", "paper_size", "paper_plane", "pictures"]
 PRINTING = ["ablation", "calls", "cluster", "constraints", "costs", "large", "layers"]
 PRINTING += ["paper_convergence", "steps", "updates"]
 
