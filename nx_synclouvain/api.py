@@ -64,7 +64,7 @@ def sync_louvain(
     preset : {"balanced", "fast", "strong", "paper"}
         How much time to trade for quality.
     p : float
-        In the paper's step Switch, the probability that a node which would gain does switch.
+        In (0, 1]: the probability that a node which would gain in the paper's Switch does switch.
     threshold : float
         A level that gains no more than this share of the total weight is the last.
     max_level : int, optional
