@@ -27,7 +27,8 @@ def main() -> None:
         assert nx.community.leiden_communities(G, backend="synclouvain", **option)
     tracker = sl.Tracker(G)
     tracker.update([("Javert", "Marius")])
-    assert tracker.quality > 0 < sl.multilayer([G, G]).quality
+    assert tracker.quality > 0
+    assert sl.multilayer([G, G]).quality > 0
     found = compiling_modules()
     if find_spec("distributed"):
         import dask.dataframe as dd
