@@ -21,7 +21,7 @@ from helpers import (
     triangles,
 )
 from nx_synclouvain.core.partition import Partition
-from nx_synclouvain.core.refinement.gamma_connectivity import gamma_connected
+from nx_synclouvain.core.refinement.refine import gamma_connected
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.threads import Threads
 from nx_synclouvain.null_model import cpm_model

@@ -7,14 +7,14 @@ import numpy as np
 from ..core.graph.local import LocalGraph
 from ..core.graph.proposals import Communities
 from ..core.partition import total_volume
-from ..core.refinement.sequential import move_sequentially
+from ..core.refinement.sequential import Sweeps, move_sequentially
 from ..core.runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct, every
 from ..core.runtime.threads import Threads
 from ..model.edges import Edges
 from ..model.stored import require, stored_array
 from .edges import EditableEdges, extended
 
-SWEEPS = 8
+SWEEPS = Sweeps(8)
 
 
 class Mover:
@@ -70,7 +70,7 @@ class Mover:
             self._make_room(needed)
         graph = LocalGraph(self.volume[:n], 0.0, False, 0, self._threads, edges.arcs.rows)
         state = Communities.of(graph, self.label, self.totals, np.array([self.slots], Id), True)
-        visited = move_sequentially(graph, state, active, SWEEPS, 0.0, key, self._room)
+        visited = move_sequentially(graph, state, active, SWEEPS, key, self._room)
         visited = every(n) if visited is None else distinct(visited)
         self._room[1][visited], self.slots = False, int(state.k[0])
         return visited

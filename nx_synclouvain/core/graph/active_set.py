@@ -16,13 +16,8 @@ def active_set(graph: Graph, label: Ids, movers: Ids) -> Flags:
     """
     if 4 * len(movers) > graph.n:  # nearly everyone, so spare the scan
         return np.ones(graph.n, np.bool_)
-    return boundary(graph, label, movers)
-
-
-def boundary(graph: Graph, label: Ids, nodes: Ids) -> Flags:
-    """Flag the neighbours of `nodes` in other communities, or in a signed graph all of them."""
     flags = np.zeros(graph.n, np.bool_)
-    graph.scatter(_flag_neighbours, nodes, (label, graph.signed), flags)
+    graph.scatter(_flag_neighbours, movers, (label, graph.signed), flags)
     return flags
 
 

@@ -68,8 +68,7 @@ class Context:
         self.config, self.seed, self.observer = config, seed, observer
         self.keys = keys_from(seed)
         self.level = 1  # the last one reported
-        # Of all that the first run gained. It is large where communities are faint.
-        self.uncoarsening_share: float | None = None
+        self.uncoarsening_share = 0.0  # of the first run's gain; large where communities are faint
 
     def report(self, level: int, communities: int, quality: float) -> None:
         self.level = level

@@ -42,7 +42,7 @@ def levels_within(
     early, as in NetworkX.
     """
     config, levels = context.config, []
-    up = config.up._replace(sweeps=SWEEPS, tolerance=TOLERANCE, may_merge=True)
+    up = config.up._replace(sweeps=SWEEPS, tolerance=TOLERANCE)
     growing = Context(config._replace(rounds=1, up=up, threshold=0.0), context.seed)
     partition, before = singletons(graph.n), quality_alone(graph)
     floor = -math.inf if start is None else quality(graph, start)

@@ -10,7 +10,7 @@ from ..graph.triangles import may_have_cores
 from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
-from ..runtime.dtypes import Flags, Id
+from ..runtime.dtypes import Id
 from . import hierarchy
 from .context import Candidate, Context
 from .hierarchy import Factors, coarsen, cycle_from, uncoarsen
@@ -18,9 +18,10 @@ from .scheme import candidate
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
 LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
-GIANT, LARGE = 0.3, 0.1  # of the quality, as a community's null term
+# Splitting a community gains its null term at most. So much of the quality is worth a try:
+LARGE, GIANT = 0.01, 0.3  # after a lucky run, and after any
 GROUPS = 6  # of a merge mutation
-FEWEST_TO_SPLIT = 100  # nodes; in a smaller community, pieces are too large to be random
+FEWEST_NODES = 100  # to split; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
 NEVER_JOINS = 1e30  # as a node's resolution factor
 
@@ -31,7 +32,7 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     levels, bottom = list(coarsen(graph, context, factors)), quality_alone(graph)
     top = levels[-1].quality if levels else bottom
     found = candidate(graph, uncoarsen(levels, graph.n, context), context)
-    if context.uncoarsening_share is None:
+    if best.partition.k == graph.n:  # nothing was found before
         gain = found.quality - top
         context.uncoarsening_share = gain / (found.quality - bottom) if gain > 0 else 0.0
     return found
@@ -78,7 +79,7 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
 
 def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Candidate | None:
     """Where the first run's uncoarsening found little to mend, so would this."""
-    if (context.uncoarsening_share or 0.0) < least_share:
+    if context.uncoarsening_share < least_share:
         return None
     return candidate(best.graph, hierarchy.v_cycle(best.graph, best.partition, context), context)
 
@@ -90,7 +91,8 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     into each, so a faint majority can grow.
     """
     graph = best.graph
-    if not _is_faint(best, context) or len(graph.limits.load):  # the groups would break the limits
+    faint = context.uncoarsening_share > LATE and best.quality < LOW * context.config.weight
+    if not faint or len(graph.limits.load):  # the groups would break the limits
         return None
     merged = renumber(best.partition.label % Id(GROUPS), GROUPS)
     moved = move_nodes(graph, merged, context.config.down, context.keys)
@@ -104,33 +106,14 @@ def split_mutation(best: Candidate, context: Context) -> Candidate | None:
     expects, so even random pieces of it gain by merging. All of it then ends as one community,
     which a V-cycle only puts together again. Under a null model of its own, it falls apart.
     """
-    if best.graph.n < FEWEST_TO_SPLIT:
+    graph, partition = best.graph, best.partition
+    share = LARGE if context.uncoarsening_share > LATE else GIANT
+    least = share * abs(best.quality - quality_alone(graph))
+    large = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
+    if not large.any():
         return None
-    large = _large(best, _is_faint(best, context))
-    if not np.count_nonzero(large):
-        return None
-    chosen = large.take(best.partition.label)
-    own, quiet = (
-        on_their_own(best.graph, best.partition, chosen),
-        Context(context.config, context.keys()),
-    )
+    chosen, quiet = large.take(partition.label), Context(context.config, context.keys())
+    own = on_their_own(graph, partition, chosen)
     label, k = uncoarsen(list(coarsen(own, quiet)), own.n, quiet)
-    parts = overlay(best.partition, Partition(np.where(chosen, label, Id(0)), k))
-    return candidate(best.graph, cycle_from(best.graph, parts, context), context)
-
-
-def _is_faint(best: Candidate, context: Context) -> bool:
-    """Whether better communities may be hidden: what was found scores low, and showed late."""
-    late = (context.uncoarsening_share or 0.0) > LATE
-    return late and best.quality < LOW * context.config.weight
-
-
-def _large(found: Candidate, faint: bool) -> Flags:
-    """By community. Splitting one gains its null term at most, so a small term is no risk.
-
-    Unless communities are faint, it must also be a giant, or outweigh all others together.
-    """
-    graph, label = found.graph, found.partition.label
-    null, gained = null_terms(graph, found.partition), abs(found.quality - quality_alone(graph))
-    large = null > max(LARGE * gained, 0 if faint else min(GIANT * gained, null.sum() / 2))
-    return large & (np.bincount(label) >= FEWEST_TO_SPLIT) if np.count_nonzero(large) else large
+    parts = overlay(partition, Partition(np.where(chosen, label, Id(0)), k))
+    return candidate(graph, cycle_from(graph, parts, context), context)

@@ -5,8 +5,8 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 from ..graph.interface import Graph
-from ..refinement.gamma_connectivity import gamma_connected
 from ..refinement.moves import Effort
+from ..refinement.refine import gamma_connected
 from .context import Config, Step
 from .operators import (
     cores_first,

@@ -11,7 +11,6 @@ from .hierarchy import cycle_from
 def search(graph: Graph, context: Context) -> Candidate:
     """The best partition that the steps find. `finish` then gives it the guarantees."""
     best = unsearched = Candidate(graph, singletons(graph.n))
-    context.uncoarsening_share = None
     for step in context.config.steps:
         for _ in range(step.repeats):
             proposal, before = step.operator(best, context), best

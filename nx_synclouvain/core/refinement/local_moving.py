@@ -4,7 +4,7 @@ from itertools import count
 
 import numpy as np
 
-from ..graph.active_set import active_set, boundary
+from ..graph.active_set import active_set
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
 from ..graph.proposals import Communities, propose_moves
@@ -18,12 +18,13 @@ from ..runtime.log import debug
 from ..runtime.sums import total
 from .batches import sweep
 from .moves import Effort, frozen, movable
-from .sequential import move_sequentially
+from .sequential import Sweeps, move_sequentially
 
 SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
 SAMPLE_WORK = 4_000  # in entries: what is read to estimate the weight inside communities
 FEWEST_SAMPLED = 64  # nodes
 SWEEPS_A_PASS, PASSES = 16, 32  # ordinary graphs converge within so many
+BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what the passes before it have cost
 
 
 def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Partition:
@@ -43,7 +44,8 @@ def _sweep_on(
     for sweeps_left in range(effort.sweeps, 0, -1):
         little = effort.sequential and graph.work(len(nodes)) < SEQUENTIAL_WORK
         if (little or contended) and isinstance(graph, LocalGraph):
-            move_sequentially(graph, state, nodes, sweeps_left, effort.tolerance * inside, keys())
+            sweeps = Sweeps(sweeps_left, effort.tolerance * inside)
+            move_sequentially(graph, state, nodes, sweeps, keys())
             return
         gain, movers, refused = sweep(graph, state, nodes, keys(), careful)
         debug("%d nodes, sweep of %d: gain %.3g on %.3g", graph.n, len(nodes), gain, inside)
@@ -80,15 +82,13 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         proposals = propose_moves(graph, state, nodes)
         if not len(proposers := nodes[proposals.target != NOBODY]):
             break
-        if effort.may_merge and passes % PASSES == 0:
-            state, nodes = movable(graph, _merged(graph, frozen(state), keys)), graph.nodes
+        if passes % PASSES == 0:
+            state, nodes = _shortcut(graph, frozen(state), effort, keys), graph.nodes
             continue
         if state.k[0] == len(state.totals):  # no label is left for a node that would be alone
             state = movable(graph, frozen(state), effort.may_leave)
         label, totals = state.label.copy(), state.totals.copy()
         _sweep_on(graph, state, proposers, effort, True, keys)
-        if passes > PASSES and effort.sequential and isinstance(graph, LocalGraph):
-            _follow_boundaries(graph, state, keys)
         if not len(movers := where(state.label != label)):  # the gains were rounding
             break
         due, k = active_set(graph, state.label, movers), state.k[0]
@@ -99,30 +99,18 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
     return state
 
 
-def _follow_boundaries(graph: LocalGraph, state: Communities, keys: Keys) -> None:
-    """Sweep over the communities' boundaries again and again, for at most the work of a pass.
+def _shortcut(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Communities:
+    """In a long chain of communities each move makes way for the next, for thousands of passes.
 
-    Along a chain of communities the volumes even out by a few nodes a pass, for thousands of
-    passes. Each would cost the bookkeeping of all nodes.
+    Larger communities come to rest sooner, so merge where that gains. If none does, the boundaries
+    are few, and sweeps over them alone spare the passes' bookkeeping of all nodes.
     """
-    nodes, budget = graph.nodes, SWEEPS_A_PASS * graph.n
-    while budget > 0:
-        nodes = where(boundary(graph, state.label, nodes))
-        before = state.label.take(nodes)
-        visited = move_sequentially(graph, state, nodes, SWEEPS_A_PASS, 0.0, keys())
-        if visited is None or np.array_equal(before, state.label.take(nodes)):
-            return
-        nodes, budget = visited, budget - len(visited)
-
-
-def _merged(graph: Graph, partition: Partition, keys: Keys) -> Partition:
-    """Neighbouring communities joined, where that gains.
-
-    Where weights rise along a path, each move makes way for the next, and nodes would be handed
-    from one small community to another along all of it. Larger ones come to rest sooner.
-    """
-    coarse = graph.contract(partition)
-    return project(move_nodes(coarse, singletons(coarse.n), Effort(2), keys), partition)
+    merged = move_nodes(graph.contract(partition), singletons(partition.k), Effort(2), keys)
+    state = movable(graph, project(merged, partition), effort.may_leave)
+    if merged.k == partition.k and effort.sequential and isinstance(graph, LocalGraph):
+        sweeps = Sweeps(BOUNDARY_WORK * graph.n // partition.k, whole_boundary=True)
+        move_sequentially(graph, state, graph.nodes, sweeps, keys())
+    return state
 
 
 @kernel

@@ -21,7 +21,6 @@ class Effort(NamedTuple):
     tolerance: float = 0.0  # the last sweep gains under this share of the weight in communities
     sequential: bool = False  # move node by node once little work is left; Dask cannot
     converge: bool = False  # after the sweeps, go on until no node at all would gain
-    may_merge: bool = False  # whether a coarser local optimum will do, if this one is far off
     may_leave: bool = True  # whether a node may found a community of its own
 
 

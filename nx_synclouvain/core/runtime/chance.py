@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from .dtypes import Index
+from .dtypes import Ids, Index
 from .kernels import inline
 
 Keys = Callable[[], int]  # gives the key of the next step
@@ -35,3 +35,12 @@ def draw_below(key: Index, item: Index, bound: Index) -> np.uint32:
 def draw_for_pair(key: Index, i: Index, j: Index) -> np.uint64:
     """The same bits for (i, j) and (j, i)."""
     return draw(key, (np.uint64(min(i, j)) << np.uint64(32)) | np.uint64(max(i, j)))
+
+
+@inline
+def shuffle(ids: Ids, key: Index) -> Ids:
+    """In place."""
+    for place in range(len(ids)):
+        other = draw_below(key, place, place + 1)
+        ids[place], ids[other] = ids[other], ids[place]
+    return ids
