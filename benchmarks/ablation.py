@@ -71,7 +71,7 @@ LEFT_OUT = {
         "dropping doubtful pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
         "Split on every community": step(level, "split", narrow_split),
         "Switch on a sample": step(switch, "ONE_IN", 1),
-        "resolution factor": step(operators, "may_have_cores", lambda graph, key: False),
+        "resolution factor": step(operators, "may_have_cores", lambda *_: False),
         "local moving while coarsening": config(up=Effort(0)),
         "local moving while uncoarsening": config(down=Effort(0, sequential=True)),
         "V-cycles": operator(operators.v_cycle),
@@ -79,7 +79,7 @@ LEFT_OUT = {
         "merge mutation": operator(operators.merge_mutation),
         "stabilising": config(stable=False),
     },
-    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda best, context: None)},
+    "balanced, CPM": {"hubs first": step(operators, "hubs_first", lambda best, context: None)},
 }
 
 

@@ -2,6 +2,7 @@
 
 import sys
 import tracemalloc
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -74,10 +75,10 @@ def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch)
 
 
 def test_a_long_chain_of_communities_settles_in_few_passes_over_all_nodes(monkeypatch):
-    use_up, passes = local_moving._use_up_margins, []
-    monkeypatch.setattr(local_moving, "_use_up_margins", lambda *a: passes.append(use_up(*a)))
+    ask_all = Mock(wraps=local_moving.propose_moves)
+    monkeypatch.setattr(local_moving, "propose_moves", ask_all)
     sl.sync_louvain(path(1_000_000), seed=0)
-    assert 0 < len(passes) < 500
+    assert 0 < ask_all.call_count < 500
 
 
 @pytest.mark.parametrize("preset", PRESETS[1:])

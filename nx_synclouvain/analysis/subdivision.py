@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
 from ..adapters.per_node import completed
 from ..core.graph.local import LocalGraph
-from ..core.multilevel.context import Context
-from ..core.multilevel.presets import for_many_small_graphs
+from ..core.multilevel.context import Context, Step
+from ..core.multilevel.operators import fresh_run, v_cycle
 from ..core.partition import Partition, lift, overlay, project, renumber
 from ..core.runtime.dtypes import Flags, Id
 from ..core.runtime.threads import Threads
@@ -19,6 +20,9 @@ from ..driver.run import find_communities, run
 from ..graph import CSRGraph
 from ..model.volumes import at_own_density, loops_of, modelled
 from ..result import Result
+
+# Most parts are tiny, and the presets' high first factor would leave those in single nodes.
+FOR_SMALL_PARTS = Step(partial(fresh_run, factors=(2,))), Step(v_cycle)
 
 
 def subdivide(graph: Any, above: int, strict: bool = False, **options: Any) -> Result:
@@ -88,7 +92,9 @@ def subdivisions(
                 own = modelled(
                     graph, loops, parts.label, problem.strengths, objective, options.resolution
                 )
-            config = for_many_small_graphs(problem.configure(graph), problem.options.preset)
+            config = problem.configure(graph)._replace(threshold=0.0)
+            if problem.options.preset in ("fast", "balanced"):
+                config = config._replace(steps=FOR_SMALL_PARTS)
             context = Context(config, options.draw_seed())
             label, k = problem.of_nodes(_search_linked(problem.constraints.applied(own), context))
             return graph, overlay(partition, Partition(np.where(chosen, label, Id(0)), k))

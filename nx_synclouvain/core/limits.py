@@ -17,6 +17,7 @@ class Limits(NamedTuple):
     load: Loads  # by node; empty if there are no limits
     max_size: int
     min_size: int = 1  # no move takes a community below it, unless it takes the whole
+    may_leave: bool = True  # whether a node may found a community of its own
 
     def totals(self, label: Ids, length: int) -> Loads:
         if not len(self.load):

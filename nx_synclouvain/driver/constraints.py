@@ -10,7 +10,7 @@ from ..adapters.per_node import completed, read_labels, warn_of_markers
 from ..core.graph.local import LocalGraph
 from ..core.limits import FIXED_GROUP, NO_LIMITS, Limits, within
 from ..core.multilevel.count import Count
-from ..core.multilevel.min_size import MinSize
+from ..core.multilevel.min_size import MinSize, sizes_of
 from ..core.partition import Partition, lift, renumber
 from ..core.runtime.dtypes import MAX_NODES
 from ..model.labels import Nodes
@@ -73,8 +73,8 @@ class CountError(ValueError):
 
 def check_count(wanted: Count, n: int) -> None:
     """Its graph has the constraints applied, and had n nodes before."""
-    graph, count, least = wanted.graph, wanted.count - wanted.exempt, wanted.min_size
-    sizes = wanted.component_sizes[wanted.component_sizes >= least]
+    graph, count, least = wanted.graph, wanted.count - wanted.exempt, wanted.min_size.size
+    sizes = sizes_of(graph, wanted.components)[~wanted.min_size.exempt]
     fewest, max_size = wanted.fewest - wanted.exempt, graph.limits.max_size
     if count > graph.n:
         have = f"fixed leaves {graph.n} groups and free" if graph.n < n else f"the graph has {n}"

@@ -61,7 +61,7 @@ def find_communities(
         return MinSize(graph, context.config.min_size).search(context, start), None
     if context.config.steps:
         return best_partition(graph, context, start), None
-    levels = list(islice(nested_levels(graph, context, start), max_level))
+    levels = list(islice(nested_levels(graph, context, start), max_level)) or [singletons(graph.n)]
     return levels[-1], levels
 
 
@@ -75,10 +75,9 @@ def solve_for_count(problem: Problem[LocalGraph], count: int) -> Result:
         guess = problem.strengths.total * problem.strengths.peak * count / size / size or 1.0
     with progress_bar(options.progress, problem.unit) as observer, problem.open(guess) as graph:
         config = problem.configure(graph)
-        check_count(wanted := Count(graph, count, cpm or graph.signed, config.min_size), n)
+        check_count(wanted := Count(graph, count, cpm, config.min_size), n)
         context = Context(config, options.draw_seed(), observer)
-        # A lower resolution favours a giant. Only CPM's may be a mere guess, and too high.
-        factor, final = wanted.search(context, problem.start, 0.0 if cpm else 1.0)
+        factor, final = wanted.search(context, problem.start)
         if options.min_size:
             check_min_size(graph, final, options)
     if final.k != wanted.count:

@@ -8,7 +8,7 @@ from ..layered import LayerTotals, LayerVolumes, expected_in_layers
 from ..limits import Limits, allowed
 from ..objective import Volume, drift, exceeds, expected, minus, volume_of
 from ..runtime.chunks import Accumulator, Chunk
-from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Loads, Offset, Pairs
+from ..runtime.dtypes import NOBODY, Id, Ids, Index, Loads, Offset, Pairs
 from ..runtime.kernels import inline, shared
 from ..runtime.machine import prefetch
 from .interface import Graph
@@ -43,27 +43,19 @@ class MoveProposals(NamedTuple):
 
     target: Ids  # the community, or NOBODY if the node is content
     weights: Pairs  # of its edges into its own community, and into the target
-    margin: Floats  # at most what its own community's gain has over any other choice
 
 
 def propose_moves(graph: Graph, state: Communities, nodes: Ids) -> MoveProposals:
-    count = len(nodes)
-    proposals = MoveProposals(np.empty(count, Id), np.empty((count, 2)), np.empty(count))
+    proposals = MoveProposals(np.empty(len(nodes), Id), np.empty((len(nodes), 2)))
     graph.scan(_propose_moves, nodes, (state,), proposals)
     return proposals
 
 
 @shared
 def _propose_moves(
-    chunk: Chunk,
-    rows: Rows,
-    nodes: Ids,
-    state: Communities,
-    target: Ids,
-    weights: Pairs,
-    margin: Floats,
+    chunk: Chunk, rows: Rows, nodes: Ids, state: Communities, target: Ids, weights: Pairs
 ) -> None:
-    proposals = MoveProposals(target, weights, margin)
+    proposals = MoveProposals(target, weights)
     if len(state.layers.bounds):  # with a constant, the plain loop pays nothing for layers
         _propose_each(chunk, rows, nodes, state, proposals, True)
     else:
@@ -74,12 +66,12 @@ def _propose_moves(
 def _propose_each(
     chunk: Chunk, rows: Rows, nodes: Ids, state: Communities, found: MoveProposals, layered: bool
 ) -> None:
-    target, weights, margin = found
+    target, weights = found
     for k in range(chunk.first, chunk.stop):
         look_ahead(rows, nodes, k)
         load_node_ahead(state, nodes, k)
         at = Offset(k)  # unsigned, which spares the tests for a negative index
-        target[at], weights[at, 0], weights[at, 1], margin[at] = best_community(
+        target[at], weights[at, 0], weights[at, 1] = best_community(
             rows, chunk.accumulator, nodes[at], state, layered
         )
 
@@ -95,7 +87,7 @@ def load_node_ahead(state: Communities, nodes: Ids, k: Index) -> None:
 @inline
 def best_community(
     rows: Rows, accumulator: Accumulator, i: Index, state: Communities, layered: bool
-) -> tuple[Id, float, float, float]:
+) -> tuple[Id, float, float]:
     """Node i's entry in `MoveProposals`. Ties go to the lower label, in any order of the row."""
     home, own = state.label[i], volume_of(state.volume, i)
     null_at_home = expected_at_home(state, i, own, layered)
@@ -105,24 +97,23 @@ def best_community(
     else:
         left, outside, edges = sift_row(rows, i, state.label, accumulator)
         if left - null_at_home > outside:  # it beats all others together
-            return Id(NOBODY), left, 0.0, left - null_at_home - outside
+            return Id(NOBODY), left, 0.0
         count = _accumulate_sifted(rows, i, accumulator, edges, state.totals)
 
     at_home = left - null_at_home
     best, best_gain = (Id(ALONE), 0.0) if state.may_leave and at_home < 0 else (Id(NOBODY), at_home)
-    joined = rival = 0.0
+    joined = 0.0
     along_any = state.attracts and state.may_leave  # a negative edge may beat expectations
     for k in range(count):
         c = accumulator.ids[k]
         weight, accumulator.weight[c] = accumulator.weight[c], 0.0
         gain = weight - expected_with(state, i, own, c, layered, weight - best_gain)
-        rival = max(rival, gain)
         if gain >= best_gain and (gain > best_gain or (c < best and best != ALONE)):
             linked = weight > 0 or (along_any and weight < 0)
             if linked and has_room(state, i, c):
                 best, best_gain, joined = c, gain, weight
     gains = exceeds(joined + null_at_home, left + (joined - best_gain) + drift(own))
-    return (best if gains else Id(NOBODY)), left, joined, at_home - rival
+    return (best if gains else Id(NOBODY)), left, joined
 
 
 @inline

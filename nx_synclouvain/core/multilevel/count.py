@@ -9,13 +9,12 @@ from ..graph.local import LocalGraph
 from ..graph.quality import weight_inside
 from ..limits import FIXED_GROUP
 from ..partition import Partition, lift, singletons
-from ..refinement.connectivity import components
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import merged_down
 from ..runtime.dtypes import Flags
 from .context import Candidate, Context
 from .hierarchy import v_cycle
-from .min_size import MinSize, sizes_of
+from .min_size import MinSize
 from .warm_start import best_partition, start_or_fresh
 
 MOST_PROBES = 24
@@ -32,43 +31,33 @@ Probe = tuple[float, float]  # a resolution factor, and the logarithm of found o
 
 
 class Count:
-    """The search for `count` communities of one graph.
+    """The search for `count` communities of one graph. A few negligible ones do not use it up."""
 
-    Modularity gives a node's weak edges a small null term too. CPM and signed modularity leave such
-    a node alone, and a few of those must not use up the count: that is `sparing`.
-    """
-
-    def __init__(self, graph: LocalGraph, count: int, sparing: bool, min_size: int = 1) -> None:
+    def __init__(self, graph: LocalGraph, count: int, cpm: bool, min_size: int = 1) -> None:
         """Components of fewer than `min_size` nodes come on top of `count`."""
-        self.graph, self.sparing, self.min_size = graph, sparing, min_size
-        self._components = components(graph)
+        self.graph, self.cpm, self.min_size = graph, cpm, MinSize(graph, min_size)
+        self.components = self.min_size.components
         # A community for each component, or for each group of fixed nodes in it.
-        fixed = graph.limits.totals(*self._components) // FIXED_GROUP
-        needed = fixed.clip(1) if len(fixed) else np.ones(self._components.k, np.int64)
-        self.component_sizes = sizes_of(graph, self._components)
-        self.exempt = int(needed[self.component_sizes < min_size].sum())
+        needed = (self.min_size.loads(self.components) // FIXED_GROUP).clip(1)
+        self.exempt = int(needed[self.min_size.exempt].sum())
         self.count, self.fewest = count + self.exempt, int(needed.sum())
 
-    def search(
-        self, context: Context, start: Partition | None, least_factor: float
-    ) -> tuple[float, Partition]:
+    def search(self, context: Context, start: Partition | None) -> tuple[float, Partition]:
         """The factor on the resolution at which the communities were chosen, and those.
 
         Under a size limit the merges may get stuck above the count.
         """
         factor, enough = self._probe(context)
-        factor, config = max(factor, least_factor), context.config
+        # A lower resolution favours a giant. Only CPM's may be a mere guess, and too high.
+        factor = factor if self.cpm else max(factor, 1.0)
         # A higher resolution keeps a large count from going to splinters. A small one needs none.
-        small = least_factor and self.count <= SMALL
-        graph = self.graph if small else self.graph.at_resolution(factor)
-        if graph.n <= GREEDY_NODES:
+        graph = self.graph.at_resolution(factor if self.cpm or self.count > SMALL else 1.0)
+        graph.limits = graph.limits._replace(may_leave=False)
+        if graph.n <= GREEDY_NODES or not enough:
             enough.append(singletons(graph.n))
-        keeping = Context(config._replace(down=config.down._replace(may_leave=False)), context.seed)
         improve = partial(self._improved, graph)
-        best = max((improve(partition, keeping) for partition in enough), key=self._rank)
-        if start is None:
-            return factor, best.partition
-        return factor, start_or_fresh(start, best, improve, self._rank, keeping)
+        best = max((improve(partition, context) for partition in enough), key=self._rank)
+        return factor, start_or_fresh(start, best, improve, self._rank, context)
 
     def _probe(self, context: Context) -> tuple[float, list[Partition]]:
         """The last factor that gave enough communities, and the first and last such partitions."""
@@ -76,18 +65,17 @@ class Count:
         low = high = (0.0, 0.0)  # the nearest probes on either side
         for _ in range(MOST_PROBES):
             found = best_partition(self.graph.at_resolution(factor), context)
-            spare = self._counted(found) - self.fewest + 1
-            probe = factor, math.log(spare / (self.count - self.fewest + 1)) if spare > 0 else -1.0
-            if probe[1] >= 0:
-                high = probe
+            excess = (self._counted(found) - self.fewest + 1) / (self.count - self.fewest + 1)
+            if excess >= 1:
+                high = factor, math.log(excess)
                 enough.append(found)
                 del enough[1:-CANDIDATES]
             else:
-                low = probe
-            if probe[1] == 0 or 0 < high[0] < CLOSE * low[0]:
+                low = factor, math.log(excess)
+            if excess == 1 or 0 < high[0] < CLOSE * low[0]:
                 break
             factor = _next_factor(low, high)
-        return (high[0], enough) if enough else (low[0], [singletons(self.graph.n)])
+        return high[0] or low[0], enough
 
     def _improved(self, graph: LocalGraph, partition: Partition, context: Context) -> Candidate:
         """Merge down, and then move pieces and nodes between the communities that are left."""
@@ -105,37 +93,26 @@ class Count:
                 best = max(best, merged(config.connect(graph, moved)), key=self._rank)
             if not best.beats(before, config.down.tolerance):
                 break
-        if self.min_size == 1:
-            return best
-        return MinSize(graph, self.min_size, self.count).enforce(best.partition, context)
+        return MinSize(graph, self.min_size.size, self.count).enforce(best.partition, context)
 
     def _rank(self, found: Candidate) -> tuple[int, bool, int, float]:
-        large = self.min_size == 1 or MinSize(self.graph, self.min_size).holds(found.partition)
-        return (
-            -abs(found.partition.k - self.count),
-            large,
-            self._counted(found.partition),
-            found.quality,
-        )
+        miss, large = abs(found.partition.k - self.count), self.min_size.holds(found.partition)
+        return -miss, large, self._counted(found.partition), found.quality
 
     def _counted(self, partition: Partition) -> int:
         """Each component counts once at least."""
-        if not (negligible := self._negligible(partition)).any():
-            return partition.k
-        component, components = lift(self._components, partition)
-        return int(np.bincount(component, ~negligible, components).clip(1).sum())
+        component, components = lift(self.components, partition)
+        return int(np.bincount(component, ~self._negligible(partition), components).clip(1).sum())
 
     def _negligible(self, partition: Partition) -> Flags:
         """By community: those with too few nodes or next to no weight, if they hold few nodes."""
-        graph, (label, k), sizes = self.graph, partition, sizes_of(self.graph, partition)
-        light = sizes < self.min_size
-        if self.sparing:
+        graph, label, load = self.graph, partition.label, self.min_size.loads(partition)
+        light = load < self.min_size.size
+        if self.cpm or graph.signed:  # these leave a weakly attached node alone
             inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0)
-            light |= inside < NEGLIGIBLE * inside.sum() / self.count
-        if len(graph.limits.load):
-            light &= graph.limits.totals(label, k) < FIXED_GROUP
-        exempt = self.component_sizes.take(lift(self._components, partition).label) < self.min_size
-        return light & (exempt | (sizes[light & ~exempt].sum() < FEW * sizes.sum()))
+            light |= (inside < NEGLIGIBLE * inside.sum() / self.count) & (load < FIXED_GROUP)
+        exempt = self.min_size.exempt.take(lift(self.components, partition).label)
+        return light & (exempt | (load[light & ~exempt].sum() < FEW * (load % FIXED_GROUP).sum()))
 
 
 def _next_factor(low: Probe, high: Probe) -> float:

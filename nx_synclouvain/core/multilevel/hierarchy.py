@@ -1,6 +1,6 @@
 """The hierarchy of levels: coarsen by Algorithm 1, and uncoarsen with local moving."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -9,16 +9,14 @@ from ..graph.interface import Graph
 from ..graph.quality import quality_alone
 from ..partition import Partition, lift, project, singletons
 from ..refinement.local_moving import move_nodes
-from ..refinement.moves import Effort
 from ..refinement.refine import refine
-from ..runtime.chance import Keys
+from ..refinement.stability import node_optimal
 from ..runtime.dtypes import Floats
 from .context import THRESHOLD, Context
 
 PROGRESS = 0.1  # of the merges that are left; levels that make fewer, as in a clique, would pile up
 
 Factors = Sequence[float | Floats]  # on the first levels' resolution: for all nodes, or for each
-Improve = Callable[[Graph, Partition, Effort, Keys], Partition]
 
 
 class Level(NamedTuple):
@@ -36,9 +34,7 @@ class Level(NamedTuple):
         return quality_alone(self.coarse)
 
 
-def coarsen(
-    graph: Graph, context: Context, factors: Factors = (), improve: Improve = move_nodes
-) -> Iterator[Level]:
+def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[Level]:
     """The outer loop of Algorithm 1: find a level and contract it, while that gains.
 
     The first levels run at `factors` times the resolution. Their communities stay small, so merges
@@ -51,8 +47,10 @@ def coarsen(
         scaled, gain = number <= len(factors), 0.0
         searched = graph.at_resolution(factors[number - 1]) if scaled else graph
         pieces = find_level(searched, config.rounds, config.p, context.keys)
-        if pieces is not None:
-            pieces = improve(searched, pieces, config.up, context.keys)
+        if pieces is not None and config.up.converge:
+            pieces = node_optimal(searched, pieces, config.up, context.keys, config.connect)
+        elif pieces is not None:
+            pieces = move_nodes(searched, pieces, config.up, context.keys)
         if pieces is not None and pieces.k < graph.n:
             level = Level.of(graph, pieces)
             gain = (after := level.quality) - before

@@ -29,14 +29,12 @@ class MinSize:
 
     def __init__(self, graph: LocalGraph, size: int, count: int | None = None) -> None:
         load = graph.limits.load if len(graph.limits.load) else np.ones(graph.n, np.int64)
-        self.graph = replace(graph, limits=Limits(load, graph.limits.max_size, size))
+        self.graph = replace(graph, limits=Limits(load, graph.limits.max_size, size, False))
         self.size, self.count, self._plain = size, count, graph
         self._links: Links | None = None
 
     def search(self, context: Context, start: Partition | None) -> Partition:
         found = self.enforce(best_partition(self._plain, context), context)
-        if start is None:
-            return found.partition
         return start_or_fresh(start, found, self._improved, self._rank, context)
 
     def _improved(self, partition: Partition, context: Context) -> Candidate:
@@ -50,8 +48,11 @@ class MinSize:
         attempts = (self._repaired(partition, context, number) for number in range(1 + further))
         return max((self._moved(found, context, further > 0) for found in attempts), key=self._rank)
 
+    def loads(self, partition: Partition) -> Loads:
+        return self.graph.limits.totals(*partition)
+
     def holds(self, partition: Partition) -> bool:
-        return not self._too_small(partition).any()
+        return self.size == 1 or not self._too_small(partition).any()
 
     def _repaired(self, partition: Partition, context: Context, attempt: int) -> Candidate:
         """Later attempts let the small communities grow first, which may spare merging them."""
@@ -68,12 +69,8 @@ class MinSize:
     def _moved(self, best: Candidate, context: Context, thorough: bool) -> Candidate:
         """Local moving leaves no community too small, but may cut a small part off one."""
         config = context.config
-        keeping = Context(
-            config._replace(down=config.down._replace(may_leave=False)), context.keys()
-        )
-        moved = v_cycle(self.graph, best.partition, keeping) if thorough else best.partition
-        effort = keeping.config.down._replace(converge=thorough)
-        moved = move_nodes(self.graph, moved, effort, keeping.keys)
+        moved = v_cycle(self.graph, best.partition, context) if thorough else best.partition
+        moved = move_nodes(self.graph, moved, config.down._replace(converge=thorough), context.keys)
         found = Candidate(self.graph, renumber(*self._merged(config.connect(self.graph, moved))))
         return max(best, found, key=self._rank)
 
@@ -84,10 +81,8 @@ class MinSize:
             return merged_down(graph, partition, self.count, small)
         links = community_links(graph, partition) if small.any() else None
         while links is not None:
-            limits, loss = (
-                graph.limits.contracted(*partition),
-                merge_losses(graph, partition, links),
-            )
+            limits = graph.limits.contracted(*partition)
+            loss = merge_losses(graph, partition, links)
             fits = within(limits, limits.load[links.a] + limits.load[links.b])
             order = np.flatnonzero(fits & (small[links.a] | small[links.b]))
             order = order[loss[order].argsort(kind="stable")]
@@ -137,10 +132,8 @@ class MinSize:
         return Partition(moved, k)
 
     def _rank(self, found: Candidate) -> tuple[bool, float]:
-        return self.holds(found.partition) and self.count in (
-            None,
-            found.partition.k,
-        ), found.quality
+        met = self.holds(found.partition) and self.count in (None, found.partition.k)
+        return met, found.quality
 
     def _small(self, partition: Partition) -> Flags:
         return sizes_of(self.graph, partition) < self.size
@@ -166,3 +159,11 @@ def sizes_of(graph: Graph, partition: Partition) -> Loads:
     if not len(graph.limits.load):
         return np.bincount(partition.label, minlength=partition.k)
     return graph.limits.totals(*partition) % FIXED_GROUP
+
+
+def has_small_part(graph: Graph, level: Partition, final: Partition, min_size: int) -> bool:
+    """Whether it has a community below `min_size` that is not one of `final` too."""
+    if min_size == 1:
+        return False
+    whole = sizes_of(graph, final).take(lift(final, level).label)
+    return bool((sizes_of(graph, level) < whole.clip(max=min_size)).any())

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..coarsening.assign import assign
+from ..graph.interface import Graph
 from ..graph.local import LocalGraph
-from ..graph.quality import null_terms, quality_alone, strengths
-from ..graph.subgraphs import on_their_own
+from ..graph.quality import null_terms, quality_alone, strengths, weight_inside
 from ..graph.triangles import may_have_cores
 from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
-from ..runtime.dtypes import Id
+from ..runtime.dtypes import Flags, Id
 from . import hierarchy
 from .context import Candidate, Context
 from .hierarchy import Factors, coarsen, cycle_from, uncoarsen
@@ -40,9 +40,9 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
 
 def cores_first(best: Candidate, context: Context, factors: Factors) -> Candidate:
     """A fresh run whose `factors` let dense cores form first, if the graph may have any."""
-    graph = best.graph
-    has_cores = not isinstance(graph, LocalGraph) or may_have_cores(graph, context.keys())
-    return fresh_run(best, context, factors if has_cores else ())
+    graph, key = best.graph, context.keys()
+    cores = not isinstance(graph, LocalGraph) or may_have_cores(graph.rows, graph.entries, key)
+    return fresh_run(best, context, factors if cores else ())
 
 
 def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:
@@ -113,7 +113,17 @@ def split_mutation(best: Candidate, context: Context) -> Candidate | None:
     if not large.any():
         return None
     chosen, quiet = large.take(partition.label), Context(context.config, context.keys())
-    own = on_their_own(graph, partition, chosen)
+    own = _on_their_own(graph, partition, chosen)
     label, k = uncoarsen(list(coarsen(own, quiet)), own.n, quiet)
     parts = overlay(partition, Partition(np.where(chosen, label, Id(0)), k))
     return candidate(graph, cycle_from(graph, parts, context), context)
+
+
+def _on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:
+    """Only the edges inside the `chosen` nodes' communities, each expecting the weight it has."""
+    label = np.where(chosen, partition.label, graph.nodes + Id(partition.k))
+    parts = renumber(label, partition.k + graph.n)
+    inside = np.bincount(parts.label, weight_inside(graph, parts.label, graph.nodes)).clip(0) / 2
+    expected = null_terms(graph, parts)
+    factor = np.divide(inside, expected, out=np.ones(parts.k), where=expected > 0)
+    return graph.restrict(parts).at_resolution(factor.take(parts.label)[:, None])

@@ -7,17 +7,8 @@ from typing import Any, NamedTuple
 from ..graph.interface import Graph
 from ..refinement.moves import Effort
 from ..refinement.refine import gamma_connected
+from . import operators
 from .context import Config, Step
-from .operators import (
-    cores_first,
-    fresh_run,
-    heaviest_first,
-    hubs_first,
-    merge_mutation,
-    perturbed_run,
-    split_mutation,
-    v_cycle,
-)
 
 BREAKTHROUGH = 0.03  # of the quality: so much is gained only where hidden communities show
 
@@ -30,30 +21,29 @@ class Preset(NamedTuple):
     extra: tuple[Step, ...] = ()
     last: tuple[Step, ...] = ()
     budget: int = 0  # in entries, of which each extra step counts as reading the graph's
-    runs_on_dask: bool = False
 
 
 def _run(*factors: float) -> Step:
-    return Step(partial(fresh_run, factors=factors), combine=True)
+    return Step(partial(operators.fresh_run, factors=factors), combine=True)
 
 
 def _v_cycles(repeats: int, enough: float, least_share: float = 0.0) -> Step:
-    return Step(partial(v_cycle, least_share=least_share), repeats=repeats, enough=enough)
+    return Step(partial(operators.v_cycle, least_share=least_share), repeats=repeats, enough=enough)
 
 
 def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
     return tuple(step for run in runs for step in (run, _v_cycles(12, 1e-3)))
 
 
-_MERGE = Step(merge_mutation, combine=True, repeats=3, enough=BREAKTHROUGH)
-_SPLIT = Step(split_mutation, repeats=8, enough=3e-3)
-_PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1.0, 1.5, 0.5)]
+_MERGE = Step(operators.merge_mutation, combine=True, repeats=3, enough=BREAKTHROUGH)
+_SPLIT = Step(operators.split_mutation, repeats=8, enough=3e-3)
+_PERTURBED = [Step(partial(operators.perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
 _NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
 
 PRESETS = {
     "balanced": Preset(
         Config((), _UP, Effort(32, 3e-4, sequential=True), stable=True),
-        first=(Step(partial(cores_first, factors=(4, 0.9))), _MERGE),
+        first=(Step(partial(operators.cores_first, factors=(4, 0.9))), _MERGE),
         extra=(_run(),),
         last=(_SPLIT, _v_cycles(6, 3e-3, least_share=1e-3)),
         budget=120_000,
@@ -67,11 +57,10 @@ PRESETS = {
     ),
     "fast": Preset(
         Config((), Effort(16, 0.1), Effort(32, 4e-3)),
-        first=(_run(3), Step(merge_mutation)),
+        first=(_run(3), Step(operators.merge_mutation)),
         last=(_SPLIT, _v_cycles(1, 0, least_share=0.06)),
-        runs_on_dask=True,
     ),
-    "paper": Preset(Config((), _NONE, _NONE, rounds=None), runs_on_dask=True),
+    "paper": Preset(Config((), _NONE, _NONE, rounds=None)),
 }
 
 
@@ -79,14 +68,9 @@ def resolve(preset: Preset, graph: Graph, cpm: bool, leiden: bool, **options: An
     """With `leiden`, the result has all of Leiden's guarantees. `options` are further fields."""
     limited = len(graph.limits.load) > 0  # limits make for many poor local optima
     paid = len(preset.extra) if limited else preset.budget // graph.work(graph.n)
-    runs = [hubs_first] * (cpm and bool(preset.first)) + [heaviest_first] * limited
+    hubs = cpm and bool(preset.first)
+    runs = [operators.hubs_first] * hubs + [operators.heaviest_first] * limited
     steps = (*preset.first, *preset.extra[:paid], *(Step(run, True) for run in runs), *preset.last)
     if leiden:
         steps, options = steps or (_run(),), {"stable": True, "connect": gamma_connected, **options}
     return preset.config._replace(steps=steps, **options)
-
-
-def for_many_small_graphs(config: Config, name: str) -> Config:
-    """For a graph of mostly tiny components, which a high first factor leaves in single nodes."""
-    steps = (_run(2), _v_cycles(1, 0)) if name in ("fast", "balanced") else config.steps
-    return config._replace(steps=steps, threshold=0.0)

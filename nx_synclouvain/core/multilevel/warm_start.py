@@ -43,7 +43,7 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
 
 
 def start_or_fresh(
-    start: Partition,
+    start: Partition | None,
     fresh: Candidate,
     improve: Callable[[Partition, Context], Candidate],
     rank: Callable[[Candidate], tuple[Any, ...]],
@@ -53,12 +53,11 @@ def start_or_fresh(
 
     A rank tells first how well the constraint is met, and last the quality.
     """
-    if same(start, fresh.partition):
+    if start is None or same(start, fresh.partition):
         return fresh.partition
     best = Candidate(fresh.graph, components(fresh.graph, start))
-    while rank(found := improve(best.partition, Context(context.config, context.seed))) > rank(
-        best
-    ):
+    config, seed = context.config, context.seed
+    while rank(found := improve(best.partition, Context(config, seed))) > rank(best):
         best = Candidate(found.graph, renumber(*found.partition))
     worse = rank(best)[:-1] < rank(fresh)[:-1] or fresh.beats(best, CLEARLY)
     return (fresh if worse else best).partition

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graph.interface import Graph
-from ..graph.proposals import ALONE, Communities, propose_moves
+from ..graph.proposals import ALONE, Communities, MoveProposals, propose_moves
 from ..runtime.chance import draw_below
-from ..runtime.dtypes import NOBODY, Id, Ids, Index, Offset, Pairs
+from ..runtime.dtypes import NOBODY, Id, Ids, Index, Offset
 from ..runtime.kernels import inline, kernel
 from ..runtime.machine import prefetch
 from .moves import move
@@ -44,15 +44,14 @@ def sweep(
     Neighbours in one batch may spoil each other's gain. A `careful` sweep rules that out.
     """
     gain, count, proposed, movers = 0.0, 0, 0, np.empty(len(nodes), Id)
-    batches = min(
-        max(graph.work(len(nodes)) // BATCH_WORK, 1 if careful else FEWEST_BATCHES), MOST_BATCHES
-    )
+    fewest = 1 if careful else FEWEST_BATCHES
+    batches = min(max(graph.work(len(nodes)) // BATCH_WORK, fewest), MOST_BATCHES)
     gave, took = np.zeros((2, len(state.totals)), np.uint8)
     # Negative weights void the bound of one-way traffic, so then a community takes part once.
     traffic = Traffic(gave, gave if graph.signed else took, np.inf if careful else SMALL)
     for number, batch in enumerate(_deal(nodes, batches, key), 1):
-        target, weights, _ = propose_moves(graph, state, batch)
-        gained, count, some = _apply(state, batch, target, weights, traffic, number, movers, count)
+        proposals = propose_moves(graph, state, batch)
+        gained, count, some = _apply(state, batch, proposals, traffic, number, movers, count)
         gain, proposed = gain + gained, proposed + some
     return gain, movers[:count], proposed - count
 
@@ -84,15 +83,14 @@ def _deal_runs(nodes: Ids, run: int, key: int, dealt: Ids, bounds: Ids) -> None:
 def _apply(
     state: Communities,
     nodes: Ids,
-    target: Ids,
-    weights: Pairs,
+    proposals: MoveProposals,
     traffic: Traffic,
     batch: int,
     movers: Ids,
     count: int,
 ) -> tuple[float, int, int]:
     """Make the moves that still gain, and extend `movers[:count]`. Also counts the proposals."""
-    proposers, proposed, gained = movers[count:], Offset(0), 0.0
+    (target, weights), proposers, proposed, gained = proposals, movers[count:], Offset(0), 0.0
     for k in range(len(nodes)):
         proposers[proposed] = k
         proposed += Offset(target[k] != NOBODY)

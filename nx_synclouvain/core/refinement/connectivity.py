@@ -10,7 +10,7 @@ from ..graph.union_find import as_partition, join, name_of
 from ..partition import Partition
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Id, Ids, every
-from ..runtime.kernels import kernel, shared
+from ..runtime.kernels import shared
 from ..runtime.machine import prefetch
 
 
@@ -23,12 +23,14 @@ def connected(graph: Graph, partition: Partition) -> Partition:
     least halve. Most nodes find one at the start of their row, so few edges are read.
     """
     piece, nodes, first = every(graph.n), graph.nodes, np.empty(partition.k, Id)
-    _find_first_nodes(partition.label, first)
+    first[partition.label[::-1]] = nodes[::-1]
     while len(nodes):
         partner = np.empty_like(nodes)
         graph.scan(_find_partners, nodes, (partition.label, piece, graph.attracts), (partner,))
         join(graph.threads, piece, nodes, partner)
-        nodes = partner[: _keep_open(partition.label, first, piece, nodes, partner)]
+        # The first piece of a community is never asked again: its edges are seen from the others.
+        open_ = (partner != nodes) & (piece.take(nodes) != first.take(partition.label.take(nodes)))
+        nodes = nodes.compress(open_)
     return as_partition(piece)
 
 
@@ -36,12 +38,6 @@ def components(graph: Graph, partition: Partition | None = None) -> Partition:
     """Along edges of either sign: of each community, or by default of the whole graph."""
     within = partition or Partition(np.zeros(graph.n, Id), 1)
     return connected(replace(graph, attracts=True), within)
-
-
-@kernel
-def _find_first_nodes(label: Ids, first: Ids) -> None:
-    for i in range(len(label) - 1, -1, -1):
-        first[label[i]] = i
 
 
 @shared
@@ -62,17 +58,3 @@ def _find_partners(
             ):
                 partner[k] = j
                 break
-
-
-@kernel
-def _keep_open(label: Ids, first: Ids, piece: Ids, nodes: Ids, partner: Ids) -> int:
-    """List in `partner`, and count, the nodes to ask again.
-
-    The first piece of a community is never asked: its edges are seen from their other ends.
-    """
-    kept = 0
-    for k, i in enumerate(nodes):
-        again = (partner[k] != i) & (piece[i] != first[label[i]])
-        partner[kept] = i
-        kept += again
-    return kept

@@ -40,8 +40,8 @@ def joined_in_order(
 
     One of the two must still have fewer nodes than `least`.
     """
-    piece = every(n)
-    _join_in_order(a.astype(Id), b.astype(Id), most, least, limits, limits.load.copy(), piece)
+    piece, load = every(n), limits.load.copy() if len(limits.load) else np.zeros(n, np.int64)
+    _join_in_order(a.astype(Id), b.astype(Id), most, least, limits, load, piece)
     return as_partition(piece)
 
 
@@ -62,10 +62,8 @@ def _join_in_order(
 ) -> None:
     for k in range(len(a)):
         one, other = name_of(piece, a[k]), name_of(piece, b[k])
-        if len(load) and min(load[one] % FIXED_GROUP, load[other] % FIXED_GROUP) >= least:
-            continue
-        if most and one != other and (not len(load) or allowed(limits, load[one] + load[other])):
+        wanted = one != other and min(load[one] % FIXED_GROUP, load[other] % FIXED_GROUP) < least
+        if most and wanted and allowed(limits, load[one] + load[other]):
             piece[max(one, other)] = piece[a[k]] = piece[b[k]] = min(one, other)
-            if len(load):
-                load[min(one, other)] += load[max(one, other)]
+            load[min(one, other)] += load[max(one, other)]
             most -= 1

@@ -18,17 +18,16 @@ class Effort(NamedTuple):
     """How long local moving goes on."""
 
     sweeps: int
-    tolerance: float = 0.0  # the last sweep gains under this share of the weight in communities
+    tolerance: float = 0.0  # the last sweep gains under this share of the gain so far
     sequential: bool = False  # move node by node once little work is left; Dask cannot
     converge: bool = False  # after the sweeps, go on until no node at all would gain
-    may_leave: bool = True  # whether a node may found a community of its own
 
 
-def movable(graph: Graph, partition: Partition, may_leave: bool = True) -> Communities:
+def movable(graph: Graph, partition: Partition) -> Communities:
     """A copy of `partition`, with labels to spare for the nodes that leave to be alone."""
     label, k = partition
     totals = total_volume(graph.volume, label, min(graph.n, 2 * k + graph.n // 8 + 8))
-    return Communities.of(graph, label.copy(), totals, np.array([k], Id), may_leave)
+    return Communities.of(graph, label.copy(), totals, np.array([k], Id), graph.limits.may_leave)
 
 
 def frozen(state: Communities) -> Partition:

@@ -82,7 +82,7 @@ def _sweep(
         load_node_ahead(state, slots[: head + waiting], head)
         i, head, waiting = slots[head], _wrap(slots, head + 1), waiting - 1
         queued[i] = False
-        best, left, joined, _margin = best_community(rows, sums, i, state, layered)
+        best, left, joined = best_community(rows, sums, i, state, layered)
         if best != NOBODY:
             gained += move(state, i, best, left, joined, layered)
         if best != NOBODY or sweeps.whole_boundary:
