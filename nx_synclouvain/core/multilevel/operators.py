@@ -18,8 +18,7 @@ from .scheme import candidate
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
 LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
-# Splitting a community gains its null term at most. So much of the quality is worth a try:
-LARGE, GIANT = 0.01, 0.3  # after a lucky run, and after any
+GIANT = 0.3  # of the quality, as a community's null term, which is the most that a split can gain
 GROUPS = 6  # of a merge mutation
 FEWEST_NODES = 100  # to split; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
@@ -99,20 +98,20 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     return candidate(graph, hierarchy.v_cycle(graph, moved, context), context)
 
 
-def split_mutation(best: Candidate, context: Context) -> Candidate | None:
-    """Search each large community as a graph of its own, and start from the parts.
+def split_mutation(best: Candidate, context: Context, large: float) -> Candidate | None:
+    """Search each giant, or after a lucky run each `large` community, as a graph of its own.
 
     Once the clear communities have formed, the rest of the graph is denser than the null model
     expects, so even random pieces of it gain by merging. All of it then ends as one community,
     which a V-cycle only puts together again. Under a null model of its own, it falls apart.
     """
     graph, partition = best.graph, best.partition
-    share = LARGE if context.uncoarsening_share > LATE else GIANT
+    share = large if context.uncoarsening_share > LATE else GIANT
     least = share * abs(best.quality - quality_alone(graph))
-    large = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
-    if not large.any():
+    worth = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
+    if not worth.any():
         return None
-    chosen, quiet = large.take(partition.label), Context(context.config, context.keys())
+    chosen, quiet = worth.take(partition.label), Context(context.config, context.keys())
     own = _on_their_own(graph, partition, chosen)
     label, k = uncoarsen(list(coarsen(own, quiet)), own.n, quiet)
     parts = overlay(partition, Partition(np.where(chosen, label, Id(0)), k))

@@ -36,9 +36,10 @@ def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
 
 
 _MERGE = Step(operators.merge_mutation, combine=True, repeats=3, enough=BREAKTHROUGH)
-_SPLIT = Step(operators.split_mutation, repeats=8, enough=3e-3)
+_SPLIT = Step(partial(operators.split_mutation, large=0.01), repeats=8, enough=3e-3)
+_RARE_SPLIT = _SPLIT._replace(operator=partial(operators.split_mutation, large=0.1))
 _PERTURBED = [Step(partial(operators.perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
-_NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
+_NONE, _UP = Effort(0), Effort(64, 4e-3, sequential=True)
 
 PRESETS = {
     "balanced": Preset(
@@ -58,7 +59,7 @@ PRESETS = {
     "fast": Preset(
         Config((), Effort(16, 0.1), Effort(32, 4e-3)),
         first=(_run(3), Step(operators.merge_mutation)),
-        last=(_SPLIT, _v_cycles(1, 0, least_share=0.06)),
+        last=(_RARE_SPLIT, _v_cycles(1, 0, least_share=0.06)),
     ),
     "paper": Preset(Config((), _NONE, _NONE, rounds=None)),
 }
