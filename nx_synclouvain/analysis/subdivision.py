@@ -22,7 +22,7 @@ from ..model.volumes import at_own_density, loops_of, modelled
 from ..result import Result
 
 # Most parts are tiny, and the presets' high first factor would leave those in single nodes.
-FOR_SMALL_PARTS = Step(partial(fresh_run, factors=(2,))), Step(v_cycle)
+FOR_SMALL_PARTS = Step(partial(fresh_run, factors=(2,))), Step(v_cycle, repeats=2)
 
 
 def subdivide(graph: Any, above: int, strict: bool = False, **options: Any) -> Result:

@@ -70,6 +70,10 @@ class Context:
         self.level = 1  # the last one reported
         self.uncoarsening_share = 0.0  # of the first run's gain; large where communities are faint
 
+    def restarted(self) -> "Context":
+        """With the first keys again, and no observer."""
+        return Context(self.config, self.seed)
+
     def report(self, level: int, communities: int, quality: float) -> None:
         self.level = level
         if self.observer is not None:

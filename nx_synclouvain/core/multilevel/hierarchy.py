@@ -75,6 +75,11 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Partition:
     return partition
 
 
+def shrinks(pieces: Partition, k: int) -> bool:
+    """Whether contracting the pieces goes far enough on the way to `k` communities."""
+    return len(pieces.label) - pieces.k >= PROGRESS * (len(pieces.label) - k)
+
+
 def cycle_from(graph: Graph, pieces: Partition, context: Context) -> Partition:
     """Coarsen and uncoarsen with `pieces` as the first level."""
     levels = [Level.of(graph, pieces)]
@@ -88,7 +93,7 @@ def v_cycle(graph: Graph, partition: Partition, context: Context) -> Partition:
     top, effort = graph, context.config.down
     while partition.k < top.n:
         pieces = refine(top, partition, effort.sequential, context.keys)
-        if top.n - pieces.k < PROGRESS * (top.n - partition.k):
+        if not shrinks(pieces, partition.k):
             break
         levels.append(Level.of(top, pieces))
         top = levels[-1].coarse

@@ -5,7 +5,7 @@ from ..partition import Partition, overlay, same, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.stability import stabilise
 from .context import Candidate, Context
-from .hierarchy import cycle_from
+from .hierarchy import cycle_from, shrinks
 
 
 def search(graph: Graph, context: Context) -> Candidate:
@@ -31,8 +31,10 @@ def combine(a: Candidate, b: Candidate, context: Context) -> Candidate:
     """Solve again what two partitions disagree on, and keep the best of the three."""
     if same(a.partition, b.partition):
         return a
-    child = cycle_from(a.graph, overlay(a.partition, b.partition), context)
-    return best_of(a, b, candidate(a.graph, child, context))
+    graph, common = a.graph, overlay(a.partition, b.partition)
+    if not shrinks(common, max(a.partition.k, b.partition.k)):  # that would be one more fresh run
+        return best_of(a, b)
+    return best_of(a, b, candidate(graph, cycle_from(graph, common, context), context))
 
 
 def finish(best: Candidate, context: Context, stable: bool) -> Candidate:

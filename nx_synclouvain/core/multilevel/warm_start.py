@@ -6,11 +6,13 @@ from typing import Any
 from ..graph.interface import Graph
 from ..partition import Partition, lift, overlay, project, renumber, same
 from ..refinement.connectivity import components
+from ..refinement.stability import may_gain_again
 from .context import Candidate, Context
 from .hierarchy import coarsen
 from .scheme import candidate, combine, finish, search
 
 CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
+LENIENT = 0.8  # as a resolution factor: a cut in the start must gain even at this one
 
 
 def best_partition(graph: Graph, context: Context, start: Partition | None = None) -> Partition:
@@ -27,19 +29,17 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
         cold = finish(fresh, context, config.stable).partition
         if same(best.partition, cold):
             return cold
-    stable = False
-    while True:
-        # With the same keys each time, a turn depends on nothing but the partition.
-        context = Context(config, context.seed)
-        found = _split_along(best, fresh, context)
-        if stable and found.partition.k == best.partition.k:
-            return best.partition
-        found = finish(found, context, stable=True)
+    while True:  # with the same keys each time, a step depends on nothing but the partition
+        stable = finish(best, context.restarted(), stable=True)
+        moved = stable.quality - best.quality > config.rounding
+        best = stable if moved else finish(best, context, stable=False)
+        found = _split_along(best, fresh, context.restarted())
         if fresh.beats(found, CLEARLY):
-            found = finish(combine(fresh, found, context), context, stable=True)
-        if found.quality - best.quality <= config.rounding:
-            return config.connect(graph, best.partition)
-        best, stable = Candidate(graph, renumber(*found.partition)), not graph.attracts
+            found = combine(fresh, found, context.restarted())
+        if found.quality - best.quality > config.rounding:
+            best = found
+        elif not (moved and may_gain_again(graph, best.partition)):
+            return best.partition
 
 
 def start_or_fresh(
@@ -56,8 +56,7 @@ def start_or_fresh(
     if start is None or same(start, fresh.partition):
         return fresh.partition
     best = Candidate(fresh.graph, components(fresh.graph, start))
-    config, seed = context.config, context.seed
-    while rank(found := improve(best.partition, Context(config, seed))) > rank(best):
+    while rank(found := improve(best.partition, context.restarted())) > rank(best):
         best = Candidate(found.graph, renumber(*found.partition))
     worse = rank(best)[:-1] < rank(fresh)[:-1] or fresh.beats(best, CLEARLY)
     return (fresh if worse else best).partition
@@ -66,7 +65,7 @@ def start_or_fresh(
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
     """Cut each community where `fresh` does, and join the pieces again while that gains."""
     pieces = overlay(best.partition, fresh.partition)
-    coarse = best.graph.contract(pieces)
+    coarse = best.graph.contract(pieces).at_resolution(LENIENT)
     for level in coarsen(coarse.restrict(lift(best.partition, pieces)), context):
         pieces = project(level.pieces, pieces)
     return candidate(best.graph, pieces, context)

@@ -51,6 +51,12 @@ def stabilise(
     return connect(graph, partition)
 
 
+def may_gain_again(graph: Graph, stable: Partition) -> bool:
+    """Whether `stabilise` may improve on its own result: if its turns ran out, or by more ties."""
+    lone = (np.bincount(stable.label) == 1).take(stable.label)
+    return graph.attracts or bool(graph.volume[lone].any())
+
+
 def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
     """Here a lone node joins a neighbour where that neither gains nor loses.
 
