@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 import nx_synclouvain as sl
+from nx_synclouvain.core.refinement.sequential import Queue
 from nx_synclouvain.core.runtime.threads import Threads
 
 ROOT = Path(__file__).parent.parent
@@ -183,8 +184,10 @@ def work_of(call):
     run, work = Threads.run, []
 
     def counted(threads, job, items, entries, *more):
-        work.append(entries)
         run(threads, job, items, entries, *more)
+        # Sequential sweeps are one item, however many rows they go on to read.
+        visits = [int(queue.entered[0]) for queue in more[0] if isinstance(queue, Queue)]
+        work.append(entries * max(visits, default=1))
 
     with patch.object(Threads, "run", counted):
         call()

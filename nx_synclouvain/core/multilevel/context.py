@@ -28,6 +28,9 @@ class Candidate:
     def quality(self) -> float:
         return quality(self.graph, self.partition)
 
+    def __lt__(self, other: "Candidate") -> bool:
+        return self.quality < other.quality
+
     def beats(self, other: "Candidate", by: float) -> bool:
         """By more than this share of its own quality."""
         return self.quality - other.quality > by * abs(self.quality)

@@ -80,10 +80,10 @@ def shrinks(pieces: Partition, k: int) -> bool:
     return len(pieces.label) - pieces.k >= PROGRESS * (len(pieces.label) - k)
 
 
-def cycle_from(graph: Graph, pieces: Partition, context: Context) -> Partition:
-    """Coarsen and uncoarsen with `pieces` as the first level."""
-    levels = [Level.of(graph, pieces)]
-    levels += coarsen(levels[0].coarse, context)
+def cycle(graph: Graph, context: Context, pieces: Partition | None = None) -> Partition:
+    """Coarsen and uncoarsen, with `pieces` as the first level if they are given."""
+    levels = [] if pieces is None else [Level.of(graph, pieces)]
+    levels += coarsen(levels[0].coarse if levels else graph, context)
     return uncoarsen(levels, graph.n, context)
 
 

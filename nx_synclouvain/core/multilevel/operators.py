@@ -13,7 +13,7 @@ from ..refinement.merging import joined_in_order
 from ..runtime.dtypes import Flags, Id
 from . import hierarchy
 from .context import Candidate, Context
-from .hierarchy import Factors, coarsen, cycle_from, uncoarsen
+from .hierarchy import Factors, coarsen, cycle, uncoarsen
 from .scheme import candidate
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
@@ -56,8 +56,7 @@ def hubs_first(best: Candidate, context: Context) -> Candidate | None:
     Under CPM a leaf counts as much as its hub. Leaves then fill up each hub's community and hold
     the hub there, so a dense core of hubs never forms, though it may be worth more than the rest.
     """
-    graph = best.graph
-    strength = np.abs(strengths(graph))
+    strength = np.abs(strengths(best.graph))
     hub = strength * strength.sum() > HUB * np.square(strength).sum()
     if 2 * np.count_nonzero(hub) >= np.count_nonzero(strength):
         return None
@@ -73,7 +72,7 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
     pointer, link, _ = assign(graph, context.keys())
     order = np.argsort(-link, kind="stable")
     pieces = joined_in_order(order, pointer.take(order), graph.n, graph.limits, graph.n)
-    return candidate(graph, cycle_from(graph, pieces, context), context)
+    return candidate(graph, cycle(graph, context, pieces), context)
 
 
 def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Candidate | None:
@@ -112,10 +111,9 @@ def split_mutation(best: Candidate, context: Context, large: float) -> Candidate
     if not worth.any():
         return None
     chosen, quiet = worth.take(partition.label), Context(context.config, context.keys())
-    own = _on_their_own(graph, partition, chosen)
-    label, k = uncoarsen(list(coarsen(own, quiet)), own.n, quiet)
+    label, k = cycle(_on_their_own(graph, partition, chosen), quiet)
     parts = overlay(partition, Partition(np.where(chosen, label, Id(0)), k))
-    return candidate(graph, cycle_from(graph, parts, context), context)
+    return candidate(graph, cycle(graph, context, parts), context)
 
 
 def _on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:

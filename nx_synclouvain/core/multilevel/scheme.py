@@ -5,7 +5,7 @@ from ..partition import Partition, overlay, same, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.stability import stabilise
 from .context import Candidate, Context
-from .hierarchy import cycle_from, shrinks
+from .hierarchy import cycle, shrinks
 
 
 def search(graph: Graph, context: Context) -> Candidate:
@@ -18,10 +18,8 @@ def search(graph: Graph, context: Context) -> Candidate:
                 break
             if best is unsearched:
                 best = proposal
-            elif step.combine:
-                best = combine(best, proposal, context)
             else:
-                best = best_of(best, proposal)
+                best = combine(best, proposal, context) if step.combine else max(best, proposal)
             if step.repeats > 1 and not best.beats(before, step.enough):
                 break
     return best
@@ -33,8 +31,8 @@ def combine(a: Candidate, b: Candidate, context: Context) -> Candidate:
         return a
     graph, common = a.graph, overlay(a.partition, b.partition)
     if not shrinks(common, max(a.partition.k, b.partition.k)):  # that would be one more fresh run
-        return best_of(a, b)
-    return best_of(a, b, candidate(graph, cycle_from(graph, common, context), context))
+        return max(a, b)
+    return max(a, b, candidate(graph, cycle(graph, context, common), context))
 
 
 def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
@@ -43,7 +41,7 @@ def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
     if not stable:
         return Candidate(graph, config.connect(graph, best.partition))
     found = stabilise(graph, best.partition, config.down.sequential, context.keys, config.connect)
-    return best_of(Candidate(graph, found), best) if graph.attracts else Candidate(graph, found)
+    return max(Candidate(graph, found), best) if graph.attracts else Candidate(graph, found)
 
 
 def candidate(graph: Graph, partition: Partition, context: Context) -> Candidate:
@@ -52,9 +50,4 @@ def candidate(graph: Graph, partition: Partition, context: Context) -> Candidate
     if not graph.attracts or (parts := connect(graph, partition)).k == partition.k:
         return Candidate(graph, partition)
     moved = move_nodes(graph, parts, context.config.down, context.keys)  # more turns hardly gain
-    return best_of(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))
-
-
-def best_of(*candidates: Candidate) -> Candidate:
-    """The first, among equals."""
-    return max(candidates, key=lambda candidate: candidate.quality)
+    return max(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))

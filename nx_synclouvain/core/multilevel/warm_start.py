@@ -8,7 +8,7 @@ from ..partition import Partition, lift, overlay, project, renumber, same
 from ..refinement.connectivity import components
 from ..refinement.stability import may_gain_again
 from .context import Candidate, Context
-from .hierarchy import coarsen
+from .hierarchy import cycle
 from .scheme import candidate, combine, finish, search
 
 CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
@@ -66,6 +66,5 @@ def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candida
     """Cut each community where `fresh` does, and join the pieces again while that gains."""
     pieces = overlay(best.partition, fresh.partition)
     coarse = best.graph.contract(pieces).at_resolution(LENIENT)
-    for level in coarsen(coarse.restrict(lift(best.partition, pieces)), context):
-        pieces = project(level.pieces, pieces)
-    return candidate(best.graph, pieces, context)
+    joined = cycle(coarse.restrict(lift(best.partition, pieces)), context)
+    return candidate(best.graph, project(joined, pieces), context)

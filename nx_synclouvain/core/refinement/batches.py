@@ -51,8 +51,8 @@ def sweep(
     traffic = Traffic(gave, gave if graph.signed else took, np.inf if careful else SMALL)
     for number, batch in enumerate(_deal(nodes, batches, key), 1):
         proposals = propose_moves(graph, state, batch)
-        gained, count, some = _apply(state, batch, proposals, traffic, number, movers, count)
-        gain, proposed = gain + gained, proposed + some
+        gained, moved, asked = _apply(state, batch, proposals, traffic, number, movers[count:])
+        gain, count, proposed = gain + gained, count + moved, proposed + asked
     return gain, movers[:count], proposed - count
 
 
@@ -81,16 +81,10 @@ def _deal_runs(nodes: Ids, run: int, key: int, dealt: Ids, bounds: Ids) -> None:
 
 @kernel
 def _apply(
-    state: Communities,
-    nodes: Ids,
-    proposals: MoveProposals,
-    traffic: Traffic,
-    batch: int,
-    movers: Ids,
-    count: int,
+    state: Communities, nodes: Ids, found: MoveProposals, traffic: Traffic, batch: int, movers: Ids
 ) -> tuple[float, int, int]:
-    """Make the moves that still gain, and extend `movers[:count]`. Also counts the proposals."""
-    (target, weights), proposers, proposed, gained = proposals, movers[count:], Offset(0), 0.0
+    """Make the moves that still gain, and list the movers. Also counts those, and the proposals."""
+    (target, weights), proposers, proposed, gained, count = found, movers, Offset(0), 0.0, 0
     for k in range(len(nodes)):
         proposers[proposed] = k
         proposed += Offset(target[k] != NOBODY)

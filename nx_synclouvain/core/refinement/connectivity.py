@@ -29,8 +29,8 @@ def connected(graph: Graph, partition: Partition) -> Partition:
         graph.scan(_find_partners, nodes, (partition.label, piece, graph.attracts), (partner,))
         join(graph.threads, piece, nodes, partner)
         # The first piece of a community is never asked again: its edges are seen from the others.
-        open_ = (partner != nodes) & (piece.take(nodes) != first.take(partition.label.take(nodes)))
-        nodes = nodes.compress(open_)
+        later = piece.take(nodes) != first.take(partition.label.take(nodes))
+        nodes = nodes.compress(later & (partner != nodes))
     return as_partition(piece)
 
 
@@ -51,10 +51,7 @@ def _find_partners(
         i = partner[k] = nodes[k]
         for e in range(rows.start[i], rows.stop[i]):
             j = rows.neighbours[e]
-            if (
-                label[j] == label[i]
-                and name_of(piece, j) != piece[i]
-                and (along_any or weight_at(rows, e) > 0)
-            ):
+            linked = label[j] == label[i] and (along_any or weight_at(rows, e) > 0)
+            if linked and name_of(piece, j) != piece[i]:
                 partner[k] = j
                 break

@@ -21,6 +21,7 @@ class Queue(NamedTuple):
     queued: Flags  # by node
     head: int
     waiting: int
+    entered: Offsets  # one element: how many have entered so far
 
 
 class Sweeps(NamedTuple):
@@ -43,31 +44,23 @@ def move_sequentially(
     caller may bring `room`, two arrays by node, to spare making them. Only those stay flagged.
     """
     slots, queued = room or (np.empty(graph.n, Id), np.zeros(graph.n, np.bool_))
-    slots[: len(nodes)], entered = nodes, np.zeros(1, Offset)
-    queue = Queue(slots[: graph.n], queued, 0, len(nodes))
-    graph.spread(_sweep_on, 1, (state, queue, sweeps, key, entered))
+    slots[: len(nodes)], entered = nodes, np.array([len(nodes)], Offset)
+    queue = Queue(slots[: graph.n], queued, 0, len(nodes), entered)
+    graph.spread(_sweep_on, 1, (state, queue, sweeps, key))
     return slots[: entered[0]] if entered[0] < graph.n else None
 
 
 @shared
 def _sweep_on(
-    chunk: Chunk,
-    rows: Rows,
-    state: Communities,
-    queue: Queue,
-    sweeps: Sweeps,
-    key: int,
-    entered: Offsets,
+    chunk: Chunk, rows: Rows, state: Communities, queue: Queue, sweeps: Sweeps, key: int
 ) -> None:
     for i in shuffle(queue.slots[: queue.waiting], key):
         queue.queued[i] = True
-    entered[0] = queue.waiting
     for _ in range(sweeps.most):
         if len(state.layers.bounds):  # with a constant, the plain loop pays nothing for layers
             gained, queue = _sweep(rows, chunk.accumulator, state, queue, sweeps, True)
         else:
             gained, queue = _sweep(rows, chunk.accumulator, state, queue, sweeps, False)
-        entered[0] += Offset(queue.waiting)
         if gained <= sweeps.enough:
             break
 
@@ -76,7 +69,7 @@ def _sweep_on(
 def _sweep(
     rows: Rows, sums: Accumulator, state: Communities, queue: Queue, sweeps: Sweeps, layered: bool
 ) -> tuple[float, Queue]:
-    gained, (slots, queued, head, waiting) = 0.0, queue
+    gained, (slots, queued, head, waiting, entered) = 0.0, queue
     for _ in range(waiting):
         look_ahead(rows, slots[: head + waiting], head)
         load_node_ahead(state, slots[: head + waiting], head)
@@ -92,7 +85,8 @@ def _sweep(
                 slots[_wrap(slots, head + waiting)] = j  # a free slot, since i is not queued
                 queued[j] |= active
                 waiting += active
-    return gained, Queue(slots, queued, head, waiting)
+    entered[0] += Offset(waiting)
+    return gained, Queue(slots, queued, head, waiting, entered)
 
 
 @inline

@@ -23,8 +23,7 @@ JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for
 def node_optimal(
     graph: Graph, partition: Partition, effort: Effort, keys: Keys, connect: Connect
 ) -> Partition:
-    """No node gains by moving, and `connect` leaves every community whole."""
-    effort = effort._replace(converge=True)
+    """Given an effort that converges, no node gains by moving, and `connect` parts nothing."""
     for _ in _turns(graph):
         moved = move_nodes(graph, partition, effort, keys)
         partition = connect(graph, moved)
@@ -62,8 +61,7 @@ def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
 
     Such ties abound under CPM with whole weights, and taking them opens moves that do gain.
     """
-    if not np.count_nonzero(lone := np.bincount(partition.label) == 1):
-        return coarse
+    lone = np.bincount(partition.label) == 1
     return coarse.at_resolution(np.where(lone, JUST_BELOW_ONE, 1.0)[:, None])
 
 
