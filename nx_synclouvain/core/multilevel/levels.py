@@ -11,9 +11,6 @@ from .context import THRESHOLD, Context
 from .hierarchy import coarsen
 from .min_size import has_small_part
 
-# Each level goes on until no node would move, so fewer sweeps would only leave more for that.
-SWEEPS, TOLERANCE = 32, 1e-3
-
 
 def nested_levels(graph: Graph, context: Context, start: Partition | None) -> Iterator[Partition]:
     """Algorithm 1's levels, as partitions of the nodes. `start` is the first."""
@@ -35,7 +32,7 @@ def levels_within(
     early, as in NetworkX.
     """
     config, levels = context.config, []
-    up = config.up._replace(sweeps=SWEEPS, tolerance=TOLERANCE, converge=True)
+    up = config.up._replace(converge=True)
     growing = Context(config._replace(rounds=1, up=up, threshold=0.0), context.seed)
     partition, before = singletons(graph.n), quality_alone(graph)
     floor = -math.inf if start is None else quality(graph, start)
