@@ -29,7 +29,9 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
         cold = finish(fresh, context, config.stable).partition
         if same(best.partition, cold):
             return cold
-    while True:  # with the same keys each time, a step depends on nothing but the partition
+    # With the same keys each time, a step depends on nothing but the partition.
+    best = _split_along(best, fresh, context.restarted())
+    while True:
         stable = finish(best, context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
         best = stable if moved else finish(best, context, stable=False)
@@ -63,8 +65,9 @@ def start_or_fresh(
 
 
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
-    """Cut each community where `fresh` does, and join the pieces again while that gains."""
+    """Cut each community where `fresh` does, and join the pieces again. `best`, if no cut gains."""
     pieces = overlay(best.partition, fresh.partition)
     coarse = best.graph.contract(pieces).at_resolution(LENIENT)
-    joined = cycle(coarse.restrict(lift(best.partition, pieces)), context)
-    return candidate(best.graph, project(joined, pieces), context)
+    parts = project(cycle(coarse.restrict(lift(best.partition, pieces)), context), pieces)
+    found = best if parts.k == best.partition.k else candidate(best.graph, parts, context)
+    return found if found.quality - best.quality > context.config.rounding else best

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..graph.active_set import active_set
 from ..graph.interface import Graph
 from ..objective import TOLERANCE
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
+from ..runtime.dtypes import where
 from .local_moving import move_nodes
 from .moves import Effort
 
@@ -52,8 +54,8 @@ def stabilise(
 
 def may_gain_again(graph: Graph, stable: Partition) -> bool:
     """Whether `stabilise` may improve on its own result: if its turns ran out, or by more ties."""
-    lone = (np.bincount(stable.label) == 1).take(stable.label)
-    return graph.attracts or bool(graph.volume[lone].any())
+    lone = where((np.bincount(stable.label) == 1).take(stable.label))
+    return graph.attracts or bool(active_set(graph, stable.label, lone).any())
 
 
 def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
