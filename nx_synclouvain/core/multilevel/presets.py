@@ -39,7 +39,7 @@ _MERGE = Step(operators.merge_mutation, combine=True, repeats=3, enough=BREAKTHR
 _SPLIT = Step(partial(operators.split_mutation, large=0.01), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(operators.split_mutation, large=0.1))
 _PERTURBED = [Step(partial(operators.perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
-_NONE, _UP = Effort(0), Effort(64, 4e-3, sequential=True)
+_NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
 
 PRESETS = {
     "balanced": Preset(

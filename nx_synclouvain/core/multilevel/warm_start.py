@@ -24,16 +24,15 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
     config, fresh = context.config, search(graph, context)
     if start is None:
         return finish(fresh, context, config.stable).partition
-    best = candidate(graph, renumber(*start), context)
-    if fresh.quality - best.quality <= config.rounding:  # it may be that very search's result
-        cold = finish(fresh, context, config.stable).partition
-        if same(best.partition, cold):
-            return cold
-    # With the same keys each time, a step depends on nothing but the partition.
-    best = _split_along(best, fresh, context.restarted())
-    while True:
+    best = given = candidate(graph, renumber(*start), context)
+    while True:  # with the same keys each time, a step depends on nothing but the partition
         stable = finish(best, context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
+        # The start may be that very search's result. Finish it to compare, if nothing says no.
+        if best is given and fresh.quality - best.quality <= config.rounding:
+            finished = not (moved and config.stable) or may_gain_again(graph, best.partition)
+            if finished and same(best.partition, finish(fresh, context, config.stable).partition):
+                return best.partition
         best = stable if moved else finish(best, context, stable=False)
         found = _split_along(best, fresh, context.restarted())
         if fresh.beats(found, CLEARLY):
@@ -65,9 +64,8 @@ def start_or_fresh(
 
 
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
-    """Cut each community where `fresh` does, and join the pieces again. `best`, if no cut gains."""
+    """Cut each community where `fresh` does, and join the pieces again while that gains."""
     pieces = overlay(best.partition, fresh.partition)
     coarse = best.graph.contract(pieces).at_resolution(LENIENT)
     parts = project(cycle(coarse.restrict(lift(best.partition, pieces)), context), pieces)
-    found = best if parts.k == best.partition.k else candidate(best.graph, parts, context)
-    return found if found.quality - best.quality > context.config.rounding else best
+    return best if parts.k == best.partition.k else candidate(best.graph, parts, context)
