@@ -12,7 +12,7 @@ from .hierarchy import cycle
 from .scheme import candidate, combine, finish, search
 
 CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
-LENIENT = 0.8  # as a resolution factor: a cut in the start must gain even at this one
+LENIENT = 0.5  # as a resolution factor: a cut in the start must gain even at this one
 
 
 def best_partition(graph: Graph, context: Context, start: Partition | None = None) -> Partition:
