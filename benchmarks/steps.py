@@ -11,7 +11,7 @@ from nx_synclouvain.core.runtime.threads import HELPER_WORK, Threads
 
 STEPS = {
     "proposals": "move proposals",
-    "sequential": "refinement",
+    "refine": "refinement",
     "contraction": "contraction",
     "assign": "Assign, Split, Switch",
     "forest": "Assign, Split, Switch",
