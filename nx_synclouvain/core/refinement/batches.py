@@ -3,6 +3,7 @@
 Later batches see the moves of earlier ones.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -48,25 +49,34 @@ def sweep(
     gave, took = np.zeros((2, len(state.totals)), np.uint8)
     # Negative weights void the bound of one-way traffic, so then a community takes part once.
     traffic = Traffic(gave, gave if graph.signed else took, np.inf if careful else SMALL)
-    run = RUN if len(nodes) >= FEWEST_FOR_RUNS else 1
-    room = np.empty(len(nodes) // batches + run, Id)
-    for number in range(1, batches + 1):
-        if len(batch := room[: _deal(nodes, run, number, batches, key, room)]):
-            proposals = propose_moves(graph, state, batch)
-            gained, moved, asked = _apply(state, batch, proposals, traffic, number, movers[count:])
-            gain, count, proposed = gain + gained, count + moved, proposed + asked
+    for number, batch in enumerate(_deal(nodes, batches, key), 1):
+        proposals = propose_moves(graph, state, batch)
+        gained, moved, asked = _apply(state, batch, proposals, traffic, number, movers[count:])
+        gain, count, proposed = gain + gained, count + moved, proposed + asked
     return gain, movers[:count], proposed - count
 
 
+def _deal(nodes: Ids, count: int, key: int) -> list[Ids]:
+    """Random batches, each in rising order. None is empty."""
+    run = RUN if len(nodes) >= FEWEST_FOR_RUNS else 1
+    dealt, bounds = np.empty(len(nodes), Id), np.zeros(count + 2, Id)
+    _deal_runs(nodes, run, key, dealt, bounds)
+    return [dealt[a:b] for a, b in pairwise(bounds[:-1].tolist()) if a < b]
+
+
 @kernel
-def _deal(nodes: Ids, run: int, number: int, batches: int, key: int, batch: Ids) -> int:
-    """List and count one batch. Runs are dealt like cards, each round from a random batch on."""
-    size = 0
-    for first in range(0, len(nodes), batches * run):
-        start = first + (draw_below(key, first, batches) + number) % batches * run
-        for i in nodes[start : start + run]:
-            batch[size], size = i, size + 1
-    return size
+def _deal_runs(nodes: Ids, run: int, key: int, dealt: Ids, bounds: Ids) -> None:
+    count = len(bounds) - 2
+    for first in range(0, len(nodes), run):
+        bounds[draw_below(key, first, count) + 2] += min(run, len(nodes) - first)
+    for b in range(2, len(bounds)):
+        bounds[b] += bounds[b - 1]
+    for first in range(0, len(nodes), run):
+        batch, members = draw_below(key, first, count), nodes[first : first + run]
+        free = dealt[bounds[batch + 1] :]
+        for k in range(len(members)):
+            free[k] = members[k]
+        bounds[batch + 1] += len(members)
 
 
 @kernel

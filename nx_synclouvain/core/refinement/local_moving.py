@@ -8,7 +8,6 @@ from ..graph.active_set import active_set
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
 from ..graph.proposals import Communities, propose_moves
-from ..graph.quality import expected_inside
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import NOBODY, Ids, where
@@ -18,7 +17,6 @@ from .moves import Effort, frozen, movable
 from .sequential import Sweeps, move_sequentially
 
 SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
-NULL_SHARE = 0.1  # counts as gained; a dense graph gains so little that sweeps would go on for long
 SWEEPS_A_PASS, PASSES = 16, 32  # ordinary graphs converge within so many
 BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what the passes before it have cost
 
@@ -37,9 +35,7 @@ def _sweep_on(
 ) -> None:
     """Sweep over `nodes`, then over the active set: those whose neighbourhood changed."""
     # The yardstick for gains. In a noisy graph it starts small, as do the gains that matter.
-    # Under limits a sweep gains little also because moves are refused, so the null term stays out.
-    null = 0.0 if len(state.loads) else expected_inside(state.totals[: state.k[0]])
-    gained, contended = abs(graph.inner) + NULL_SHARE * abs(null), False
+    gained, contended = abs(graph.inner), False
     for sweeps_left in range(effort.sweeps, 0, -1):
         little = effort.sequential and graph.work(len(nodes)) < SEQUENTIAL_WORK
         if (little or contended) and isinstance(graph, LocalGraph):
