@@ -58,8 +58,7 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
                 context.report(number, pieces.k, after)
                 yield level
                 graph, before = level.coarse, after
-        done = not scaled and gain <= max(threshold * config.weight, config.rounding)
-        if done or graph.n == 1:
+        if graph.n == 1 or (not scaled and gain <= max(threshold * config.weight, config.rounding)):
             return
 
 

@@ -28,9 +28,7 @@ def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
     If one piece is left, the merges prove it γ-connected. If several are, parting them gains.
     """
     pieces = singletons(graph.n)
-    while partition.k < graph.n:
-        if (merged := _merge_single_nodes(graph, partition)).k == graph.n:
-            break
+    while partition.k < graph.n and (merged := _merge_single_nodes(graph, partition)).k < graph.n:
         graph, partition = graph.contract(merged), lift(partition, merged)
         pieces = project(merged, pieces)
     return pieces
