@@ -14,7 +14,7 @@ from nx_synclouvain.core.coarsening.forest import components
 from nx_synclouvain.core.coarsening.split import cut_best, price_cuts, split
 from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_IN, ONE_WAY, propose, switch
 from nx_synclouvain.core.graph.proposals import Communities
-from nx_synclouvain.core.graph.quality import quality, quality_alone
+from nx_synclouvain.core.graph.quality import quality
 from nx_synclouvain.core.partition import renumber
 from nx_synclouvain.core.refinement.connectivity import connected
 from nx_synclouvain.core.runtime.chance import keys_from
@@ -222,7 +222,7 @@ def test_contract_restrict_and_connect(case, data):
     W = np.array(case.oracle.contract(communities))
     assert dense(coarse) * case.unit == pytest.approx(W + W.T - 2 * np.diag(W.diagonal()), abs=EPS)
     expected = pytest.approx(case.oracle.quality(communities) / case.unit, abs=EPS)
-    assert quality_alone(coarse) == expected
+    assert coarse.quality_alone == expected
     assert quality(case.graph, partition) == expected
 
     inside = dense(case.graph) * (partition.label == partition.label[:, None])

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..adapters.columns import as_column
 from ..core.graph.local import LocalGraph
-from ..core.graph.quality import expected_inside, weight_in_communities
+from ..core.graph.quality import weight_in_communities
 from ..core.multilevel.context import Context
+from ..core.objective import expected_inside
 from ..core.partition import Partition, singletons, total_volume
 from ..core.runtime.dtypes import Floats, Id, Offset
 from ..driver.constraints import check_min_size

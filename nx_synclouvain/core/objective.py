@@ -6,7 +6,8 @@ set is the sum over its nodes, so a contracted graph has the same form. See also
 """
 
 from .runtime.dtypes import Index, Pairs
-from .runtime.kernels import inline
+from .runtime.kernels import inline, kernel
+from .runtime.sums import add_exactly
 
 Volume = tuple[float, float]
 
@@ -39,6 +40,15 @@ def add_volume(volumes: Pairs, i: Index, volume: Volume) -> None:
 def expected(a: Volume, b: Volume) -> float:
     """The weight that the null model expects between two disjoint sets."""
     return a[0] * b[1] + a[1] * b[0]
+
+
+@kernel
+def expected_inside(totals: Pairs) -> float:
+    """The weight that it expects inside sets of these volumes."""
+    rounded = error = 0.0
+    for c in range(len(totals)):
+        rounded, error = add_exactly(rounded, error, totals[c, 0] * totals[c, 1])
+    return rounded + error
 
 
 @inline

@@ -40,7 +40,16 @@ def _renumber(label: Ids, new_id: Ids, compact: Ids) -> int:
 
 def project(coarse: Partition, pieces: Partition) -> Partition:
     """A partition of `pieces`, as a partition of their nodes."""
-    return Partition(coarse.label.take(pieces.label), coarse.k)
+    label = np.empty(len(pieces.label), Id)
+    _project(coarse.label, pieces.label, label)
+    return Partition(label, coarse.k)
+
+
+@kernel
+def _project(coarse: Ids, piece: Ids, label: Ids) -> None:
+    """NumPy's `take` would first copy the ids to 64 bits."""
+    for i in range(len(piece)):
+        label[i] = coarse[piece[i]]
 
 
 def lift(fine: Partition, pieces: Partition) -> Partition:

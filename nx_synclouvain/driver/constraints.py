@@ -74,7 +74,7 @@ class CountError(ValueError):
 def check_count(wanted: Count, n: int) -> None:
     """Its graph has the constraints applied, and had n nodes before."""
     graph, count, least = wanted.graph, wanted.count - wanted.exempt, wanted.min_size.size
-    sizes = sizes_of(graph, wanted.components)[~wanted.min_size.exempt]
+    sizes = sizes_of(graph, wanted.min_size.components)[~wanted.min_size.exempt]
     fewest, max_size = wanted.fewest - wanted.exempt, graph.limits.max_size
     if count > graph.n:
         have = f"fixed leaves {graph.n} groups and free" if graph.n < n else f"the graph has {n}"

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..adapters.per_node import flatten
-from ..core.graph.quality import expected_inside, weight_in_communities, weight_inside
+from ..core.graph.quality import weight_in_communities, weight_inside
+from ..core.objective import expected_inside
 from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Floats, Id
 from ..core.runtime.threads import Threads

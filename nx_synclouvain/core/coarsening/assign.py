@@ -9,7 +9,7 @@ from ..limits import Limits, allowed
 from ..objective import TOLERANCE, exceeds, expected, volume_of
 from ..runtime.chance import draw_for_pair
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Pairs
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Pairs
 from ..runtime.kernels import inline, shared
 from ..runtime.machine import pick, prefetch
 
@@ -65,7 +65,6 @@ def _point(
     best_weight = strength = 0.0
     for e in range(rows.start[i], rows.stop[i]):
         prefetch(volume, neighbour_ahead(rows, e))
-        prefetch(rows.weights, (e + Offset(128)) & rows.mask)
         j, weight = rows.neighbours[e], weight_at(rows, e)
         if layered:
             gain = weight - expected_between(layers, i, j) if weight >= best_gain else -1.0
@@ -88,8 +87,7 @@ def _keep_clear(
 ) -> None:
     for i in range(chunk.first, chunk.stop):
         j = pointer[i]
+        keep = (pointer[j] == i) | clear[i]
         if len(limits.load):
             keep = pointer[j] == i and allowed(limits, limits.load[i] + limits.load[j])
-        else:
-            keep = (pointer[j] == i) | clear[i]
-        kept[i], link[i] = (j if keep else Id(i)), link[i] * keep
+        kept[i], link[i] = (j if keep else Id(i)), pick(keep, link[i], 0.0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..layered import NO_LAYERS, LayerVolumes
 from ..limits import NO_LIMITS, Limits
+from ..objective import expected_inside
 from ..partition import Partition
 from ..runtime.dtypes import Floats, Ids, Pairs, every, runs
 from ..runtime.kernels import Shared
@@ -51,6 +52,11 @@ class Graph(ABC):
     def nodes(self) -> Ids:
         """All of them. Not to be changed."""
         return every(self.n)
+
+    @lazy
+    def quality_alone(self) -> float:
+        """The quality of leaving every node alone."""
+        return self.inner - expected_inside(self.layers.volume if self.layered else self.volume)
 
     def work(self, rows: int) -> int:
         """About how many entries' worth of time it takes to read this many rows."""

@@ -12,7 +12,7 @@ from ..runtime.dtypes import NOBODY, Id, Ids, Index, Loads, Offset, Pairs
 from ..runtime.kernels import inline, shared
 from ..runtime.machine import prefetch
 from .interface import Graph
-from .rows import Rows, accumulate, look_ahead, sift_row, weight_at
+from .rows import Rows, accumulate, look_ahead, neighbour_ahead, weight_at
 
 ALONE = NOBODY - 1  # as a target: a new, empty community
 
@@ -47,7 +47,8 @@ class MoveProposals(NamedTuple):
 
 def propose_moves(graph: Graph, state: Communities, nodes: Ids) -> MoveProposals:
     proposals = MoveProposals(np.empty(len(nodes), Id), np.empty((len(nodes), 2)))
-    graph.scan(_propose_moves, nodes, (state,), proposals)
+    job = _propose_moves_in_layers if graph.layered else _propose_moves
+    graph.scan(job, nodes, (state,), proposals)
     return proposals
 
 
@@ -55,11 +56,15 @@ def propose_moves(graph: Graph, state: Communities, nodes: Ids) -> MoveProposals
 def _propose_moves(
     chunk: Chunk, rows: Rows, nodes: Ids, state: Communities, target: Ids, weights: Pairs
 ) -> None:
-    proposals = MoveProposals(target, weights)
-    if len(state.layers.bounds):  # with a constant, the plain loop pays nothing for layers
-        _propose_each(chunk, rows, nodes, state, proposals, True)
-    else:
-        _propose_each(chunk, rows, nodes, state, proposals, False)
+    _propose_each(chunk, rows, nodes, state, MoveProposals(target, weights), False)
+
+
+@shared
+def _propose_moves_in_layers(
+    chunk: Chunk, rows: Rows, nodes: Ids, state: Communities, target: Ids, weights: Pairs
+) -> None:
+    """A kernel of its own, so that the plain one keeps its registers."""
+    _propose_each(chunk, rows, nodes, state, MoveProposals(target, weights), True)
 
 
 @inline
@@ -69,7 +74,6 @@ def _propose_each(
     target, weights = found
     for k in range(chunk.first, chunk.stop):
         look_ahead(rows, nodes, k)
-        load_node_ahead(state, nodes, k)
         at = Offset(k)  # unsigned, which spares the tests for a negative index
         target[at], weights[at, 0], weights[at, 1] = best_community(
             rows, chunk.accumulator, nodes[at], state, layered
@@ -77,28 +81,15 @@ def _propose_each(
 
 
 @inline
-def load_node_ahead(state: Communities, nodes: Ids, k: Index) -> None:
-    if k + 8 < len(nodes):
-        prefetch(state.volume, nodes[Offset(k + 8)])
-        prefetch(state.label, nodes[Offset(k + 8)])
-        prefetch(state.totals, state.label[nodes[Offset(k + 4)]])
-
-
-@inline
 def best_community(
     rows: Rows, accumulator: Accumulator, i: Index, state: Communities, layered: bool
 ) -> tuple[Id, float, float]:
     """Node i's entry in `MoveProposals`. Ties go to the lower label, in any order of the row."""
-    home, own = state.label[i], volume_of(state.volume, i)
+    own = volume_of(state.volume, i)
     null_at_home = expected_at_home(state, i, own, layered)
-    if state.attracts:  # then no bound on the other communities could spare their accumulator
-        count = _accumulate_dense(rows, i, state.label, accumulator)
-        left, accumulator.weight[home] = accumulator.weight[home], 0.0
-    else:
-        left, outside, edges = sift_row(rows, i, state.label, accumulator)
-        if left - null_at_home > outside:  # it beats all others together
-            return Id(NOBODY), left, 0.0
-        count = _accumulate_sifted(rows, i, accumulator, edges, state.totals)
+    left, count = _accumulate_others(rows, i, state, accumulator)
+    if not count and left > null_at_home:  # an interior node, as most are in the end
+        return Id(NOBODY), left, 0.0
 
     at_home = left - null_at_home
     best, best_gain = (Id(ALONE), 0.0) if state.may_leave and at_home < 0 else (Id(NOBODY), at_home)
@@ -135,28 +126,26 @@ def expected_with(
 
 
 @inline
-def _accumulate_sifted(
-    rows: Rows, i: Index, accumulator: Accumulator, edges: Offset, totals: Pairs
-) -> Offset:
-    count = Offset(0)
-    for k in range(edges):
-        c, weight = accumulator.ids[k], weight_at(rows, rows.start[i] + accumulator.places[k])
-        prefetch(totals, c)
-        count = accumulate(c, weight, accumulator.weight, accumulator.ids, count)
-    return count
+def _accumulate_others(
+    rows: Rows, i: Index, state: Communities, accumulator: Accumulator
+) -> tuple[float, Offset]:
+    """Sum i's edges by community. Returns the sum for its own, and how many are listed.
 
-
-@inline
-def _accumulate_dense(rows: Rows, i: Index, label: Ids, accumulator: Accumulator) -> Offset:
-    """Like `accumulate_row`, but with a branch, which long rows of correlations predict well."""
-    count = Offset(0)
-    for e in range(rows.start[i], rows.stop[i]):
+    Up to the first edge that leaves, the sum stays in a register, which is far quicker.
+    """
+    (sums, seen, _), label, home = accumulator, state.label, state.label[i]
+    first, left, count = rows.start[i], 0.0, Offset(0)
+    while first < rows.stop[i] and label[rows.neighbours[first]] == home:
+        prefetch(label, neighbour_ahead(rows, first))
+        left, first = left + weight_at(rows, first), first + Offset(1)
+    sums[home] = left
+    for e in range(first, rows.stop[i]):
+        prefetch(label, neighbour_ahead(rows, e))
         c = label[rows.neighbours[e]]
-        if accumulator.weight[c] == 0:
-            accumulator.ids[count] = c
-            count += Offset(1)
-        accumulator.weight[c] += weight_at(rows, e)
-    return count
+        prefetch(state.totals, c)
+        count = accumulate(c, weight_at(rows, e), sums, seen, count)
+    left, sums[home] = sums[home], 0.0
+    return left, count
 
 
 @inline

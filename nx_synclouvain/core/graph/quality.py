@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ..objective import expected_inside
 from ..partition import Partition, total_volume
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Floats, Id, Ids, Pairs
-from ..runtime.kernels import kernel, shared
+from ..runtime.dtypes import Floats, Id, Ids
+from ..runtime.kernels import shared
 from ..runtime.machine import pick, prefetch
-from ..runtime.sums import add_exactly, total
+from ..runtime.sums import total
 from .interface import Graph
 from .rows import Rows, neighbour_ahead, weight_at
 
@@ -21,11 +22,6 @@ def quality(graph: Graph, partition: Partition) -> float:
     return weight_in_communities(graph, partition) - expected_inside(totals)
 
 
-def quality_alone(graph: Graph) -> float:
-    """The quality of leaving every node alone."""
-    return graph.inner - expected_inside(graph.layers.volume if graph.layered else graph.volume)
-
-
 def null_terms(graph: Graph, partition: Partition) -> Floats:
     """By community, the weight that the null model expects inside it."""
     if graph.layered:
@@ -33,14 +29,6 @@ def null_terms(graph: Graph, partition: Partition) -> Floats:
         return np.add.reduceat(volume[:, 0] * volume[:, 1], bounds[:-1])
     out, into = total_volume(graph.volume, *partition).T
     return out * into
-
-
-@kernel
-def expected_inside(totals: Pairs) -> float:
-    expected = lost = 0.0
-    for c in range(len(totals)):
-        expected, lost = add_exactly(expected, lost, totals[c, 0] * totals[c, 1])
-    return expected + lost
 
 
 def weight_in_communities(graph: Graph, partition: Partition) -> float:

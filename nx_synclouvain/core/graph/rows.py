@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.chunks import Accumulator
 from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
 from ..runtime.kernels import inline, kernel
-from ..runtime.machine import pick, prefetch
+from ..runtime.machine import prefetch
 
 EVERY_BIT = Offset(2**64 - 1)
 
@@ -92,23 +91,3 @@ def accumulate(c: Id, weight: float, sums: Floats, seen: Ids, count: Offset) -> 
     before = sums[c]
     seen[count], sums[c] = c, before + weight
     return count + Offset(before == 0)  # a branch here could not be predicted
-
-
-@inline
-def sift_row(
-    rows: Rows, i: Index, label: Ids, accumulator: Accumulator
-) -> tuple[float, float, Offset]:
-    """The weight of i's edges into its community, a bound on that of the others, and their number.
-
-    The accumulator's lists get the others' communities and places. Sums in a register are far
-    quicker than those in `accumulator.weight`, each of which must wait for the last to be stored.
-    """
-    home, first, inside, positive, count = label[i], rows.start[i], 0.0, 0.0, Offset(0)
-    for e in range(first, rows.stop[i]):
-        prefetch(label, neighbour_ahead(rows, e))
-        c, weight = label[rows.neighbours[e]], weight_at(rows, e)
-        accumulator.ids[count], accumulator.places[count] = c, e - first
-        count += Offset(c != home)
-        inside += pick(c == home, weight, 0.0)
-        positive += max(weight, 0.0)
-    return inside, positive - inside, count

@@ -36,9 +36,8 @@ class Count:
     def __init__(self, graph: LocalGraph, count: int, cpm: bool, min_size: int = 1) -> None:
         """Components of fewer than `min_size` nodes come on top of `count`."""
         self.graph, self.cpm, self.min_size = graph, cpm, MinSize(graph, min_size)
-        self.components = self.min_size.components
         # A community for each component, or for each group of fixed nodes in it.
-        needed = (self.min_size.loads(self.components) // FIXED_GROUP).clip(1)
+        needed = (self.min_size.loads(self.min_size.components) // FIXED_GROUP).clip(1)
         self.exempt = int(needed[self.min_size.exempt].sum())
         self.count, self.fewest = count + self.exempt, int(needed.sum())
 
@@ -93,7 +92,8 @@ class Count:
                 best = max(best, merged(config.connect(graph, moved)), key=self._rank)
             if not best.beats(before, config.down.tolerance):
                 break
-        return MinSize(graph, self.min_size.size, self.count).enforce(best.partition, context)
+        size = self.min_size.size
+        return MinSize(graph, size, self.count).enforce(best, context) if size > 1 else best
 
     def _rank(self, found: Candidate) -> tuple[int, bool, int, float]:
         miss, large = abs(found.partition.k - self.count), self.min_size.holds(found.partition)
@@ -101,7 +101,7 @@ class Count:
 
     def _counted(self, partition: Partition) -> int:
         """Each component counts once at least."""
-        component, components = lift(self.components, partition)
+        component, components = lift(self.min_size.components, partition)
         return int(np.bincount(component, ~self._negligible(partition), components).clip(1).sum())
 
     def _negligible(self, partition: Partition) -> Flags:
@@ -111,7 +111,7 @@ class Count:
         if self.cpm or graph.signed:  # these leave a weakly attached node alone
             inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0)
             light |= (inside < NEGLIGIBLE * inside.sum() / self.count) & (load < FIXED_GROUP)
-        exempt = self.min_size.exempt.take(lift(self.components, partition).label)
+        exempt = self.min_size.in_exempt(partition)
         return light & (exempt | (load[light & ~exempt].sum() < FEW * (load % FIXED_GROUP).sum()))
 
 

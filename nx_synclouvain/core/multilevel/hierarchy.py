@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ..coarsening.level import find_level
 from ..graph.interface import Graph
-from ..graph.quality import quality_alone
 from ..partition import Partition, lift, project, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.refine import refine
@@ -28,11 +27,6 @@ class Level(NamedTuple):
     def of(cls, graph: Graph, pieces: Partition) -> "Level":
         return cls(graph, pieces, graph.contract(pieces))
 
-    @property
-    def quality(self) -> float:
-        """Of the pieces."""
-        return quality_alone(self.coarse)
-
 
 def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[Level]:
     """The outer loop of Algorithm 1: find a level and contract it, while that gains.
@@ -40,7 +34,7 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
     The first levels run at `factors` times the resolution. Their communities stay small, so merges
     that only look good early on are left to later levels, which see more.
     """
-    config, before = context.config, quality_alone(graph)
+    config = context.config
     # Where steps follow, a high threshold only picks among the levels of their result.
     threshold = min(config.threshold, THRESHOLD) if config.steps else config.threshold
     for number in count(1):
@@ -53,11 +47,10 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
             pieces = move_nodes(searched, pieces, config.up, context.keys)
         if pieces is not None and pieces.k < graph.n:
             level = Level.of(graph, pieces)
-            gain = (after := level.quality) - before
-            if gain > config.rounding:
-                context.report(number, pieces.k, after)
+            if (gain := level.coarse.quality_alone - graph.quality_alone) > config.rounding:
+                graph = level.coarse
+                context.report(number, graph.n, graph.quality_alone)
                 yield level
-                graph, before = level.coarse, after
         if graph.n == 1 or (not scaled and gain <= max(threshold * config.weight, config.rounding)):
             return
 

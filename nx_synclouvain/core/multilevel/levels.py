@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ..graph.interface import Graph
-from ..graph.quality import quality, quality_alone
+from ..graph.quality import quality
 from ..partition import Partition, project, singletons
 from ..refinement.connectivity import connected
 from .context import THRESHOLD, Context
@@ -34,16 +34,16 @@ def levels_within(
     config, levels = context.config, []
     up = config.up._replace(converge=True)
     growing = Context(config._replace(rounds=1, up=up, threshold=0.0), context.seed)
-    partition, before = singletons(graph.n), quality_alone(graph)
+    partition, before = singletons(graph.n), graph.quality_alone
     floor = -math.inf if start is None else quality(graph, start)
     ceiling = quality(graph, final) - config.rounding
     for level in coarsen(graph.restrict(final), growing):
-        partition = project(level.pieces, partition)
-        if level.quality >= ceiling or partition.k == final.k:
+        partition, after = project(level.pieces, partition), level.coarse.quality_alone
+        if after >= ceiling or partition.k == final.k:
             break
-        if level.quality >= floor and not has_small_part(graph, partition, final, config.min_size):
+        if after >= floor and not has_small_part(graph, partition, final, config.min_size):
             levels.append(partition)
-            gain, before = level.quality - before, level.quality
+            gain, before = after - before, after
             if config.threshold > THRESHOLD and gain <= config.threshold * config.weight:
                 return levels
     return [*levels, final]

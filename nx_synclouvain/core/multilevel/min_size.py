@@ -31,19 +31,18 @@ class MinSize:
         load = graph.limits.load if len(graph.limits.load) else np.ones(graph.n, np.int64)
         self.graph = replace(graph, limits=Limits(load, graph.limits.max_size, size, False))
         self.size, self.count, self._plain = size, count, graph
-        self._links: Links | None = None
 
     def search(self, context: Context, start: Partition | None) -> Partition:
-        found = self.enforce(best_partition(self._plain, context), context)
+        found = self.enforce(Candidate(self.graph, best_partition(self._plain, context)), context)
         return start_or_fresh(start, found, self._improved, self._rank, context)
 
     def _improved(self, partition: Partition, context: Context) -> Candidate:
         return self._moved(self._repaired(partition, context, 0), context, thorough=False)
 
-    def enforce(self, partition: Partition, context: Context) -> Candidate:
+    def enforce(self, best: Candidate, context: Context) -> Candidate:
         """The best of a few attempts. Under a limit or a count, all of them may fail."""
-        if not self._small(partition).any():
-            return Candidate(self.graph, partition)
+        if not self._small(partition := best.partition).any():
+            return best
         further = min(BUDGET // (20 * self.graph.work(self.graph.n)), MOST_ATTEMPTS)
         attempts = (self._repaired(partition, context, number) for number in range(1 + further))
         return max((self._moved(found, context, further > 0) for found in attempts), key=self._rank)
@@ -105,8 +104,7 @@ class MinSize:
 
         A donor may become small in turn, which passes the lack on until it meets a surplus.
         """
-        graph, (label, k), load = self.graph, partition, self.graph.limits.load
-        links = self._links = self._links or links_of(graph)
+        graph, (label, k), load, links = self.graph, partition, self.graph.limits.load, self._links
         nodes = np.concatenate([links.a, links.b])
         targets: np.ndarray = label.take(np.concatenate([links.b, links.a]))
         wanted = self._too_small(partition).take(targets) & (label.take(nodes) != targets)
@@ -140,9 +138,16 @@ class MinSize:
 
     def _too_small(self, partition: Partition) -> Flags:
         """By community: small, and not for its component's being so."""
-        if not (small := self._small(partition)).any():
-            return small
-        return small & ~self.exempt.take(lift(self.components, partition).label)
+        small = self._small(partition)
+        return small & ~self.in_exempt(partition) if small.any() else small
+
+    def in_exempt(self, partition: Partition) -> Flags:
+        """By community."""
+        return self.exempt.take(lift(self.components, partition).label)
+
+    @lazy
+    def _links(self) -> Links:
+        return links_of(self.graph)
 
     @lazy
     def components(self) -> Partition:

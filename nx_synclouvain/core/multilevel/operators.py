@@ -5,7 +5,7 @@ import numpy as np
 from ..coarsening.assign import assign
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
-from ..graph.quality import null_terms, quality_alone, strengths, weight_inside
+from ..graph.quality import null_terms, strengths, weight_inside
 from ..graph.triangles import may_have_cores
 from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
@@ -27,13 +27,11 @@ NEVER_JOINS = 1e30  # as a node's resolution factor
 
 def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candidate:
     """Coarsen from single nodes, and uncoarsen."""
-    graph = best.graph
-    levels, bottom = list(coarsen(graph, context, factors)), quality_alone(graph)
-    top = levels[-1].quality if levels else bottom
+    graph, levels = best.graph, list(coarsen(best.graph, context, factors))
+    top = (levels[-1].coarse if levels else graph).quality_alone
     found = candidate(graph, uncoarsen(levels, graph.n, context), context)
-    if best.partition.k == graph.n:  # nothing was found before
-        gain = found.quality - top
-        context.uncoarsening_share = gain / (found.quality - bottom) if gain > 0 else 0.0
+    if best.partition.k == graph.n and found.quality > top:  # the first run
+        context.uncoarsening_share = (found.quality - top) / (found.quality - graph.quality_alone)
     return found
 
 
@@ -83,7 +81,7 @@ def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Cand
 
 
 def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
-    """Where communities are faint, merge them at random into a few groups, and start from those.
+    """Where communities are faint, merge them at random into a few groups, and move nodes.
 
     Among many random groups a node sticks to its heaviest edges. Among a few, it has several edges
     into each, so a faint majority can grow.
@@ -93,8 +91,7 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     if not faint or len(graph.limits.load):  # the groups would break the limits
         return None
     merged = renumber(best.partition.label % Id(GROUPS), GROUPS)
-    moved = move_nodes(graph, merged, context.config.down, context.keys)
-    return candidate(graph, hierarchy.v_cycle(graph, moved, context), context)
+    return candidate(graph, move_nodes(graph, merged, context.config.down, context.keys), context)
 
 
 def split_mutation(best: Candidate, context: Context, large: float) -> Candidate | None:
@@ -106,7 +103,7 @@ def split_mutation(best: Candidate, context: Context, large: float) -> Candidate
     """
     graph, partition = best.graph, best.partition
     share = large if context.uncoarsening_share > LATE else GIANT
-    least = share * abs(best.quality - quality_alone(graph))
+    least = share * abs(best.quality - graph.quality_alone)
     worth = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
     if not worth.any():
         return None

@@ -57,8 +57,8 @@ PRESETS = {
         budget=1_500_000,
     ),
     "fast": Preset(
-        Config((), Effort(16, 0.1), Effort(32, 4e-3)),
-        first=(_run(3), Step(operators.merge_mutation)),
+        Config((), Effort(16, 0.1), Effort(32, 1e-3)),
+        first=(_run(2), Step(operators.merge_mutation)),
         last=(_RARE_SPLIT, _v_cycles(1, 0, least_share=0.06)),
     ),
     "paper": Preset(Config((), _NONE, _NONE, rounds=None)),

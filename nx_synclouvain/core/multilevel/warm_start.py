@@ -24,15 +24,13 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
     config, fresh = context.config, search(graph, context)
     if start is None:
         return finish(fresh, context, config.stable).partition
-    best = given = candidate(graph, renumber(*start), context)
-    while True:  # with the same keys each time, a step depends on nothing but the partition
+    best = candidate(graph, renumber(*start), context)
+    as_good = fresh.quality - best.quality <= config.rounding  # or else spare finishing that search
+    if as_good and same(best.partition, finish(fresh, context, config.stable).partition):
+        return best.partition
+    while True:  # with the same keys each time, a turn depends on nothing but the partition
         stable = finish(best, context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
-        # The start may be that very search's result. Finish it to compare, if nothing says no.
-        if best is given and fresh.quality - best.quality <= config.rounding:
-            finished = not (moved and config.stable) or may_gain_again(graph, best.partition)
-            if finished and same(best.partition, finish(fresh, context, config.stable).partition):
-                return best.partition
         best = stable if moved else finish(best, context, stable=False)
         found = _split_along(best, fresh, context.restarted())
         if fresh.beats(found, CLEARLY):

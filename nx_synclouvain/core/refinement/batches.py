@@ -3,7 +3,6 @@
 Later batches see the moves of earlier ones.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,94 +20,94 @@ FEWEST_BATCHES, MOST_BATCHES = 4, 8
 BATCH_WORK = 100_000  # in entries; smaller batches spend their time between kernels
 # No whole number, where rounding would decide between nodes of one size.
 SMALL = 12.3  # in so small a community, another mover is likely the neighbour that counted
-RUN = 32  # this many nodes in a row share a batch, which keeps reads sequential
-FEWEST_FOR_RUNS = 8192  # fewer nodes would make too few runs
+RUNS, LONGEST_RUN = 2048, 128  # a run of successive nodes shares a batch, and is read in order
+
+
+Batches = NDArray[np.uint8]
 
 
 class Traffic(NamedTuple):
     """By community, the last batch in which it gave a node, and took one.
 
-    If no community both gives and takes in a batch, a proposal can only understate a gain.
+    If no community both gives and takes in a batch, a proposal can only understate a gain. Else,
+    along a path whose weights rise, each node would follow the next for ever.
     """
 
-    gave: NDArray[np.uint8]
-    took: NDArray[np.uint8]
+    gave: Batches
+    took: Batches
     small: float  # that rule holds for a community of up to this many times the mover's volume
+
+
+class Swept(NamedTuple):
+    """What a sweep has found so far."""
+
+    gain: float = 0.0
+    inside: float = 0.0  # the weight inside communities, as each node saw it
+    proposed: int = 0
+    moved: int = 0  # or were held back
 
 
 def sweep(
     graph: Graph, state: Communities, nodes: Ids, key: int, careful: bool
-) -> tuple[float, Ids, int]:
-    """Returns the gain, the nodes that moved or were held back, and how many others were refused.
-
-    Neighbours in one batch may spoil each other's gain. A `careful` sweep rules that out.
-    """
-    gain, count, proposed, movers = 0.0, 0, 0, np.empty(len(nodes), Id)
+) -> tuple[Swept, Ids]:
+    """Also returns the movers. Those of one batch may spoil each other's gain, unless `careful`."""
+    swept, (movers, room) = Swept(), np.empty((2, len(nodes)), Id)
     fewest = 1 if careful else FEWEST_BATCHES
     batches = min(max(graph.work(len(nodes)) // BATCH_WORK, fewest), MOST_BATCHES)
     gave, took = np.zeros((2, len(state.totals)), np.uint8)
     # Negative weights void the bound of one-way traffic, so then a community takes part once.
     traffic = Traffic(gave, gave if graph.signed else took, np.inf if careful else SMALL)
-    for number, batch in enumerate(_deal(nodes, batches, key), 1):
+    for number in range(1, batches + 1):
+        batch = room[: _deal(nodes, number, batches, key, room)]
         proposals = propose_moves(graph, state, batch)
-        gained, moved, asked = _apply(state, batch, proposals, traffic, number, movers[count:])
-        gain, count, proposed = gain + gained, count + moved, proposed + asked
-    return gain, movers[:count], proposed - count
-
-
-def _deal(nodes: Ids, count: int, key: int) -> list[Ids]:
-    """Random batches, each in rising order. None is empty."""
-    run = RUN if len(nodes) >= FEWEST_FOR_RUNS else 1
-    dealt, bounds = np.empty(len(nodes), Id), np.zeros(count + 2, Id)
-    _deal_runs(nodes, run, key, dealt, bounds)
-    return [dealt[a:b] for a, b in pairwise(bounds[:-1].tolist()) if a < b]
+        swept = Swept(*_apply(state, batch, proposals, traffic, number, movers, swept))
+    return swept, movers[: swept.moved]
 
 
 @kernel
-def _deal_runs(nodes: Ids, run: int, key: int, dealt: Ids, bounds: Ids) -> None:
-    count = len(bounds) - 2
-    for first in range(0, len(nodes), run):
-        bounds[draw_below(key, first, count) + 2] += min(run, len(nodes) - first)
-    for b in range(2, len(bounds)):
-        bounds[b] += bounds[b - 1]
-    for first in range(0, len(nodes), run):
-        batch, members = draw_below(key, first, count), nodes[first : first + run]
-        free = dealt[bounds[batch + 1] :]
-        for k in range(len(members)):
-            free[k] = members[k]
-        bounds[batch + 1] += len(members)
+def _deal(nodes: Ids, number: int, batches: int, key: int, batch: Ids) -> int:
+    """List and count one batch. Runs are dealt like cards, each round from a random batch on."""
+    size, run = 0, min(1 + len(nodes) // RUNS, LONGEST_RUN)
+    for first in range(0, len(nodes), batches * run):
+        start = first + (draw_below(key, first, batches) + number) % batches * run
+        for k in range(start, min(start + run, len(nodes))):
+            batch[Offset(size)], size = nodes[Offset(k)], size + 1
+    return size
 
 
 @kernel
 def _apply(
-    state: Communities, nodes: Ids, found: MoveProposals, traffic: Traffic, batch: int, movers: Ids
-) -> tuple[float, int, int]:
-    """Make the moves that still gain, and list the movers. Also counts those, and the proposals."""
-    (target, weights), proposers, proposed, gained, count = found, movers, Offset(0), 0.0, 0
+    state: Communities,
+    nodes: Ids,
+    found: MoveProposals,
+    traffic: Traffic,
+    batch: int,
+    movers: Ids,
+    swept: Swept,
+) -> tuple[float, float, int, int]:
+    """Make the moves that still gain, and add to `movers` and `swept`."""
+    (target, weights), (gained, inside, proposed, moved) = found, swept
+    (gave, took, small), proposers, count = traffic, movers[moved:], 0
     for k in range(len(nodes)):
-        proposers[proposed] = k
-        proposed += Offset(target[k] != NOBODY)
-    for w in range(np.int64(proposed)):
-        k, soon = proposers[w], proposers[min(w + 8, int(np.int64(proposed)) - 1)]
+        proposers[Offset(count)], inside = k, inside + weights[k, 0] / 2
+        count += target[k] != NOBODY
+    for place in range(count):
+        k, soon = proposers[place], proposers[min(place + 8, count - 1)]
         prefetch(state.totals, state.label[nodes[soon]])
         prefetch(state.totals, target[soon])
         i, source, c = nodes[k], state.label[nodes[k]], target[k]
-        movers[count] = i
-        bound = traffic.small * (state.volume[i, 0] + state.volume[i, 1])
-        crossed = _crossed(state, traffic.took, source, batch, bound)
-        if crossed or (c != ALONE and _crossed(state, traffic.gave, c, batch, bound)):
-            count += 1
+        movers[moved], bound = i, small * (state.volume[i, 0] + state.volume[i, 1])
+        crossed = _crossed(state, took, source, batch, bound)
+        if crossed or (c != ALONE and _crossed(state, gave, c, batch, bound)):
+            moved += 1
             continue
         gain = move(state, i, c, weights[k, 0], weights[k, 1], len(state.layers.bounds) > 0)
         if gain > 0:
-            traffic.gave[source] = traffic.took[state.label[i]] = batch
-        gained += gain
-        count += gain > 0
-    return gained, count, int(proposed)
+            gave[source] = took[state.label[i]] = batch
+            gained, moved = gained + gain, moved + 1
+    return gained, inside, proposed + count, moved
 
 
 @inline
-def _crossed(
-    state: Communities, last: NDArray[np.uint8], c: Index, batch: int, bound: float
-) -> bool:
+def _crossed(state: Communities, last: Batches, c: Index, batch: int, bound: float) -> bool:
     return bool((last[c] == batch) & ~(state.totals[c, 0] + state.totals[c, 1] > bound))

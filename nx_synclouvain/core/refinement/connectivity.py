@@ -9,8 +9,8 @@ from ..graph.rows import Rows, weight_at
 from ..graph.union_find import as_partition, join, name_of
 from ..partition import Partition
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Id, Ids, every
-from ..runtime.kernels import shared
+from ..runtime.dtypes import NOBODY, Id, Ids, every
+from ..runtime.kernels import kernel, shared
 from ..runtime.machine import prefetch
 
 
@@ -22,15 +22,12 @@ def connected(graph: Graph, partition: Partition) -> Partition:
     As in Borůvka's method, each node reports one edge that leaves its piece, and the pieces at
     least halve. Most nodes find one at the start of their row, so few edges are read.
     """
-    piece, nodes, first = every(graph.n), graph.nodes, np.empty(partition.k, Id)
-    first[partition.label[::-1]] = nodes[::-1]
+    piece, nodes, first = every(graph.n), graph.nodes, np.full(partition.k, NOBODY, Id)
     while len(nodes):
         partner = np.empty_like(nodes)
         graph.scan(_find_partners, nodes, (partition.label, piece, graph.attracts), (partner,))
         join(graph.threads, piece, nodes, partner)
-        # The first piece of a community is never asked again: its edges are seen from the others.
-        later = piece.take(nodes) != first.take(partition.label.take(nodes))
-        nodes = nodes.compress(later & (partner != nodes))
+        nodes = partner[: _list_unfinished(nodes, partition.label, piece, first, partner)]
     return as_partition(piece)
 
 
@@ -55,3 +52,14 @@ def _find_partners(
             if linked and name_of(piece, j) != piece[i]:
                 partner[k] = j
                 break
+
+
+@kernel
+def _list_unfinished(nodes: Ids, label: Ids, piece: Ids, first: Ids, partner: Ids) -> int:
+    """In `partner`. A community's `first` piece is done: its edges are seen from the others."""
+    count = 0
+    for k, i in enumerate(nodes):
+        first[label[i]] = min(first[label[i]], i)
+        again = (partner[k] != i) & (piece[i] != first[label[i]])
+        partner[count], count = i, count + again
+    return count

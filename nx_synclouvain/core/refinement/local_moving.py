@@ -26,31 +26,30 @@ def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -
         return partition
     state = movable(graph, partition)
     if effort.sweeps:
-        _sweep_on(graph, state, graph.nodes, effort, False, keys)
+        _sweep_on(graph, state, graph.nodes, effort, keys)
     return frozen(_converge(graph, state, effort, keys) if effort.converge else state)
 
 
 def _sweep_on(
-    graph: Graph, state: Communities, nodes: Ids, effort: Effort, careful: bool, keys: Keys
+    graph: Graph, state: Communities, nodes: Ids, effort: Effort, keys: Keys, careful: bool = False
 ) -> None:
     """Sweep over `nodes`, then over the active set: those whose neighbourhood changed."""
-    # The yardstick for gains. In a noisy graph it starts small, as do the gains that matter.
-    gained, contended = abs(graph.inner), False
+    inside, contended = abs(graph.inner), False
     for sweeps_left in range(effort.sweeps, 0, -1):
         little = effort.sequential and graph.work(len(nodes)) < SEQUENTIAL_WORK
         if (little or contended) and isinstance(graph, LocalGraph):
-            sweeps = Sweeps(sweeps_left, effort.tolerance * gained)
+            sweeps = Sweeps(sweeps_left, effort.tolerance * inside)
             move_sequentially(graph, state, nodes, sweeps, keys())
             return
-        gain, movers, refused = sweep(graph, state, nodes, keys(), careful)
-        debug("%d nodes, sweep of %d: gain %.3g on %.3g", graph.n, len(nodes), gain, gained)
+        swept, movers = sweep(graph, state, nodes, keys(), careful)
+        inside = max(inside, abs(graph.inner + swept.inside))
+        debug("%d nodes, sweep of %d: gain %.3g on %.3g", graph.n, len(nodes), swept.gain, inside)
         # Where most nodes ask for the same few places under a limit, batches get nowhere.
-        if contended := len(state.loads) > 0 and refused > len(movers):
+        if contended := len(state.loads) > 0 and swept.proposed > 2 * swept.moved:
             continue
-        if sweeps_left == 1 or gain <= effort.tolerance * gained:
+        if sweeps_left == 1 or swept.gain <= effort.tolerance * inside:
             return
-        gained += gain
-        active = active_set(graph, state.label, movers)
+        inside, active = inside + swept.gain, active_set(graph, state.label, movers)
         if careful:  # some were held back
             active[movers] = True
         nodes = where(active)
@@ -68,7 +67,7 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         if state.k[0] == len(state.totals):  # no label is left for a node that would be alone
             state = movable(graph, frozen(state))
         before = state.label.copy()
-        _sweep_on(graph, state, proposers, effort, True, keys)
+        _sweep_on(graph, state, proposers, effort, keys, careful=True)
         if np.array_equal(before, state.label):  # the gains were rounding
             break
         if passes % PASSES == 0:

@@ -67,8 +67,8 @@ def _merge(
             own, best, best_gain = volume_of(totals, i), i, -np.inf
             for p in seen[: accumulate_row(rows, i, piece, sums, seen, Offset(0))]:
                 weight, sums[p], null = sums[p], 0.0, expected(own, volume_of(totals, p))
-                allowed = community[p] == c and weight > 0 and not exceeds(null, weight)
-                if allowed and weight - null > best_gain:
+                better = weight - null > best_gain  # seldom, so it is asked first
+                if better and community[p] == c and weight > 0 and not exceeds(null, weight):
                     best, best_gain = p, weight - null
             if best != i:
                 piece[i], alone[best] = best, False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.local import LocalGraph
-from ..graph.proposals import Communities, best_community, load_node_ahead
+from ..graph.proposals import Communities, best_community
 from ..graph.rows import Rows, look_ahead
 from ..runtime.chance import shuffle
 from ..runtime.chunks import Accumulator, Chunk
@@ -72,7 +72,6 @@ def _sweep(
     gained, (slots, queued, head, waiting, entered) = 0.0, queue
     for _ in range(waiting):
         look_ahead(rows, slots[: head + waiting], head)
-        load_node_ahead(state, slots[: head + waiting], head)
         i, head, waiting = slots[head], _wrap(slots, head + 1), waiting - 1
         queued[i] = False
         best, left, joined = best_community(rows, sums, i, state, layered)

@@ -41,12 +41,13 @@ def stabilise(
     """The same, and no two communities gain by merging."""
     effort = Effort(0, sequential=sequential, converge=True)
     for turn in _turns(graph):
-        partition = node_optimal(graph, partition, effort, keys, connect)
+        moved = move_nodes(graph, partition, effort, keys)
+        partition = connect(graph, moved)
         coarse = graph.contract(partition)
         if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
             coarse = _with_ties_as_gains(coarse, partition)
         merged = move_nodes(coarse, singletons(partition.k), effort, keys)
-        if merged.k == partition.k:
+        if merged.k == partition.k == moved.k:
             return partition
         partition = project(merged, partition)
     return connect(graph, partition)
