@@ -23,28 +23,24 @@ SMALL = 12.3  # in so small a community, another mover is likely the neighbour t
 RUNS, LONGEST_RUN = 2048, 128  # a run of successive nodes shares a batch, and is read in order
 
 
-Batches = NDArray[np.uint8]
-
-
 class Traffic(NamedTuple):
-    """By community, the last batch in which it gave a node, and took one.
+    """A sweep's moves so far.
 
-    If no community both gives and takes in a batch, a proposal can only understate a gain. Else,
-    along a path whose weights rise, each node would follow the next for ever.
+    If no community both gives and takes in a batch, a proposal can only understate a gain. Without
+    that rule, along a path whose weights rise, each node would follow the next for ever.
     """
 
-    gave: Batches
-    took: Batches
+    gave: NDArray[np.uint8]  # by community, the last batch in which it did
+    took: NDArray[np.uint8]
     small: float  # that rule holds for a community of up to this many times the mover's volume
+    movers: Ids  # and the nodes that were held back
 
 
 class Swept(NamedTuple):
-    """What a sweep has found so far."""
-
     gain: float = 0.0
     inside: float = 0.0  # the weight inside communities, as each node saw it
     proposed: int = 0
-    moved: int = 0  # or were held back
+    moved: int = 0
 
 
 def sweep(
@@ -56,11 +52,11 @@ def sweep(
     batches = min(max(graph.work(len(nodes)) // BATCH_WORK, fewest), MOST_BATCHES)
     gave, took = np.zeros((2, len(state.totals)), np.uint8)
     # Negative weights void the bound of one-way traffic, so then a community takes part once.
-    traffic = Traffic(gave, gave if graph.signed else took, np.inf if careful else SMALL)
+    traffic = Traffic(gave, gave if graph.signed else took, np.inf if careful else SMALL, movers)
     for number in range(1, batches + 1):
         batch = room[: _deal(nodes, number, batches, key, room)]
         proposals = propose_moves(graph, state, batch)
-        swept = Swept(*_apply(state, batch, proposals, traffic, number, movers, swept))
+        swept = Swept(*_apply(state, batch, proposals, number, traffic, swept))
     return swept, movers[: swept.moved]
 
 
@@ -77,17 +73,12 @@ def _deal(nodes: Ids, number: int, batches: int, key: int, batch: Ids) -> int:
 
 @kernel
 def _apply(
-    state: Communities,
-    nodes: Ids,
-    found: MoveProposals,
-    traffic: Traffic,
-    batch: int,
-    movers: Ids,
-    swept: Swept,
+    state: Communities, nodes: Ids, found: MoveProposals, batch: int, traffic: Traffic, swept: Swept
 ) -> tuple[float, float, int, int]:
-    """Make the moves that still gain, and add to `movers` and `swept`."""
+    """Make the moves that still gain, and add them to `traffic` and `swept`."""
     (target, weights), (gained, inside, proposed, moved) = found, swept
-    (gave, took, small), proposers, count = traffic, movers[moved:], 0
+    gave, took, small, movers = traffic
+    proposers, count = movers[moved:], 0
     for k in range(len(nodes)):
         proposers[Offset(count)], inside = k, inside + weights[k, 0] / 2
         count += target[k] != NOBODY
@@ -97,8 +88,8 @@ def _apply(
         prefetch(state.totals, target[soon])
         i, source, c = nodes[k], state.label[nodes[k]], target[k]
         movers[moved], bound = i, small * (state.volume[i, 0] + state.volume[i, 1])
-        crossed = _crossed(state, took, source, batch, bound)
-        if crossed or (c != ALONE and _crossed(state, gave, c, batch, bound)):
+        crossed = (took[source] == batch) & ~_above(state, source, bound)
+        if crossed or (c != ALONE and (gave[c] == batch) & ~_above(state, c, bound)):
             moved += 1
             continue
         gain = move(state, i, c, weights[k, 0], weights[k, 1], len(state.layers.bounds) > 0)
@@ -109,5 +100,5 @@ def _apply(
 
 
 @inline
-def _crossed(state: Communities, last: Batches, c: Index, batch: int, bound: float) -> bool:
-    return bool((last[c] == batch) & ~(state.totals[c, 0] + state.totals[c, 1] > bound))
+def _above(state: Communities, c: Index, volume: float) -> np.bool_:
+    return state.totals[c, 0] + state.totals[c, 1] > volume

@@ -34,6 +34,7 @@ def _sweep_on(
     graph: Graph, state: Communities, nodes: Ids, effort: Effort, keys: Keys, careful: bool = False
 ) -> None:
     """Sweep over `nodes`, then over the active set: those whose neighbourhood changed."""
+    # The yardstick for gains. In a noisy graph it starts small, as do the gains that matter.
     inside, contended = abs(graph.inner), False
     for sweeps_left in range(effort.sweeps, 0, -1):
         little = effort.sequential and graph.work(len(nodes)) < SEQUENTIAL_WORK

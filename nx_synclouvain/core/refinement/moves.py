@@ -18,9 +18,7 @@ class Effort(NamedTuple):
     """How long local moving goes on."""
 
     sweeps: int
-    # The last sweep gains under this share of the weight inside communities. In a noisy graph that
-    # starts small, as do the gains that matter.
-    tolerance: float = 0.0
+    tolerance: float = 0.0  # the last sweep gains under this share of the weight inside communities
     sequential: bool = False  # move node by node once little work is left; Dask cannot
     converge: bool = False  # after the sweeps, go on until no node at all would gain
 

@@ -42,8 +42,7 @@ def stabilise(
     effort = Effort(0, sequential=sequential, converge=True)
     for turn in _turns(graph):
         moved = move_nodes(graph, partition, effort, keys)
-        partition = connect(graph, moved)
-        coarse = graph.contract(partition)
+        coarse = graph.contract(partition := connect(graph, moved))
         if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
             coarse = _with_ties_as_gains(coarse, partition)
         merged = move_nodes(coarse, singletons(partition.k), effort, keys)
