@@ -15,7 +15,11 @@ from harness import parser, print_table, race
 from lfr import lfr
 from nx_synclouvain.core.coarsening import level, switch
 from nx_synclouvain.core.multilevel import levels, operators, presets
+from nx_synclouvain.core.multilevel.context import Step
 from nx_synclouvain.core.refinement.moves import Effort
+
+BALANCED = presets.PRESETS["balanced"]
+FIRST_RUN, SECOND_RUN, *LATER = BALANCED.first
 
 
 def no_assign(graph, key):
@@ -48,15 +52,14 @@ def settings(name: str = "balanced", **changes):
 
 
 def config(**changes):
-    return settings(config=presets.PRESETS["balanced"].config._replace(**changes))
+    return settings(config=BALANCED.config._replace(**changes))
 
 
 def operator(left_out):
     def others(steps):
         return tuple(s for s in steps if getattr(s.operator, "func", s.operator) is not left_out)
 
-    preset = presets.PRESETS["balanced"]
-    return settings(first=others(preset.first), last=others(preset.last))
+    return settings(first=others(BALANCED.first), last=others(BALANCED.last))
 
 
 THE_PAPERS = {
@@ -71,7 +74,8 @@ LEFT_OUT = {
         "dropping doubtful pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
         "Split on every community": step(level, "split", narrow_split),
         "Switch on a sample": step(switch, "ONE_IN", 1),
-        "resolution factor": step(operators, "may_have_cores", lambda *_: False),
+        "resolution factor": settings(first=(Step(operators.fresh_run), SECOND_RUN, *LATER)),
+        "second run": settings(first=(FIRST_RUN, *LATER)),
         "local moving while coarsening": config(up=Effort(0)),
         "local moving while uncoarsening": config(down=Effort(0, sequential=True)),
         "V-cycles": operator(operators.v_cycle),

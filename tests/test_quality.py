@@ -59,10 +59,19 @@ def sparse_blocks(igraph):
     return igraph.Graph.SBM((np.where(np.eye(4), 28, 3) / 8000).tolist(), [2000] * 4)
 
 
+def purchases(igraph, users=20_000, items=4000, edges=160_000):
+    """Bipartite, with tastes and bestsellers, so it has no dense cores."""
+    rng = np.random.default_rng(0)
+    user, rank = rng.integers(users, size=edges), rng.random(edges) ** 3
+    item = np.where(rng.random(edges) < 0.6, (user % 20 + rank) / 20, rank) * items
+    return igraph.Graph(np.c_[user, users + item.astype(int)].tolist()).simplify()
+
+
 WEAK = {
     "Barabási-Albert": lambda igraph: igraph.Graph.Barabasi(10_000, 4),
     "Erdős-Rényi": lambda igraph: igraph.Graph.Erdos_Renyi(8000, m=40_000),
     "sparse blocks": sparse_blocks,
+    "purchases": purchases,
 }
 
 

@@ -117,9 +117,29 @@ def test_paper_reaches_its_steady_state_on_a_long_path(caplog):
     assert not caplog.records
 
 
-@pytest.mark.parametrize("mixing", [(0.3, 0.5), (0.2, 0.5), (0.65, 0.65)])
-def test_fast_works_less_than_balanced_on_faint_graphs(mixing):
-    graph = sl.from_scipy(lfr(10_000, *mixing, mean_degree=15, sizes=(100, 1000), seed=0)[0])
+def faint_lfr(mixing):
+    return lfr(10_000, *mixing, mean_degree=15, sizes=(100, 1000), seed=0)[0]
+
+
+def correlations(n):
+    rng = np.random.default_rng(0)
+    groups = rng.normal(size=(12, 150))[rng.integers(12, size=n)]
+    W = np.triu(np.abs(np.corrcoef(rng.normal(size=(n, 150)) + 0.6 * groups)), 1)
+    return W + W.T
+
+
+FAINT = {
+    "heavy bridges": lambda: faint_lfr((0.3, 0.5)),
+    "few, heavy bridges": lambda: faint_lfr((0.2, 0.5)),
+    "many bridges": lambda: faint_lfr((0.65, 0.65)),
+    "unweighted": lambda: nested(10_000, 250, 250, shares=(0.35, 0, 0.65)),
+    "complete": lambda: correlations(700),
+}
+
+
+@pytest.mark.parametrize("name", FAINT)
+def test_fast_works_less_than_balanced_on_faint_graphs(name):
+    graph = sl.from_scipy(FAINT[name]())
     fast, balanced = (
         sum(work_of(lambda p=p, s=s: sl.sync_louvain(graph, preset=p, seed=s)) for s in range(3))
         for p in ("fast", "balanced")

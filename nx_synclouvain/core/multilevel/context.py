@@ -43,6 +43,7 @@ Operator = Callable[[Candidate, "Context"], Candidate | None]
 class Step(NamedTuple):
     operator: Operator
     combine: bool = False  # the proposal with the best so far, where it is not made from that
+    least_share: float = 0.0  # of `Context.uncoarsening_share`; below it the step cannot pay
     repeats: int = 1  # at most
     enough: float = 0.0  # the last repeat gains under this share of the quality
 

@@ -4,9 +4,7 @@ import numpy as np
 
 from ..coarsening.assign import assign
 from ..graph.interface import Graph
-from ..graph.local import LocalGraph
 from ..graph.quality import null_terms, strengths, weight_inside
-from ..graph.triangles import may_have_cores
 from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
@@ -18,7 +16,6 @@ from .scheme import candidate
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
 LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
-GIANT = 0.3  # of the quality, as a community's null term, which is the most that a split can gain
 GROUPS = 6  # of a merge mutation
 FEWEST_NODES = 100  # to split; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
@@ -33,13 +30,6 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     if best.partition.k == graph.n and found.quality > top:  # the first run
         context.uncoarsening_share = (found.quality - top) / (found.quality - graph.quality_alone)
     return found
-
-
-def cores_first(best: Candidate, context: Context, factors: Factors) -> Candidate:
-    """A fresh run whose `factors` let dense cores form first, if the graph may have any."""
-    graph, key = best.graph, context.keys()
-    cores = not isinstance(graph, LocalGraph) or may_have_cores(graph.rows, graph.entries, key)
-    return fresh_run(best, context, factors if cores else ())
 
 
 def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:
@@ -73,10 +63,7 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
     return candidate(graph, cycle(graph, context, pieces), context)
 
 
-def v_cycle(best: Candidate, context: Context, least_share: float = 0.0) -> Candidate | None:
-    """Where the first run's uncoarsening found little to mend, so would this."""
-    if context.uncoarsening_share < least_share:
-        return None
+def v_cycle(best: Candidate, context: Context) -> Candidate:
     return candidate(best.graph, hierarchy.v_cycle(best.graph, best.partition, context), context)
 
 
@@ -87,22 +74,25 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     into each, so a faint majority can grow.
     """
     graph = best.graph
-    faint = context.uncoarsening_share > LATE and best.quality < LOW * context.config.weight
+    faint = best.quality < LOW * context.config.weight
     if not faint or len(graph.limits.load):  # the groups would break the limits
         return None
     merged = renumber(best.partition.label % Id(GROUPS), GROUPS)
     return candidate(graph, move_nodes(graph, merged, context.config.down, context.keys), context)
 
 
-def split_mutation(best: Candidate, context: Context, large: float) -> Candidate | None:
-    """Search each giant, or after a lucky run each `large` community, as a graph of its own.
+def split_mutation(
+    best: Candidate, context: Context, large: float, giant: float
+) -> Candidate | None:
+    """Search each `giant`, or after a lucky run each `large` community, as a graph of its own.
 
+    Those are shares of the quality. A community's size is its null term: the most a split can gain.
     Once the clear communities have formed, the rest of the graph is denser than the null model
     expects, so even random pieces of it gain by merging. All of it then ends as one community,
     which a V-cycle only puts together again. Under a null model of its own, it falls apart.
     """
     graph, partition = best.graph, best.partition
-    share = large if context.uncoarsening_share > LATE else GIANT
+    share = large if context.uncoarsening_share > LATE else giant
     least = share * abs(best.quality - graph.quality_alone)
     worth = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
     if not worth.any():

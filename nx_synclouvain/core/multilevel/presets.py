@@ -9,6 +9,7 @@ from ..refinement.moves import Effort
 from ..refinement.refine import gamma_connected
 from . import operators
 from .context import Config, Step
+from .operators import LATE, fresh_run, merge_mutation, split_mutation, v_cycle
 
 BREAKTHROUGH = 0.03  # of the quality: so much is gained only where hidden communities show
 
@@ -23,30 +24,27 @@ class Preset(NamedTuple):
     budget: int = 0  # in entries, of which each extra step counts as reading the graph's
 
 
-def _run(*factors: float) -> Step:
-    return Step(partial(operators.fresh_run, factors=factors), combine=True)
-
-
-def _v_cycles(repeats: int, enough: float, least_share: float = 0.0) -> Step:
-    return Step(partial(operators.v_cycle, least_share=least_share), repeats=repeats, enough=enough)
+def _run(*factors: float, least_share: float = 0.0) -> Step:
+    return Step(partial(fresh_run, factors=factors), combine=True, least_share=least_share)
 
 
 def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
-    return tuple(step for run in runs for step in (run, _v_cycles(12, 1e-3)))
+    return tuple(step for run in runs for step in (run, Step(v_cycle, repeats=12, enough=1e-3)))
 
 
-_MERGE = Step(operators.merge_mutation, combine=True, repeats=3, enough=BREAKTHROUGH)
-_SPLIT = Step(partial(operators.split_mutation, large=0.01), repeats=8, enough=3e-3)
-_RARE_SPLIT = _SPLIT._replace(operator=partial(operators.split_mutation, large=0.1))
+_MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=BREAKTHROUGH)
+_SPLIT = Step(partial(split_mutation, large=0.01, giant=0.15), repeats=8, enough=3e-3)
+_RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
 _PERTURBED = [Step(partial(operators.perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
 _NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
 
 PRESETS = {
     "balanced": Preset(
         Config((), _UP, Effort(32, 3e-4, sequential=True), stable=True),
-        first=(Step(partial(operators.cores_first, factors=(4, 0.9))), _MERGE),
+        # A high factor lets dense cores form first. Where there are none, a plain run does better.
+        first=(_run(4.5, 0.9), _run(least_share=0.1), _MERGE),
         extra=(_run(),),
-        last=(_SPLIT, _v_cycles(6, 3e-3, least_share=1e-3)),
+        last=(_SPLIT, Step(v_cycle, least_share=1e-3, repeats=6, enough=3e-3)),
         budget=120_000,
     ),
     "strong": Preset(
@@ -57,9 +55,9 @@ PRESETS = {
         budget=1_500_000,
     ),
     "fast": Preset(
-        Config((), Effort(16, 0.1), Effort(32, 1e-3)),
-        first=(_run(2), Step(operators.merge_mutation)),
-        last=(_RARE_SPLIT, _v_cycles(1, 0, least_share=0.06)),
+        Config((), Effort(16, 0.08), Effort(32, 1e-3)),
+        first=(_run(2), Step(merge_mutation, least_share=LATE)),
+        last=(_RARE_SPLIT, Step(v_cycle, least_share=0.06)),
     ),
     "paper": Preset(Config((), _NONE, _NONE, rounds=None)),
 }

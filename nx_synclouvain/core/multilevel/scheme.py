@@ -12,6 +12,8 @@ def search(graph: Graph, context: Context) -> Candidate:
     """The best partition that the steps find. `finish` then gives it the guarantees."""
     best = unsearched = Candidate(graph, singletons(graph.n))
     for step in context.config.steps:
+        if context.uncoarsening_share < step.least_share:
+            continue
         for _ in range(step.repeats):
             proposal, before = step.operator(best, context), best
             if proposal is None:

@@ -41,6 +41,7 @@ class Swept(NamedTuple):
     inside: float = 0.0  # the weight inside communities, as each node saw it
     proposed: int = 0
     moved: int = 0
+    listed: int = 0  # in `Traffic.movers`
 
 
 def sweep(
@@ -57,7 +58,7 @@ def sweep(
         batch = room[: _deal(nodes, number, batches, key, room)]
         proposals = propose_moves(graph, state, batch)
         swept = Swept(*_apply(state, batch, proposals, number, traffic, swept))
-    return swept, movers[: swept.moved]
+    return swept, movers[: swept.listed]
 
 
 @kernel
@@ -65,7 +66,7 @@ def _deal(nodes: Ids, number: int, batches: int, key: int, batch: Ids) -> int:
     """List and count one batch. Runs are dealt like cards, each round from a random batch on."""
     size, run = 0, min(1 + len(nodes) // RUNS, LONGEST_RUN)
     for first in range(0, len(nodes), batches * run):
-        start = first + (draw_below(key, first, batches) + number) % batches * run
+        start = first + (int(draw_below(key, first, batches)) + number) % batches * run
         for k in range(start, min(start + run, len(nodes))):
             batch[Offset(size)], size = nodes[Offset(k)], size + 1
     return size
@@ -74,11 +75,11 @@ def _deal(nodes: Ids, number: int, batches: int, key: int, batch: Ids) -> int:
 @kernel
 def _apply(
     state: Communities, nodes: Ids, found: MoveProposals, batch: int, traffic: Traffic, swept: Swept
-) -> tuple[float, float, int, int]:
+) -> tuple[float, float, int, int, int]:
     """Make the moves that still gain, and add them to `traffic` and `swept`."""
-    (target, weights), (gained, inside, proposed, moved) = found, swept
+    (target, weights), (gained, inside, proposed, moved, listed) = found, swept
     gave, took, small, movers = traffic
-    proposers, count = movers[moved:], 0
+    proposers, count = movers[listed:], 0
     for k in range(len(nodes)):
         proposers[Offset(count)], inside = k, inside + weights[k, 0] / 2
         count += target[k] != NOBODY
@@ -87,16 +88,16 @@ def _apply(
         prefetch(state.totals, state.label[nodes[soon]])
         prefetch(state.totals, target[soon])
         i, source, c = nodes[k], state.label[nodes[k]], target[k]
-        movers[moved], bound = i, small * (state.volume[i, 0] + state.volume[i, 1])
+        movers[listed], bound = i, small * (state.volume[i, 0] + state.volume[i, 1])
         crossed = (took[source] == batch) & ~_above(state, source, bound)
         if crossed or (c != ALONE and (gave[c] == batch) & ~_above(state, c, bound)):
-            moved += 1
+            listed += 1
             continue
         gain = move(state, i, c, weights[k, 0], weights[k, 1], len(state.layers.bounds) > 0)
         if gain > 0:
             gave[source] = took[state.label[i]] = batch
-            gained, moved = gained + gain, moved + 1
-    return gained, inside, proposed + count, moved
+            gained, moved, listed = gained + gain, moved + 1, listed + 1
+    return gained, inside, proposed + count, moved, listed
 
 
 @inline

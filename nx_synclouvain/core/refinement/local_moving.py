@@ -17,6 +17,7 @@ from .moves import Effort, frozen, movable
 from .sequential import Sweeps, move_sequentially
 
 SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
+CONTENDED = 0.25  # of the proposals; if limits let fewer through, batches get nowhere
 SWEEPS_A_PASS, PASSES = 16, 32  # ordinary graphs converge within so many
 BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what the passes before it have cost
 
@@ -45,8 +46,7 @@ def _sweep_on(
         swept, movers = sweep(graph, state, nodes, keys(), careful)
         inside = max(inside, abs(graph.inner + swept.inside))
         debug("%d nodes, sweep of %d: gain %.3g on %.3g", graph.n, len(nodes), swept.gain, inside)
-        # Where most nodes ask for the same few places under a limit, batches get nowhere.
-        if contended := len(state.loads) > 0 and swept.proposed > 2 * swept.moved:
+        if contended := len(state.loads) > 0 and swept.moved < CONTENDED * swept.proposed:
             continue
         if sweeps_left == 1 or swept.gain <= effort.tolerance * inside:
             return
