@@ -71,7 +71,7 @@ LEFT_OUT = {
     "paper": THE_PAPERS | {"Contraction": step(levels, "coarsen", first_level)},
     "balanced": THE_PAPERS
     | {
-        "dropping doubtful pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
+        "dropping weak pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
         "Split on every community": step(level, "split", narrow_split),
         "Switch on a sample": step(switch, "ONE_IN", 1),
         "resolution factor": settings(first=(Step(operators.fresh_run), SECOND_RUN, *LATER)),

@@ -32,7 +32,7 @@ def find_level(graph: Graph, rounds: int | None, p: float, keys: Keys) -> Partit
     if graph.layered:  # a tail's volume by layer costs too much, so only pairs: they need no Split
         paired = pointer.take(pointer) == graph.nodes
         return renumber(np.where(paired, np.minimum(pointer, graph.nodes), graph.nodes), graph.n)
-    if rounds:  # too few to undo a doubtful pointer
+    if rounds:  # too few to undo a weak pointer
         pointer = keep_clear(graph, pointer, link, clear)
     nodes, partition, cap = graph.nodes, None, int(MAX_ROUNDS / max(p, 0.1))
     for round_ in range(1, (rounds or cap) + 1):

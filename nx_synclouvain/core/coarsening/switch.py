@@ -59,8 +59,8 @@ def switch(
     """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale.
 
     Nobody asks who is waiting after the `last` round, or follows its pointers. So there the coin
-    is tossed before any edge is read, and the target's root serves as the anchor. And since no
-    later round sorts out neighbours that switch at cross purposes, only some nodes are asked.
+    is tossed before any edge is read, and the target's root serves as the anchor. And since local
+    moving follows, only some nodes are asked.
     """
     chance = max(int(p * COIN), 1)
     if last:

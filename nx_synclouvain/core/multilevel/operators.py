@@ -27,8 +27,9 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     graph, levels = best.graph, list(coarsen(best.graph, context, factors))
     top = (levels[-1].coarse if levels else graph).quality_alone
     found = candidate(graph, uncoarsen(levels, graph.n, context), context)
-    if best.partition.k == graph.n and found.quality > top:  # the first run
-        context.uncoarsening_share = (found.quality - top) / (found.quality - graph.quality_alone)
+    if best.partition.k == graph.n:  # the first run
+        late, whole = found.quality - top, found.quality - graph.quality_alone
+        context.uncoarsening_share = late / whole if late > 0 else 0.0
     return found
 
 

@@ -24,13 +24,12 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
     config, fresh = context.config, search(graph, context)
     if start is None:
         return finish(fresh, context, config.stable).partition
-    best = candidate(graph, renumber(*start), context)
-    as_good = fresh.quality - best.quality <= config.rounding  # or else spare finishing that search
-    if as_good and same(best.partition, finish(fresh, context, config.stable).partition):
-        return best.partition
+    best = given = candidate(graph, renumber(*start), context)
     while True:  # with the same keys each time, a turn depends on nothing but the partition
         stable = finish(best, context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
+        if best is given and _is_result_of(fresh, given, moved, context):
+            return given.partition
         best = stable if moved else finish(best, context, stable=False)
         found = _split_along(best, fresh, context.restarted())
         if fresh.beats(found, CLEARLY):
@@ -59,6 +58,15 @@ def start_or_fresh(
         best = Candidate(found.graph, renumber(*found.partition))
     worse = rank(best)[:-1] < rank(fresh)[:-1] or fresh.beats(best, CLEARLY)
     return (fresh if worse else best).partition
+
+
+def _is_result_of(fresh: Candidate, start: Candidate, unstable: bool, context: Context) -> bool:
+    """Most starts are worse or less stable than that result, which spares finishing it."""
+    config = context.config
+    unfinished = unstable and config.stable and not may_gain_again(start.graph, start.partition)
+    if unfinished or fresh.quality - start.quality > config.rounding:
+        return False
+    return same(start.partition, finish(fresh, context, config.stable).partition)
 
 
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
