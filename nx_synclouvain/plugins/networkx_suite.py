@@ -22,6 +22,7 @@ PINNED = {
         "test_weights_matter[modularity]": _LEVELS,
         "test_directed_weights_matter[modularity]": "pins the sizes in one seed's first level",
         "test_cpm_node_weights_on_G": _LEVELS,
+        "test_comms_change_after_aggregation": "asks for two levels where the optimum has one",
     },
 }
 
