@@ -23,6 +23,7 @@ import pandas as pd
 import psutil
 
 from nx_synclouvain.core.graph.active_set import _flag_neighbours
+from nx_synclouvain.core.graph.proposals import Communities, _propose_moves
 from nx_synclouvain.core.graph.quality import _weight_inside
 from nx_synclouvain.distributed import sync_louvain
 from nx_synclouvain.distributed.blocks import Block
@@ -189,6 +190,31 @@ def test_a_task_allocates_and_replies_in_proportion_to_its_block():
     small, large = cost(1000), cost(2_000_000)
     assert large[0] == small[0]
     assert large[1] < 1.5 * small[1]
+
+
+@pytest.mark.parametrize(("directed", "bytes_a_total"), [(False, 8), (True, 16)])
+def test_a_step_sends_only_the_totals_of_labels_in_use(directed, bytes_a_total):
+    n, rng = 100_001, np.random.default_rng(0)
+    label, volume = every(n) // 10 * 10, rng.random((n, 2 if directed else 1)) * [1, 1]
+    totals = np.stack([np.bincount(label, column, n) for column in volume.T], axis=1)
+    state = Communities(volume, label, totals, np.array([n]), *[()] * 6)
+    sent = pickle.dumps(Step.of(_propose_moves, (state,), volume))
+    assert len(sent) < 1.05 * (label.nbytes + bytes_a_total * n / 10)
+    passed_on = pickle.loads(pickle.dumps(pickle.loads(sent)))
+    assert np.array_equal(passed_on.reads[0].totals, totals)
+
+
+def test_a_call_runs_on_the_worker_that_holds_its_block(client):
+    def where(block, step):
+        return distributed.get_worker().address
+
+    home, other = client.nthreads()
+    with Cluster(client) as cluster:
+        block = cluster.keep_each(np.ones, [1], near=home)
+        step = cluster.keep_each(np.ones, [10**6], near=other)  # which Dask would rather not copy
+        client.gather([block, step])
+        cluster.note_places(block, [8])
+        assert list(cluster.replies(where, block, step)) == [home]
 
 
 @pytest.mark.parametrize(

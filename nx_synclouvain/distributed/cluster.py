@@ -20,8 +20,10 @@ _QUIET = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
 
 WINDOW = 16  # replies that the caller holds at a time
 SHELF = 32 * 2**20  # bytes of small blocks whose calls may share tasks
+NOWHERE = "", SHELF  # as the worker and the bytes of a value whose place is not noted
 
 Handle = Any  # to a value that stays where it is: a future or, without a client, the value
+Call = tuple[Any, ...]  # arguments, of which the first is a handle
 
 
 class Parcel:
@@ -47,7 +49,7 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _call_each(function: Callable[..., Any], calls: list[tuple[Any, ...]]) -> list[Any]:
+def _call_each(function: Callable[..., Any], calls: list[Call]) -> list[Any]:
     return [function(*call) for call in calls]
 
 
@@ -82,17 +84,24 @@ class Cluster:
             kept = self._client.persist(tasks, optimize_graph=False)
         return self._watched([futures_of(result)[0] for result in kept])
 
-    def keep_each(self, function: Callable[..., Any], *columns: Iterable[Any]) -> list[Handle]:
-        """The same for `map(function, *columns)`, at a fraction of the cost for each task."""
+    def keep_each(
+        self, function: Callable[..., Any], *columns: Iterable[Any], near: str | None = None
+    ) -> list[Handle]:
+        """The same for `map(function, *columns)`, at a fraction of the cost for each task.
+
+        The worker `near` is asked first. Another takes over if that is gone or far behind.
+        """
         calls = list(zip(*columns, strict=False))  # some columns only repeat
         if self._client is None:
             return self.keep([task(partial(function, *call)) for call in calls])
         if not calls:
             return []
         key = f"{function.__name__}-{uuid4().hex}"
+        keys = [(key, number) for number in range(len(calls))]
+        place = {"workers": [near], "allow_other_workers": True} if near else {}
         with dask.config.set(_QUIET):
-            keys = [(key, number) for number in range(len(calls))]
-            return self._watched(self._client.map(function, *zip(*calls, strict=True), key=keys))
+            futures = self._client.map(function, *zip(*calls, strict=True), key=keys, **place)
+        return self._watched(futures)
 
     def replies(self, function: Callable[..., Any], *columns: Iterable[Any]) -> Iterator[Any]:
         """`map(function, *columns)` in its order, so that sums are reproducible."""
@@ -105,16 +114,23 @@ class Cluster:
             return
         # All calls start at once, and the workers hold the replies until their turn.
         errands = list(self._errands([call[0] for call in calls]))
-        bundles = ([calls[place] for place in errand] for errand in errands)
+        started = self._start(function, [[calls[place] for place in errand] for errand in errands])
         arrived: dict[int, Any] = {}
         due = 0
-        for errand, bundle in zip(
-            errands, self.fetch(self.keep_each(_call_each, repeat(function), bundles)), strict=True
-        ):
+        for errand, bundle in zip(errands, self.fetch(started), strict=True):
             arrived.update(zip(errand, bundle, strict=True))
             while due in arrived:
                 yield arrived.pop(due)
                 due += 1
+
+    def _start(self, function: Callable[..., Any], bundles: list[list[Call]]) -> list[Handle]:
+        """Each bundle where its blocks are. Left to itself, Dask copies blocks at every step."""
+        homes = [self._places.get(bundle[0][0], NOWHERE)[0] for bundle in bundles]
+        started = {}
+        for worker in dict.fromkeys(homes):
+            own = (bundle for bundle, home in zip(bundles, homes, strict=True) if home == worker)
+            started[worker] = iter(self.keep_each(_call_each, repeat(function), own, near=worker))
+        return [next(started[worker]) for worker in homes]
 
     def note_places(self, handles: list[Handle], sizes: list[int]) -> None:
         """Remember which worker holds each of these finished values, and their bytes."""
@@ -131,7 +147,7 @@ class Cluster:
         by_worker: dict[str, list[int]] = {}
         total = 0
         for place, handle in enumerate(handles):
-            worker, size = self._places.get(handle, ("", SHELF))
+            worker, size = self._places.get(handle, NOWHERE)
             if total + size > SHELF:
                 yield from by_worker.values()
                 by_worker, total = {}, 0

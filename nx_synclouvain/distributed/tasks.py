@@ -77,7 +77,13 @@ class Step:
         self.job = job
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Step, (self.reads, self.job)
+        packed = tuple(
+            value._replace(totals=_TotalsInUse(value))  # type: ignore[arg-type]
+            if isinstance(value, Communities)
+            else value
+            for value in self.reads
+        )
+        return Step, (packed, self.job)
 
     def __sizeof__(self) -> int:
         return bytes_in(self.reads)
@@ -99,6 +105,29 @@ class Step:
         bench.threads.run(
             self.job, len(items[0]), 0, (rows, *map(for_kernels, items), *reads, *writes)
         )
+
+
+class _TotalsInUse:
+    """Unpickles as the totals. Most labels soon have no nodes left, and their rows do not travel.
+
+    In an undirected graph the two columns are equal, and one of them does.
+    """
+
+    def __init__(self, state: Communities) -> None:
+        self.state = state
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        used = np.zeros(len(self.state.totals), np.bool_)
+        used[self.state.label] = True
+        rows = self.state.totals.compress(used, axis=0)
+        rows = rows[:, :1].copy() if np.array_equal(*rows.T) else rows
+        return _unpacked_totals, (len(used), np.packbits(used), rows)
+
+
+def _unpacked_totals(k: int, used: np.ndarray, rows: np.ndarray) -> Pairs:
+    totals = np.zeros((k, 2))
+    totals[np.flatnonzero(np.unpackbits(used))] = rows
+    return totals
 
 
 def _each_array(change: Callable[[Any], Any], value: Any) -> Any:
