@@ -78,9 +78,9 @@ def rising_path(n):
 def test_the_work_on_a_rising_path_is_linear(max_size):
     small, large = (
         work_of(lambda n=n: sl.sync_louvain(rising_path(n), max_size=max_size, seed=0).levels)
-        for n in (8_000, 64_000)
+        for n in (8_000, 256_000)
     )
-    assert large < 2 * 8 * small
+    assert large < 2 * 32 * small
 
 
 def test_the_levels_of_a_rising_path_are_a_hierarchy():
@@ -88,6 +88,14 @@ def test_the_levels_of_a_rising_path_are_a_hierarchy():
     result = sl.sync_louvain(W + W.T, seed=0)
     assert len(result.levels) > 2
     assert_hierarchy(W + W.T, result)
+
+
+def test_a_rising_path_leaves_the_first_level_of_the_rest_alone():
+    path = sp.diags_array(np.linspace(0, 1, 40_000)[1:], offsets=1)
+    cliques = nx.to_scipy_sparse_array(nx.ring_of_cliques(300, 5), range(1500))
+    result = sl.sync_louvain(sp.block_diag([cliques, path + path.T]), seed=0)
+    assert agreement(result.levels[0][:1500], np.arange(1500) // 5) == pytest.approx(1)
+    assert len(set(result.membership[:1500])) < 100
 
 
 @pytest.mark.parametrize("preset", ["fast", "balanced"])

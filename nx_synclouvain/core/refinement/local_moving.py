@@ -19,7 +19,8 @@ from .sequential import Sweeps, move_sequentially
 SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
 CONTENDED = 0.25  # of the proposals; if limits let fewer through, batches get nowhere
 SWEEPS_A_PASS, PASSES = 16, 32  # ordinary graphs converge within so many
-BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what the passes before it have cost
+FEW_PASSES, FEW_CHANGE = 4, 0.06  # and after so many, under this share of their communities changes
+BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what slow passes cost
 
 
 def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Partition:
@@ -71,19 +72,25 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         _sweep_on(graph, state, proposers, effort, keys, careful=True)
         if np.array_equal(before, state.label):  # the gains were rounding
             break
-        if passes % PASSES == 0:
-            state = _shortcut(graph, frozen(state), effort, keys)
+        if passes % FEW_PASSES == 0:
+            partition = frozen(state)
+            changed = np.unique(partition.label[before != state.label])
+            if passes % PASSES == 0 or len(changed) > FEW_CHANGE * partition.k:
+                state = _shortcut(graph, partition, changed, effort, keys)
     return state
 
 
-def _shortcut(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Communities:
+def _shortcut(
+    graph: Graph, partition: Partition, changed: Ids, effort: Effort, keys: Keys
+) -> Communities:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
-    Larger communities come to rest sooner, so merge where that gains. If none does, the boundaries
-    are few, and sweeps over them alone spare asking all nodes.
+    Larger communities come to rest sooner, so the `changed` ones merge where that gains. If none
+    does, the boundaries are few, and sweeps over them alone spare asking all nodes.
     """
-    merged = move_nodes(graph.contract(partition), singletons(partition.k), Effort(2), keys)
-    state = movable(graph, project(merged, partition))
+    merging = movable(coarse := graph.contract(partition), singletons(partition.k))
+    sweep(coarse, merging, changed, keys(), careful=False)
+    state = movable(graph, project(merged := frozen(merging), partition))
     if merged.k == partition.k and effort.sequential and isinstance(graph, LocalGraph):
         sweeps = Sweeps(BOUNDARY_WORK * graph.n // partition.k, whole_boundary=True)
         move_sequentially(graph, state, graph.nodes, sweeps, keys())
