@@ -2,7 +2,7 @@
 
 import inspect
 from functools import cache, partial
-from itertools import combinations
+from itertools import combinations, product
 
 import networkx as nx
 import numpy as np
@@ -14,6 +14,7 @@ import nx_synclouvain as sl
 from helpers import (
     HALVES,
     PRESETS,
+    as_set,
     assert_connected,
     best_move_and_merge,
     gains,
@@ -91,6 +92,26 @@ def test_the_leiden_functions_have_all_three_guarantees(problem, preset, seed):
     assert levels[-1] == leiden(W, **options)
     assert max(best_move_and_merge(B, membership_of(levels[-1]))) < EPS
     assert all(is_gamma_connected(B, community) for community in levels[0] + levels[-1])
+
+
+def test_a_short_path_has_one_level_because_no_finer_partition_is_a_local_optimum():
+    W, objective = nx.to_numpy_array(nx.path_graph(15)), {"objective": "cpm", "resolution": 0.2}
+    (only,) = leiden(W, "leiden_partitions", seed=1, **objective)
+    B, final = gains(W, **objective), membership_of(only)
+    every = [np.cumsum((0, *cuts)) for cuts in product((0, 1), repeat=14)]
+    best = max(every, key=lambda m: B[m[:, None] == m].sum())
+    assert as_set(only) == as_set(np.flatnonzero(best == c).tolist() for c in set(best))
+    finer = [m for m in every if (np.diff(m) >= np.diff(best)).all() and m[-1] > best[-1]]
+    assert min(best_move_and_merge(B, m, final)[0] for m in finer) > EPS
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize(("objective", "resolution"), [("cpm", 0.02), ("modularity", 0.2)])
+def test_later_levels_merge_the_first_ones_communities(kind, objective, resolution):
+    W = nx.to_numpy_array(nx.path_graph(15, kind))
+    levels = leiden(W, "leiden_partitions", objective=objective, resolution=resolution, seed=1)
+    first, second, *_ = levels
+    assert len(first) > len(second)
 
 
 def test_a_community_that_no_move_mends_is_parted_by_the_witness():

@@ -7,9 +7,17 @@ from typing import Any, NamedTuple
 from ..graph.interface import Graph
 from ..refinement.moves import Effort
 from ..refinement.refine import gamma_connected
-from . import operators
 from .context import Config, Step
-from .operators import LATE, fresh_run, merge_mutation, split_mutation, v_cycle
+from .operators import (
+    LATE,
+    fresh_run,
+    heaviest_first,
+    hubs_first,
+    merge_mutation,
+    perturbed_run,
+    split_mutation,
+    v_cycle,
+)
 
 BREAKTHROUGH = 0.03  # of the quality: so much is gained only where hidden communities show
 
@@ -35,7 +43,7 @@ def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
 _MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=BREAKTHROUGH)
 _SPLIT = Step(partial(split_mutation, large=0.01, giant=0.15), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
-_PERTURBED = [Step(partial(operators.perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
+_PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
 _NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
 
 PRESETS = {
@@ -68,7 +76,7 @@ def resolve(preset: Preset, graph: Graph, cpm: bool, leiden: bool, **options: An
     limited = len(graph.limits.load) > 0  # limits make for many poor local optima
     paid = len(preset.extra) if limited else preset.budget // graph.work(graph.n)
     hubs = cpm and bool(preset.first)
-    runs = [operators.hubs_first] * hubs + [operators.heaviest_first] * limited
+    runs = [hubs_first] * hubs + [heaviest_first] * limited
     steps = (*preset.first, *preset.extra[:paid], *(Step(run, True) for run in runs), *preset.last)
     if leiden:
         steps, options = steps or (_run(),), {"stable": True, "connect": gamma_connected, **options}
