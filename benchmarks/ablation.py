@@ -83,7 +83,7 @@ LEFT_OUT = {
         "merge mutation": operator(operators.merge_mutation),
         "stabilising": config(stable=False),
     },
-    "balanced, CPM": {"hubs first": step(operators, "hubs_first", lambda best, context: None)},
+    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda best, context: None)},
 }
 
 
