@@ -72,7 +72,8 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         _sweep_on(graph, state, proposers, effort, keys, careful=True)
         if np.array_equal(before, state.label):  # the gains were rounding
             break
-        if passes % FEW_PASSES == 0:
+        # Under a count, no node may found a community to make up for a merge.
+        if passes % (FEW_PASSES if graph.limits.may_leave else PASSES) == 0:
             partition = frozen(state)
             changed = np.unique(partition.label[before != state.label])
             if passes % PASSES == 0 or len(changed) > FEW_CHANGE * partition.k:
