@@ -96,7 +96,8 @@ def test_the_leiden_functions_have_all_three_guarantees(problem, preset, seed):
 
 def test_a_short_path_has_one_level_because_no_finer_partition_is_a_local_optimum():
     W, objective = nx.to_numpy_array(nx.path_graph(15)), {"objective": "cpm", "resolution": 0.2}
-    (only,) = leiden(W, "leiden_partitions", seed=1, **objective)
+    only, *again = leiden(W, "leiden_partitions", seed=1, **objective)
+    assert again == [only] * HAS_OWN_LEIDEN  # NetworkX 3.7 yields the last level twice
     B, final = gains(W, **objective), membership_of(only)
     every = [np.cumsum((0, *cuts)) for cuts in product((0, 1), repeat=14)]
     best = max(every, key=lambda m: B[m[:, None] == m].sum())
