@@ -76,11 +76,12 @@ def rising_path(n):
 
 @pytest.mark.parametrize("max_size", [2, 3, 10, None])
 def test_the_work_on_a_rising_path_is_linear(max_size):
-    small, large = (
+    small, large, larger = (
         work_of(lambda n=n: sl.sync_louvain(rising_path(n), max_size=max_size, seed=0).levels)
-        for n in (8_000, 256_000)
+        for n in (8_000, 64_000, 256_000)
     )
-    assert large < 2 * 32 * small
+    assert large < 2 * 8 * small
+    assert larger < 2 * 32 * small
 
 
 def test_the_levels_of_a_rising_path_are_a_hierarchy():

@@ -10,7 +10,7 @@ from ..graph.local import LocalGraph
 from ..graph.proposals import Communities, propose_moves
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
-from ..runtime.dtypes import NOBODY, Ids, where
+from ..runtime.dtypes import NOBODY, Ids, distinct, where
 from ..runtime.log import debug
 from .batches import sweep
 from .moves import Effort, frozen, movable
@@ -75,7 +75,7 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         # Under a count, no node may found a community to make up for a merge.
         if passes % (FEW_PASSES if graph.limits.may_leave else PASSES) == 0:
             partition = frozen(state)
-            changed = np.unique(partition.label[before != state.label])
+            changed = distinct(partition.label[before != state.label])
             if passes % PASSES == 0 or len(changed) > FEW_CHANGE * partition.k:
                 state = _shortcut(graph, partition, changed, effort, keys)
     return state
