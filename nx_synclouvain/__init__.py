@@ -10,10 +10,6 @@ from .plugins.igraph_hook import install as _install_igraph_method
 
 if _TYPE_CHECKING:
     from . import tl
-    from .adapters.edges import from_edges
-    from .adapters.igraph import from_igraph
-    from .adapters.matrices import from_adjacency, from_biadjacency, from_scipy
-    from .adapters.networkx import from_networkx
     from .analysis.community_graph import community_graph
     from .analysis.confidence import confidence
     from .analysis.plot import plot
@@ -24,6 +20,10 @@ if _TYPE_CHECKING:
     from .api import sync_louvain
     from .dynamic.tracker import Tracker
     from .graph import CSRGraph
+    from .inputs.edges import from_edges
+    from .inputs.igraph import from_igraph
+    from .inputs.matrices import from_adjacency, from_biadjacency, from_scipy
+    from .inputs.networkx import from_networkx
     from .layers.search import multilayer
     from .result import Result
 
@@ -57,12 +57,12 @@ _HOMES = {
     "Tracker": "dynamic.tracker",
     "community_graph": "analysis.community_graph",
     "confidence": "analysis.confidence",
-    "from_adjacency": "adapters.matrices",
-    "from_biadjacency": "adapters.matrices",
-    "from_edges": "adapters.edges",
-    "from_igraph": "adapters.igraph",
-    "from_networkx": "adapters.networkx",
-    "from_scipy": "adapters.matrices",
+    "from_adjacency": "inputs.matrices",
+    "from_biadjacency": "inputs.matrices",
+    "from_edges": "inputs.edges",
+    "from_igraph": "inputs.igraph",
+    "from_networkx": "inputs.networkx",
+    "from_scipy": "inputs.matrices",
     "multilayer": "layers.search",
     "plot": "analysis.plot",
     "resolution_profile": "analysis.profile",

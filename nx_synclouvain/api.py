@@ -40,11 +40,11 @@ def sync_louvain(
 
     Parameters
     ----------
-    graph : CSRGraph, NetworkX graph, igraph graph or square matrix
+    graph : CSRGraph, NetworkX graph, igraph graph, square matrix or labelled table
         Anything but a `CSRGraph` is converted with the defaults of its ``from_*`` function.
     weight : attribute name or None, optional
-        The edge attribute of a NetworkX or igraph graph; None is unweighted. By default NetworkX's
-        is ``"weight"``, and igraph has none.
+        The edge attribute of a NetworkX or igraph graph; None is unweighted. The default is
+        ``"weight"``, in any letter case, if the graph has it.
     objective : {"modularity", "cpm", "signed", "signed-asymmetric"}
         The score to maximise, in any letter case. All but modularity take negative weights.
     resolution : float

@@ -12,8 +12,8 @@ from .core.graph.rows import Rows
 from .core.runtime.dtypes import Floats, Ids, Offsets, Pairs, for_kernels
 from .core.runtime.threads import Threads
 from .model.edges import Edges, edges_of
-from .model.labels import Nodes, node_list
-from .model.stored import VERSION, State, stored_array, stored_matrix, upgraded
+from .model.labels import NodeIds, Nodes, node_list
+from .model.stored import VERSION, State, require, stored_array, stored_matrix, upgraded
 from .model.volumes import loops_of
 from .null_model import NullModel, Strengths, null_model
 
@@ -45,6 +45,7 @@ class CSRGraph:
     _symmetric: bool  # whether W is, up to rounding
     _arcs: Matrix | None = None  # of a directed graph: W / peak, without its diagonal
     _first_side: int | None = None  # of a two-mode graph: so many nodes come first, and are sources
+    _aliases: list[Any] | None = None  # the names of an igraph graph's vertices
 
     @property
     def nodes(self) -> list[Any]:
@@ -68,7 +69,17 @@ class CSRGraph:
     def __setstate__(self, state: State) -> None:
         state = upgraded(state, _plain_state)
         state = {"arcs": None, "first_side": None, **state, **_checked_arrays(state)}
+        if "aliases" not in state:
+            state["aliases"] = None
+            if isinstance(state["nodes"], range):  # Before format 4, these could also be ids.
+                state["nodes"] = np.arange(len(state["nodes"]))
+        aliases = state["aliases"]
+        require(aliases is None or len(aliases) == len(state["nodes"]), "its names do not fit")
         vars(self).update({f.name: state[f.name.removeprefix("_")] for f in fields(self)})
+
+    @property
+    def _ids(self) -> NodeIds:
+        return NodeIds(self._nodes, self._aliases)
 
     @property
     def _total(self) -> float:

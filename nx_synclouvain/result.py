@@ -8,7 +8,8 @@ import numpy as np
 
 from .core.partition import Partition, by_falling_size, group
 from .core.runtime.dtypes import Floats, Id, for_kernels
-from .model.labels import Nodes, inherited_names, node_list
+from .inputs.per_node import read_labels
+from .model.labels import NodeIds, Nodes, inherited_names, node_list
 from .model.stored import VERSION, State, require, stored_array, upgraded
 
 SHOWN_COMMUNITIES, SHOWN_MEMBERS, LONGEST_NAME = 10, 5, 40
@@ -147,12 +148,7 @@ class Result:
         nodes, membership = node_list(self._nodes), self._membership
         if like is None:
             return dict(zip(nodes, membership.tolist(), strict=True))
-        names = inherited_names(
-            nodes,
-            membership,
-            like.to_dict() if isinstance(like, Result) else like,
-            None if isinstance(like, Result) else self._asked.aliases,
-        )
+        names = inherited_names(membership, *read_labels(like, self._ids, "like"))
         return dict(zip(nodes, map(names.__getitem__, membership.tolist()), strict=True))
 
     def to_series(self, index: Any = None) -> Any:
@@ -204,6 +200,10 @@ class Result:
 
         columns = {f"level_{number}": level for number, level in enumerate(self.levels, 1)}
         return pd.DataFrame(columns, self._index())
+
+    @property
+    def _ids(self) -> NodeIds:
+        return NodeIds(self._nodes, self._asked.aliases)
 
     def _index(self) -> Any:
         import pandas as pd

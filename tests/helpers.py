@@ -80,7 +80,8 @@ def via_igraph(G, **options):
 
 
 def via_matrix(G, **options):
-    return _named(G, sl.sync_louvain(sp.csr_array(to_matrix(G)), **options).communities)
+    graph = sl.from_scipy(sp.csr_array(to_matrix(G)), directed=G.is_directed())
+    return _named(G, sl.sync_louvain(graph, **options).communities)
 
 
 def via_edges(G, **options):

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 import nx_synclouvain as sl
 from helpers import HALVES, as_set, equation_1, indexed_edges, planted, triangles
-from nx_synclouvain.adapters.build import graph_from_edges
+from nx_synclouvain.building import graph_from_edges
 
 W = sp.csr_array(planted(120, size=15, directed=True) > 0, dtype=float)
 SOURCE, TARGET, _ = indexed_edges(triangles())
@@ -58,10 +58,18 @@ def test_every_matrix_form_gives_one_result(form, matrix):
     assert (found.communities, found.quality) == (expected.communities, expected.quality)
 
 
-def test_the_smallest_asymmetry_makes_a_graph_directed():
+def test_any_asymmetry_beyond_rounding_makes_a_graph_directed():
     matrix = np.ones((4, 4))
     matrix[1, 2] = np.nextafter(1, 0)
+    assert not sl.from_scipy(matrix).is_directed()
+    matrix[1, 2] = 1 - 1e-8
     assert sl.from_scipy(matrix).is_directed()
+    counts = np.full((4, 4), 10**6)
+    counts[1, 2] += 1
+    assert sl.from_scipy(counts).is_directed()
+    beside_a_giant = np.ones((40, 40), np.float32)
+    beside_a_giant[0, 0], beside_a_giant[1, 2] = 1e9, 0.75
+    assert sl.from_scipy(beside_a_giant).is_directed()
     assert sl.from_scipy(np.roll(np.eye(4), 1, axis=1)).is_directed()
 
 
@@ -87,6 +95,13 @@ def test_a_corrupt_matrix_never_reaches_a_kernel(form, part, value):
     matrix = W.asformat(form, copy=True)
     getattr(matrix, part)[3] = value
     with pytest.raises(ValueError, match=r"range|indptr"):
+        sl.from_scipy(matrix)
+
+
+def test_a_matrix_that_claims_no_entries_is_checked_too():
+    matrix = W.copy()
+    matrix.indptr[-1] = 0
+    with pytest.raises(ValueError, match="indptr"):
         sl.from_scipy(matrix)
 
 
@@ -116,9 +131,8 @@ def test_id_columns(ids, kind):
     assert sorted(result.communities, key=lambda c: ids[0] not in c) == [{*ids[:3]}, {*ids[3:]}]
 
 
-@pytest.mark.filterwarnings("ignore:the ids 1 and")
 def test_ids_are_never_coerced():
-    assert sl.from_edges([1, (0, 1)], ["1", 1.5]).nodes == [1, "1", (0, 1), 1.5]
+    assert sl.from_edges([1, (0, 1)], ["1", 1.5], exact_ids=True).nodes == [1, "1", (0, 1), 1.5]
     large = sl.from_edges(np.array([2**63 + 1], np.uint64), np.array([2**63 - 1]))
     assert large.nodes == [2**63 - 1, 2**63 + 1]
 
@@ -151,10 +165,9 @@ def test_malformed_columns():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("triangle", [np.triu(np.ones((12, 12)), 1), np.tril(np.ones((12, 12)))])
-def test_one_triangle_is_directed_with_a_warning_or_mirrored(triangle):
-    with pytest.warns(UserWarning, match="directed=False") as caught:
-        assert len(sl.sync_louvain(triangle, seed=0).communities) > 1
-    assert caught[0].filename == __file__
+def test_one_triangle_is_refused_unless_it_is_called_directed_or_mirrored(triangle):
+    with pytest.raises(ValueError, match=r"one triangle.*directed=False.*directed=True"):
+        sl.sync_louvain(triangle)
     assert sl.from_scipy(triangle, directed=True).is_directed()
     mirrored, whole = sl.from_scipy(triangle, directed=False), np.maximum(triangle, triangle.T)
     halves = [set(range(5)), set(range(5, 12))]
@@ -174,9 +187,11 @@ def test_a_bipartite_corner_is_no_triangle():
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_undirected_takes_rounding_and_nothing_more(dtype):
     matrix = np.abs(np.corrcoef(np.random.default_rng(0).normal(size=(30, 40)), dtype=dtype))
-    assert sl.from_scipy(matrix).is_directed()
-    assert not sl.from_scipy(matrix, directed=False).is_directed()
+    assert (matrix != matrix.T).any()
+    assert not sl.from_scipy(matrix).is_directed()
+    assert not sl.from_scipy(matrix.astype(float), directed=False).is_directed()
     matrix[2, 5] *= 1.001
+    assert sl.from_scipy(matrix).is_directed()
     with pytest.raises(ValueError, match=r"symmetric or one triangle.*\((2, 5|5, 2)\)"):
         sl.from_scipy(matrix, directed=False)
 

@@ -24,9 +24,7 @@ from helpers import (
 from nx_synclouvain.driver.options import SIGNED
 from test_properties import graphs
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:no edge gains", "ignore:the matrix has one triangle"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
 OPTIONS = st.fixed_dictionaries(
     {

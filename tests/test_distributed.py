@@ -244,9 +244,16 @@ def test_an_id_that_the_census_did_not_see_is_no_node(ids):
     assert target.tolist() == source.tolist()[::-1]
 
 
-def test_a_number_and_its_text_warn():
-    with pytest.warns(UserWarning, match="two nodes"):
+def test_ids_are_read_as_from_edges_reads_them():
+    with pytest.raises(ValueError, match="a number and its text"):
         search(T.assign(target=T.target.astype(str)))
+    named = T.assign(source="n" + T.source.astype(str), target=" n" + T.target.astype(str))
+    with_empty_row = named.reindex(range(8))
+    assert search(with_empty_row).communities == [{"n0", "n1", "n2"}, {"n3", "n4", "n5"}]
+    assert len(search(named, exact_ids=True).nodes) == 10
+    named.loc[0, "source"] = "n4 "  # Its twin is in another partition.
+    with pytest.raises(ValueError, match="padding"):
+        search(named)
 
 
 T = pd.DataFrame({"source": [0, 0, 1, 2, 3, 3, 4], "target": [1, 2, 2, 3, 4, 5, 5], "w": 1.0})

@@ -6,7 +6,7 @@ import pytest
 
 import nx_synclouvain as sl
 from helpers import run_code, to_igraph, triangles
-from nx_synclouvain.adapters import igraph_edges
+from nx_synclouvain.inputs import igraph_edges
 
 igraph = pytest.importorskip("igraph")
 
@@ -37,12 +37,11 @@ def test_the_weight_attribute_is_used_only_when_named():
 
 
 @pytest.mark.filterwarnings("error")
-def test_sync_louvain_says_that_it_ignores_the_weights_unless_told():
+def test_the_packages_own_functions_use_the_weights_unless_told():
     g = to_igraph(triangles())
     g.es[g.get_eid(2, 3)]["weight"] = 10
-    with pytest.warns(UserWarning, match='weight="weight".*weight=None') as caught:
-        assert len(sl.sync_louvain(g).communities) == 2
-    assert caught[0].filename == __file__
+    assert len(sl.sync_louvain(g)) == len(sl.sync_louvain(sl.from_igraph(g))) == 3
+    assert len(sl.sync_louvain(sl.from_igraph(g, None))) == 2
     assert len(sl.sync_louvain(g, weight="weight").communities) == 3
     assert len(sl.sync_louvain(g, weight=None).communities) == 2
 

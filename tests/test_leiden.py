@@ -78,7 +78,8 @@ def is_gamma_connected(B, community):
 @settings(max_examples=200)
 def test_no_merge_and_no_move_gains(problem, preset, seed):
     W, objective = problem
-    membership = sl.sync_louvain(W, preset=preset, seed=seed, **objective).membership
+    graph = sl.from_scipy(W, directed=bool((W != W.T).any()))
+    membership = sl.sync_louvain(graph, preset=preset, seed=seed, **objective).membership
     assert max(best_move_and_merge(gains(W, **objective), membership)) < EPS
     assert_connected(W + W.T > 0, membership)
 

@@ -34,6 +34,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 T = nx.relabel_nodes(triangles(), dict(enumerate("abcdef")))
 NAMED = as_set(["abc", "def"])
 TABLE = nx.to_pandas_adjacency(T, dtype=int)
+NUMBERS = dict(zip("abcdef", range(10, 16), strict=True))
 READERS = [pd.read_csv, pl.read_csv]
 
 
@@ -58,51 +59,108 @@ def one_warning(pattern):
 # Adjacency tables
 
 
+WITH_TOTALS = TABLE.assign(Total=TABLE.sum(axis=1))
+WITH_TOTALS.loc["Total"] = WITH_TOTALS.sum()
+
+
 @pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize("directed", [None, True])
 @pytest.mark.parametrize(
-    ("table", "cause"),
+    "table",
     [
-        (TABLE.set_axis([f"V{k}" for k in range(1, 7)], axis=1), "'a' is only a row.*in order"),
-        (TABLE.rename(columns=str.upper), "'a' is only a row.*letter case"),
-        (TABLE.rename(columns=" {}".format), "'a' is only a row.*spaces"),
-        (TABLE.assign(total=TABLE.sum(axis=1)), "'total' is only a column.*totals"),
-        (pd.concat([TABLE, TABLE.sum().to_frame("Sum").T]), "'Sum' is only a row.*totals"),
+        TABLE.rename(columns=str.upper),
+        TABLE.rename(columns=" {}".format),
+        TABLE.rename(index="{}  ".format),
+        TABLE.assign(total=TABLE.sum(axis=1)),
+        pd.concat([TABLE, TABLE.sum().to_frame("Sum").T]),
+        WITH_TOTALS,
+        WITH_TOTALS[::-1],
+        WITH_TOTALS.mask(WITH_TOTALS.max().max() == WITH_TOTALS),
+        TABLE.assign(notes=None),
+        TABLE.reindex([*"abc", None, *"def", "Source: a survey"]),
+        TABLE.reset_index(names="name"),
+        TABLE.assign(name=TABLE.index).reset_index(drop=True),
     ],
 )
-def test_rows_and_columns_with_different_labels_warn_unless_that_is_meant(table, cause, read):
-    table = reread(table, read)
-    with one_warning(cause):
-        sl.from_adjacency(table)
-    assert sl.from_adjacency(table, directed=True).is_directed()
-    with pytest.raises(ValueError, match=cause):
-        sl.sync_louvain(table)
+def test_an_untidy_table_is_the_clean_one(table, directed, read):
+    graph = sl.from_adjacency(reread(table, read), directed=directed)
+    assert found(graph) == NAMED
+    assert nx.community.modularity(graph, NAMED) == pytest.approx(5 / 14)
 
 
-def test_totals_on_both_sides_warn():
+@pytest.mark.parametrize("read", READERS)
+def test_integer_labels_outlast_an_empty_row_and_totals(read):
+    numbered = WITH_TOTALS.rename(index=NUMBERS, columns=NUMBERS).rename_axis("id")
+    for table in (numbered, numbered.iloc[:-1, :-1]):
+        text = table.to_csv() + "," * table.shape[1] + "\n"
+        assert repr(sl.from_adjacency(read(io.StringIO(text))).nodes) == "[10, 11, 12, 13, 14, 15]"
+
+
+@pytest.mark.parametrize("read", READERS)
+def test_rows_and_columns_with_different_labels_are_refused_unless_that_is_meant(read):
+    table = reread(TABLE.set_axis([f"V{k}" for k in range(1, 7)], axis=1), read)
+    for refuse in (sl.from_adjacency, sl.sync_louvain):
+        with pytest.raises(ValueError, match=r"'a' is only a row.*in order"):
+            refuse(table)
+    assert len(sl.from_adjacency(table, directed=True)) == 12
+
+
+def test_the_margins_of_a_crosstab_are_dropped():
     source, target = map(pd.Series, zip(*T.to_directed().edges, strict=True))
-    with one_warning("totals in the row 'All' and the column 'All'"):
-        sl.from_adjacency(pd.crosstab(source, target, margins=True))
+    assert found(pd.crosstab(source, target, margins=True)) == NAMED
 
 
-def test_a_file_without_a_header_is_told_so():
-    with one_warning("header=None"):
-        sl.from_adjacency(reread(TABLE, header=False, index=False))
-    with pytest.raises(ValueError, match="has_header=False"):
-        sl.from_adjacency(reread(TABLE, pl.read_csv, header=False, index=False))
+@pytest.mark.parametrize("name", ["Total", "all", "source", "index", "weight"])
+@pytest.mark.parametrize("read", READERS)
+def test_a_node_may_have_a_name_that_says_something_else(name, read):
+    table = TABLE.rename(index={"c": name, "f": "target"}, columns={"c": name, "f": "target"})
+    assert found(reread(table, read)) == as_set([{"a", "b", name}, {"d", "e", "target"}])
+
+
+@pytest.mark.parametrize("convert", [sl.from_adjacency, sl.from_biadjacency])
+@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize("index", [False, True])
+def test_a_file_without_a_header_is_told_so(index, read, convert):
+    with pytest.raises(ValueError, match=r"header=None.*has_header=False"):
+        convert(reread(TABLE, read, header=False, index=index))
+
+
+def test_a_file_that_is_read_without_a_header():
+    text = TABLE.to_csv(header=False)
+    assert found(pd.read_csv(io.StringIO(text), header=None)) == NAMED
+    assert found(pl.read_csv(io.StringIO(text), has_header=False)) == NAMED
 
 
 def test_a_numeric_table_of_edges_is_sent_to_from_edges():
     edges = nx.to_pandas_edgelist(triangles(2)).assign(year=1999)
-    for table in (edges, edges.set_axis(list("uvwy"), axis=1)):
-        with one_warning("from_edges"):
+    for table in (edges, edges[:4], edges.set_axis(list("uvwy"), axis=1)):
+        with pytest.raises(ValueError, match="from_edges"):
             sl.from_adjacency(table)
 
 
 def test_users_and_items_that_share_numbers_are_sent_to_from_biadjacency():
     table = pd.crosstab(pd.Series([0, 0, 1, 2, 3, 4, 4]), pd.Series([0, 1, 1, 2, 3, 3, 2]))
-    with one_warning("4 is only a row.*from_biadjacency"):
+    with pytest.raises(ValueError, match=r"4 is only a row.*from_biadjacency"):
         sl.from_adjacency(table)
     assert len(sl.from_biadjacency(table)) == 5 + 4
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_order_of_the_rows_does_not_say_what_a_column_is(seed):
+    table = pd.DataFrame({"a": [1, 2, 3, 4], "b": [0, 5, 0, 1], "c": [2, 0, 0, 1], "d": [1] * 4})
+    table = table.sample(frac=1, random_state=seed).reset_index(drop=True)
+    for convert in (sl.from_adjacency, sl.from_biadjacency):
+        with pytest.raises(ValueError, match="labels='a'"):
+            convert(table)
+    assert sl.from_adjacency(table, labels=None).nodes == list("abcd")
+    assert len(sl.from_biadjacency(table, labels="a")) == 4 + 3
+
+
+def test_numbered_rows_beside_the_same_numbers_in_another_order():
+    arcs = pd.DataFrame(np.arange(9).reshape(3, 3) % 5, columns=[2, 0, 1])
+    with pytest.raises(ValueError, match="by label or by position"):
+        sl.from_adjacency(arcs)
+    assert sl.from_adjacency(arcs.sort_index(axis=1)).nodes == [0, 1, 2]
 
 
 @pytest.mark.parametrize("read", READERS)
@@ -168,9 +226,10 @@ def test_the_tuples_of_a_multiindex_are_the_nodes():
 
 @pytest.mark.parametrize("make", [list, pd.Series, pl.Series, pa.array])
 @pytest.mark.parametrize("space", [" ", "\xa0", "\ufeff"])
-def test_ids_that_differ_by_padding_warn(space, make):
-    with one_warning(r"'b' and '.+b'|'.+b' and 'b'"):
-        sl.from_edges(make(["a", "b"]), make([f"{space}b", f"{space}c"]))
+def test_padding_is_removed_between_columns_and_refused_within_one(space, make):
+    assert sl.from_edges(make(["a", "b"]), make([f"{space}b", f"{space}c"])).nodes == list("abc")
+    with pytest.raises(ValueError, match=r"padding.*exact_ids=True"):
+        sl.from_edges(make(["b", f"b{space}"]), make(["c", "d"]))
     assert len(sl.from_edges(make(["New York", "York"]), make(["York", "Leeds"]))) == 3
 
 
@@ -179,24 +238,65 @@ def test_ids_that_differ_by_padding_warn(space, make):
     [
         (["Ann", "Bob"], ["Bob", "ANN"], "'ANN' and 'Ann'.*letter case"),
         (["a", "b"], ["B", "C"], "'B' and 'b'.*letter case"),
-        (["Zo\xeb", "Bob"], ["Bob", "Zoe\u0308"], "accents"),
+        (["Ann Lee", "Bob"], ["Bob", "Ann\xa0Lee"], "look alike"),
+        (["O'Neil", "O\u2019Neil"], ["Bob", "Bob"], "look alike"),
+        (["a", "from", "b"], ["b", "to", "c"], "looks like a header"),
+        (["a", " "], ["b", "c"], "source id in row 1 is missing"),
         (["Source", "a"], ["Target", "b"], "looks like a header"),
     ],
 )
 @pytest.mark.parametrize("make", [list, pa.array, pl.Series])
-def test_other_slips_in_a_list_of_edges_warn(source, target, cause, make):
-    with one_warning(cause):
+def test_other_slips_in_a_list_of_edges_are_refused(source, target, cause, make):
+    with pytest.raises(ValueError, match=cause):
         sl.from_edges(make(source), make(target))
 
 
 def test_codes_may_differ_only_in_case():
     assert len(sl.from_edges(["a", "xY7q", "A"], ["A", "Xy7Q", "xY7q"])) == 4
+    assert len(sl.from_edges(["xY7q", "b2"], ["Xy7Q", "C3d"])) == 4
+    assert len(sl.from_edges(["from", "from", "go"], ["to", "here", "to"])) == 4
+
+
+def test_two_words_in_one_column_that_differ_in_case_only_warn():
+    with one_warning("'Apple' and 'apple'"):
+        assert len(sl.from_edges(["Apple", "apple"], ["phone", "pie"])) == 4
+
+
+def test_accents_have_one_spelling():
+    assert sl.from_edges(["Zo\xeb", "Zoe\u0308"], ["Bob", "Zoe\u0308"]).nodes == ["Bob", "Zo\xeb"]
+
+
+@pytest.mark.parametrize("read", READERS)
+@pytest.mark.parametrize("G", [T, triangles()])
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda text: text.replace(",", ", "),
+        lambda text: text + ",,\n,,\n",
+        lambda text: text + "   \n",
+        lambda text: text + "Total,,17.5\n",
+    ],
+)
+def test_an_untidy_file_of_edges_is_the_clean_one(spoil, G, read):
+    text = nx.to_pandas_edgelist(G).assign(weight=2.5).to_csv(index=False, lineterminator="\n")
+    table = read(io.StringIO(spoil(text)))
+    graph = sl.from_edges(*(table[name] for name in table.columns))
+    tracker = sl.Tracker(nx.Graph(), seed=0)
+    tracker.update(add=table)
+    assert repr(graph.nodes) == repr(sorted(tracker.labels)) == repr(sorted(G))
+    assert sl.sync_louvain(graph, seed=0).quality == pytest.approx(tracker.quality)
+    assert tracker.quality == pytest.approx(5 / 14)
+
+
+def test_an_error_counts_the_empty_rows_too():
+    with pytest.raises(ValueError, match=r"edge \('b', 'c'\) at row 2"):
+        sl.from_edges(["a", None, "b"], ["b", None, "c"], [1, None, np.inf])
 
 
 @pytest.mark.parametrize("make", [list, np.array, pd.Series, pl.Series])
-def test_ids_that_floats_have_rounded_warn(make):
+def test_ids_that_floats_have_rounded_are_refused(make):
     source, target = (np.array(triangles().edges).T + 2**60).tolist()
-    with one_warning("integers or text"):
+    with pytest.raises(ValueError, match="integers or text"):
         sl.from_edges(make(source), make([*map(float, target)]))
 
 
@@ -246,9 +346,8 @@ def test_integer_names_of_vertices_are_keys_where_only_they_fit():
         sl.sync_louvain(g, fixed={10: 0, 11: 1}).membership,
     ):
         assert membership[0] != membership[1]
-    with one_warning("read as indices"):
-        membership = named(range(5, -1, -1)).community_sync_louvain(fixed={0: 0, 1: 1}).membership
-    assert membership[0] != membership[1]
+    with pytest.raises(ValueError, match="names of vertices or their indices"):
+        named(range(5, -1, -1)).community_sync_louvain(fixed={0: 0, 1: 1})
 
 
 def test_labels_to_keep_may_be_keyed_by_the_names_of_vertices():
@@ -259,26 +358,38 @@ def test_labels_to_keep_may_be_keyed_by_the_names_of_vertices():
 # Options
 
 
-def test_weights_under_another_spelling_are_named():
+def test_weights_under_another_spelling_are_used_but_by_the_hosts_rules():
     G = triangles()
     G[2][3]["Weight"] = 100
     g = to_igraph(triangles())
     del g.es["weight"]
     g.es["Weight"] = [100 if edge.tuple == (2, 3) else 1 for edge in g.es]
-    for search in (lambda: found(G), lambda: via_networkx(G), lambda: found(g)):
-        with one_warning("Weight"):
-            assert as_set(search()) == as_set(HALVES)
+    assert found(G) == found(g) == found(sl.from_networkx(G)) == found(G, weight="Weight")
+    with one_warning("Weight"):
+        assert via_networkx(G) == HALVES
     assert found(G, weight=None) == as_set(HALVES) != found(G, weight="Weight")
+    G[0][1]["weight"] = 2
+    with pytest.raises(ValueError, match="some have 'Weight'"):
+        found(G)
+    g.es["WEIGHT"] = 1
+    with pytest.raises(ValueError, match="'WEIGHT' or 'Weight'"):
+        found(g)
 
 
 @pytest.mark.parametrize("route", ROUTES.values())
 def test_other_packages_markers_are_told_what_to_pass(route):
-    with one_warning("mask of booleans.*None"):
+    with pytest.raises(ValueError, match=r"mask of booleans.*None"):
         route(triangles(), fixed=[True, False, False, False, False, True])
-    with one_warning("fixed has the label -1.*None"):
-        route(triangles(), fixed=[0, -1, -1, -1, -1, 1])
-    with one_warning("initial.* has the label -1.*None"):
-        route(triangles(), initial=np.array([0, -1, -1, -1, -1, 1]), preset="paper")
+    with pytest.raises(ValueError, match=r"fixed has the label -1.*None"):
+        route(triangles(), fixed=[1, -1, -1, -1, -1, 2])
+    for labels in ([0, -1, -1, -1, -1, 1], ["0", "-1", "-1", "-1", "-1", "1"], [-1] * 6):
+        assert as_set(route(triangles(), fixed=labels, seed=0)) == as_set(HALVES)
+        assert as_set(route(triangles(), initial=labels, preset="paper", seed=0)) == as_set(HALVES)
+
+
+def test_minus_one_and_one_are_two_camps():
+    assert sl.summary(triangles(), [-1] * 3 + [1] * 3).index.tolist() == [-1, 1]
+    assert {0, 5} <= max(found(triangles(), fixed={0: -1, 5: -1, 2: 1}), key=lambda c: 0 in c)
 
 
 @pytest.mark.parametrize("shape", [(6, 1), (1, 6)])
@@ -319,7 +430,7 @@ def test_a_result_brings_its_own_weights():
     assert sl.confidence(G, result, seed=0).min() == 1
     assert sl.community_graph(G, result).size("weight") == G.size("cost")
     assert sl.summary(G, result).quality.sum() == pytest.approx(result.quality)
-    with one_warning("Pass the converted graph"):
+    with pytest.raises(ValueError, match="Pass the converted graph"):
         sl.community_graph(G, sl.sync_louvain(sl.from_networkx(triangles(3))))
 
 

@@ -19,9 +19,7 @@ from helpers import (
     via_networkx,
 )
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:no edge gains", "ignore:the matrix has one triangle"
-)
+pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
 NAMES = [int, str, float, lambda i: 7 * i % 31, lambda i: -i, lambda i: (i, "x") if i % 2 else i]
 

@@ -21,7 +21,7 @@ SIGNATURES = {
     f"node_weights=None, initial=None, {CONSTRAINTS}, preset='balanced', p=0.8, threshold=1e-7, "
     "max_level=None, seed=None, n_jobs=None, progress=False",
     ":from_networkx": "G, weight='weight'",
-    ":from_igraph": "g, weights=None",
+    ":from_igraph": "g, weights=...",
     ":from_scipy": "matrix, *, directed=None",
     ":from_adjacency": "table, *, directed=None",
     ":from_biadjacency": "table",

@@ -67,6 +67,23 @@ def test_the_graph_is_found_by_either_key_and_a_copy_leaves_the_original(adata):
         sl.tl.sync_louvain(adata)
 
 
+def test_a_labelled_table_and_keyed_values_go_by_the_names_of_the_cells(adata):
+    import pandas as pd
+
+    cells = adata.obs_names
+    expected = sl.tl.sync_louvain(adata, copy=True).obs["synclouvain"]
+    table = pd.DataFrame(adata.obsp["connectivities"].toarray(), cells, cells).sort_index()
+    sl.tl.sync_louvain(adata, adjacency=table)
+    assert adata.obs["synclouvain"].equals(expected)
+    with pytest.raises(ValueError, match="obs_names"):
+        sl.tl.sync_louvain(adata, adjacency=table.drop(index=cells[0], columns=cells[0]))
+    a, b = np.flatnonzero(expected == "0")[-2:]
+    by_position = [{a: 0, b: 1}.get(cell, -1) for cell in range(adata.n_obs)]
+    for fixed in ({cells[a]: 0, cells[b]: 1}, {a: 0, b: 1}, by_position):
+        sl.tl.sync_louvain(adata, 0.01, restrict_to=("synclouvain", ["0"]), fixed=fixed)
+        assert adata.obs["synclouvain_R"].iloc[[a, b]].nunique() == 2
+
+
 def test_our_own_options_apply(adata):
     sl.tl.sync_louvain(adata, min_size=60)
     assert np.bincount(adata.obs["synclouvain"].cat.codes).min() >= 60

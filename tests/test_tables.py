@@ -49,9 +49,7 @@ def test_a_table_is_aligned_by_its_labels(table):
     graph = sl.from_adjacency(table)
     assert (graph.nodes, graph.is_directed(), found(graph)) == (list("abcdef"), False, NAMED)
     for convert in (sl.from_scipy, lambda table: table):
-        with pytest.warns(UserWarning, match="labels are lost.*from_adjacency") as caught:
-            assert found(convert(table)) == HALVES
-        assert [warning.filename for warning in caught] == [__file__]
+        assert found(convert(table)) == NAMED
 
 
 @pytest.mark.parametrize("first", [0, 1, 10])
@@ -62,8 +60,7 @@ def test_numbered_rows_match_a_header_of_text(first, read):
     )
     table = read(io.StringIO(table.to_csv()))
     assert found(sl.from_adjacency(table)) == [{first + v for v in half} for half in HALVES]
-    if first == 0:
-        assert found(table) == HALVES  # no label is lost, so nothing is said
+    assert found(table) == found(sl.from_adjacency(table))
 
 
 def test_a_file_without_row_labels_whose_header_is_numbers():
@@ -80,20 +77,18 @@ def test_a_crosstab_is_arcs_between_all_its_labels():
     assert nx.community.modularity(graph, NAMED) == pytest.approx(
         nx.community.modularity(nx.DiGraph(list(T.edges)), NAMED)
     )
-    with pytest.warns(UserWarning, match="'a' is only a row"):
-        assert sl.from_adjacency(table).is_directed()
-    with pytest.warns(UserWarning, match="'a' is only a row"):
-        assert found(sl.from_adjacency(table, directed=False)) == NAMED
-    for refuse in (sl.from_scipy, sl.sync_louvain):
-        with pytest.raises(ValueError, match=r"different labels.*from_adjacency"):
+    undirected = partial(sl.from_adjacency, directed=False)
+    for refuse in (sl.from_adjacency, undirected, sl.from_scipy, sl.sync_louvain):
+        with pytest.raises(
+            ValueError, match=r"different labels: 'a' is only a row.*from_adjacency"
+        ):
             refuse(table)
 
 
 def test_users_by_items_get_barbers_modularity():
     G = nx.davis_southern_women_graph()
     B = nx.bipartite.biadjacency_matrix(G, G.graph["top"], G.graph["bottom"]).toarray()
-    with pytest.warns(UserWarning, match="from_biadjacency"):
-        graph = sl.from_adjacency(pd.DataFrame(B, G.graph["top"], G.graph["bottom"]))
+    graph = sl.from_adjacency(pd.DataFrame(B, G.graph["top"], G.graph["bottom"]), directed=True)
     result = sl.sync_louvain(graph, seed=0)
     same = result.membership[: len(B), None] == result.membership[len(B) :]
     null = np.outer(B.sum(axis=1), B.sum(axis=0)) / B.sum()
@@ -157,10 +152,12 @@ def test_a_series_keyed_by_node_is_read_by_label(index):
         reading(TENS, node_weights=pd.Series(1, index[:5]))
 
 
-def test_a_series_that_could_mean_either_is_read_by_position_with_a_warning():
+def test_a_series_whose_two_readings_differ_is_refused():
     nodes, start = [3, 4, 5, 0, 1, 2], pd.Series([0, 0, 1, 1, 1, 1])
-    with pytest.warns(UserWarning, match=r"\.to_dict\(\).*\.to_numpy\(\)"):
-        assert reading(nodes, initial=start) == as_set([{3, 4}, {5, 0, 1, 2}])
+    for series in (start, start.set_axis(range(1, 7)), start.set_axis([0, 2, 4, 7, 8, 9])):
+        with pytest.raises(ValueError, match=r"\.to_dict\(\).*\.to_numpy\(\)"):
+            reading(nodes, initial=series)
+    assert reading(nodes, initial=pd.Series([0, 1, 2] * 2)) == as_set([{0, 3}, {1, 4}, {2, 5}])
     assert reading(nodes, initial=start.to_numpy()) == as_set([{3, 4}, {5, 0, 1, 2}])
     assert reading(nodes, initial=start.to_dict()) == as_set([{0, 1}, {2, 3, 4, 5}])
     assert reading(sorted(nodes), initial=start) == as_set([{0, 1}, {2, 3, 4, 5}])
@@ -175,8 +172,8 @@ def test_a_series_whose_index_names_no_node_is_read_by_position():
 
 def test_a_series_follows_the_names_of_a_table_or_of_igraphs_vertices():
     start, expected = pd.Series([0, 0, 1, 1], list("adbc")), as_set([{0, 3}, {1, 2}])
-    with pytest.warns(UserWarning, match="labels are lost"):
-        assert reading(nx.to_pandas_adjacency(nx.complete_graph("abcd")), initial=start) == expected
+    table = nx.to_pandas_adjacency(nx.complete_graph("abcd"))
+    assert reading(table, initial=start) == as_set(["ad", "bc"])
     g = pytest.importorskip("igraph").Graph.Full(4)
     g.vs["name"] = list("abcd")
     assert reading(g, initial=start) == expected
@@ -232,17 +229,17 @@ def test_text_ids_are_neither_padded_nor_cut(make):
     assert peak < 200 * len(ids)  # padding would take 8,000 bytes a row
 
 
-def test_a_number_and_its_text_are_two_nodes_with_a_warning():
+def test_a_number_and_its_text_are_refused():
     table = pd.read_csv(io.StringIO("s,t\n1,2\n2,3\n3,x"))
-    with pytest.warns(UserWarning, match=r"ids 2 and '2' are two nodes") as caught:
-        assert sl.from_edges(table.s, table.t).nodes == [1, "2", 2, "3", 3, "x"]
-    assert [warning.filename for warning in caught] == [__file__]
+    with pytest.raises(ValueError, match=r"ids '2' and 2 are a number and its text"):
+        sl.from_edges(table.s, table.t)
+    assert sl.from_edges(table.s, table.t, exact_ids=True).nodes == [1, "2", 2, "3", 3, "x"]
     assert len(sl.from_edges(table.s.astype(str), table.t)) == 4
 
 
-def test_columns_of_one_table_in_different_orders_warn():
+def test_columns_of_one_table_in_different_orders_are_refused():
     table = nx.to_pandas_edgelist(nx.karate_club_graph())
-    with pytest.warns(UserWarning, match="target and weights.*by position"):
+    with pytest.raises(ValueError, match=r"source and weights.*by position"):
         sl.from_edges(table.source, table.target, table.weight.sort_values())
 
 

@@ -61,5 +61,13 @@ def test_bad_tables_are_named():
         sl.from_biadjacency(np.ones(3))
     with pytest.raises(ValueError, match=r"\(0, 1\).*nan"):
         sl.from_biadjacency([[1, np.nan, 0]])
-    with pytest.warns(UserWarning, match="totals in the column 'Total'"):
-        sl.from_biadjacency(TABLE.assign(Total=B.sum(axis=1)))
+    with pytest.raises(ValueError, match="labels names the column 'who'"):
+        sl.from_biadjacency(TABLE, labels="who")
+
+
+def test_totals_are_dropped_if_they_are_named_so_and_else_refused():
+    expected = sl.sync_louvain(sl.from_biadjacency(TABLE), seed=0).to_dict()
+    graph = sl.from_biadjacency(TABLE.assign(Total=B.sum(axis=1)))
+    assert sl.sync_louvain(graph, seed=0).to_dict() == expected
+    with pytest.raises(ValueError, match="column 'Gesamt' looks like totals"):
+        sl.from_biadjacency(TABLE.assign(Gesamt=B.sum(axis=1)))

@@ -1,20 +1,19 @@
 """Any form of partition, laid on its graph."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..adapters.any_graph import is_graph_of, read_graph
-from ..adapters.errors import plain
-from ..adapters.per_node import read_labels
 from ..core.partition import Partition, overlay
 from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import Floats, Id
-from ..core.runtime.log import warn
 from ..driver.options import Options, check_keywords, check_options
 from ..graph import CSRGraph
-from ..model.labels import is_community, node_list, places_of
+from ..inputs.graphs import is_graph_of, look_up, read_graph
+from ..inputs.per_node import match_nodes, read_labels
+from ..model.labels import is_community, plain
 from ..result import Question, Result
 
 REMEMBERED = ("max_size", "min_size", "n_communities")
@@ -65,23 +64,22 @@ def place(graph: Any, communities: Any, weight: Any = ...) -> Placed:
     if hosted:
         lacked = is_graph_of("igraph", graph) and isinstance(asked.weight, str)
         weight = None if lacked and asked.weight not in graph.edge_attributes() else asked.weight
-    converted, source = read_graph(graph, weight, usable_cores())
+    converted = read_graph(graph, weight, usable_cores())
+    attributes = partial(look_up, graph)
     if not isinstance(communities, Result):
-        partition, ids = _read(source.look_up(communities, "communities"), converted)
-        return Placed(converted, partition, ids, asked, slice(None), source.look_up)
+        partition, ids = _read(attributes(communities, "communities"), converted)
+        return Placed(converted, partition, ids, asked, slice(None), attributes)
     places = _places(communities, converted)
-    if (
-        hosted
-        and asked.total is not None
-        and not np.isclose(asked.total, converted._total, 1e-9, 0)
-    ):
-        warn(
-            f"the graph's weights add up to {converted._total:g}, but the result was found with "
-            f"{asked.total:g}. Pass the converted graph that it was found on"
+    total = converted._total
+    if hosted and asked.total is not None and not np.isclose(asked.total, total, 1e-9, 0):
+        raise ValueError(
+            f"the graph's weights add up to {total:g}, but the result was found with "
+            f"{asked.total:g}. Pass the converted graph that it was found on or, to lay its "
+            "communities on this graph, pass result.communities"
         )
     label, k = np.empty(len(converted), Id), len(communities)
     label[places] = communities._membership
-    return Placed(converted, Partition(label, k), [*range(k)], asked, places, source.look_up)
+    return Placed(converted, Partition(label, k), [*range(k)], asked, places, attributes)
 
 
 def _question_of(communities: Any) -> Question:
@@ -92,27 +90,26 @@ def _question_of(communities: Any) -> Question:
     return Question(weight=parameters.get("weights"))  # igraph's VertexClustering
 
 
-def _places(result: Result, graph: CSRGraph) -> np.ndarray | slice:
-    if graph._nodes is result._nodes or (nodes := node_list(result._nodes)) == graph.nodes:
-        return slice(None)
-    places = places_of(nodes, graph._nodes)
-    if len(nodes) != len(graph) or places.min(initial=0) < 0:
+def _places(result: Result, graph: CSRGraph) -> np.ndarray:
+    _, places = match_nodes(result._ids, graph._ids)
+    if len(places) != len(graph) or places.min(initial=0) < 0:
         raise ValueError(
-            f"the result must be one of this graph, but has {len(nodes):,} nodes, of which "
+            f"the result must be one of this graph, but has {len(places):,} nodes, of which "
             f"{(places >= 0).sum():,} are among the graph's {len(graph):,}"
         )
     return places
 
 
 def _read(communities: Any, graph: CSRGraph) -> tuple[Partition, list[Any]]:
-    if hasattr(communities, "_modularity_params"):
-        communities = communities.membership
-    elif not hasattr(communities, "__len__") and hasattr(communities, "__iter__"):
+    if not hasattr(communities, "__len__") and hasattr(communities, "__iter__"):
         communities = list(communities)
-    label, names = read_labels(communities, graph._nodes, "communities")
+    label, names = read_labels(communities, graph._ids, "communities")
     if label.min(initial=0) < 0:
         node = plain(graph._nodes[int(label.argmin())])
-        raise ValueError(f"communities must hold every node of the graph, but lacks {node!r}")
+        raise ValueError(
+            f"communities must hold every node of the graph, but lacks {node!r}. None is no label, "
+            "and nor is -1 beside labels that count from 0"
+        )
     listed = isinstance(communities, list | tuple) and all(map(is_community, communities))
     if (sum(map(len, communities)) if listed else len(label)) > len(graph):
         raise ValueError("communities must hold each node of the graph once, and no others")

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.columns import as_column
 from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_in_communities
 from ..core.multilevel.context import Context
@@ -18,6 +17,7 @@ from ..driver.options import check_count_argument, check_keywords, check_options
 from ..driver.problem import local_problem, prepare
 from ..driver.progress import counted
 from ..driver.run import find_communities, wrap
+from ..inputs.columns import as_column
 from ..model.labels import node_list
 from ..result import Result
 from .partitions import jaccard

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.build import graph_from_edges
+from ..building import graph_from_edges
 from ..core.graph.building.rewiring import rewire
 from ..core.runtime.chance import keys_from
 from ..core.runtime.dtypes import every

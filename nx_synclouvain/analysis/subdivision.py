@@ -7,11 +7,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..adapters.per_node import completed
 from ..core.graph.local import LocalGraph
 from ..core.multilevel.context import Context, Step
 from ..core.multilevel.operators import fresh_run, v_cycle
-from ..core.partition import Partition, lift, overlay, project, renumber
+from ..core.partition import Partition, completed, lift, overlay, project, renumber
 from ..core.runtime.dtypes import Flags, Id
 from ..core.runtime.threads import Threads
 from ..driver.options import Options, check_count_argument, check_keywords

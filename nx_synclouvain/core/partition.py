@@ -20,6 +20,14 @@ def singletons(n: int) -> Partition:
     return Partition(every(n), n)
 
 
+def completed(label: np.ndarray) -> Partition:
+    """Nodes whose label is -1 stand alone."""
+    alone = label < 0
+    label = np.where(alone, label.max(initial=-1) + alone.cumsum(), label)
+    used = np.bincount(label) > 0
+    return Partition((used.cumsum() - 1).astype(Id).take(label), int(used.sum()))
+
+
 def renumber(label: Ids, bound: int) -> Partition:
     """Number the communities by their first node. Every label is below `bound`."""
     compact = np.empty(len(label), Id)

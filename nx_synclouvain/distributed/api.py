@@ -6,13 +6,13 @@ from typing import Any
 
 import dask.dataframe as dd
 
-from ..adapters.edges import from_edges
-from ..adapters.errors import UnknownNameError
 from ..core.multilevel.presets import PRESETS
 from ..core.runtime.threads import Threads
 from ..driver.options import SIGNED, check_options
 from ..driver.problem import Problem
 from ..driver.run import run, solve
+from ..inputs.edges import from_edges
+from ..inputs.errors import UnknownNameError
 from ..null_model import null_model
 from ..result import Result
 from .census import Columns, take_census
@@ -28,6 +28,7 @@ def sync_louvain(
     target: Any = "target",
     weight: Any = None,
     directed: bool = False,
+    exact_ids: bool = False,
     objective: str = "modularity",
     resolution: float = 1.0,
     preset: str = "fast",
@@ -49,6 +50,8 @@ def sync_louvain(
     source, target, weight : column names
         With ``weight=None`` every row weighs 1.
     directed : bool
+    exact_ids : bool
+        As in `nx_synclouvain.from_edges`.
     objective : {"modularity", "cpm"}
     preset : {"fast", "paper"}
     resolution, seed, progress : optional
@@ -84,7 +87,7 @@ def sync_louvain(
     for name, value, least in (("local_edges", local_edges, 0), ("block_edges", block_edges, 1)):
         if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
             raise ValueError(f"{name} must be an integer, {least} or more, not {value!r}")
-    columns = Columns(source, target, weight)
+    columns = Columns(source, target, weight, bool(exact_ids))
     parts = _select(edges, columns).to_delayed()
 
     with Cluster(client) as cluster:

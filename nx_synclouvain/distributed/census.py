@@ -7,21 +7,13 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed
 
-from ..adapters.build import check_size
-from ..adapters.codes import joined
-from ..adapters.columns import Values, as_column
-from ..adapters.doubtful_ids import warn_of_doubtful_ids
-from ..adapters.errors import plain
-from ..adapters.ids import (
-    Ends,
-    are_integers,
-    number_ids,
-    read_ids,
-    sorting_order,
-)
-from ..adapters.weights import read_weights
+from ..building import first_negative
 from ..core.runtime.dtypes import Floats
-from ..model.labels import node_list
+from ..inputs.columns import Values
+from ..inputs.edges import read_edge_columns, refuse_header
+from ..inputs.spelling import unify
+from ..model.labels import check_size, node_list, plain
+from ..model.numbering import Ends, are_integers, encode, joined, number_ids, sorting_order
 from .cluster import Cluster, bytes_in, task
 
 FAN_IN = 16  # censuses that one task merges
@@ -32,6 +24,7 @@ class Columns:
     source: Any
     target: Any
     weight: Any
+    exact_ids: bool
 
 
 class Edges(NamedTuple):
@@ -49,12 +42,14 @@ class Census:
 
     ids: Values
     degrees: np.ndarray
+    # Unless the ids are integers: whether each occurs as a source, and as a target.
+    sides: np.ndarray | None = None
     peak: float = 0.0
     negative: str | None = None
     error: Exception | None = None  # carried, so that the table's first one is the one raised
 
     def __sizeof__(self) -> int:
-        return bytes_in((self.ids, self.degrees))
+        return bytes_in((self.ids, self.degrees, self.sides))
 
 
 def take_census(cluster: Cluster, parts: list[Delayed], columns: Columns) -> Census:
@@ -68,55 +63,69 @@ def take_census(cluster: Cluster, parts: list[Delayed], columns: Columns) -> Cen
     census.degrees = census.degrees.astype(np.int64)
     if not isinstance(census.ids, list):
         census.ids = census.ids.astype(_wide_type([census.ids]), copy=False)
-    elif (order := sorting_order(census.ids)) is not None:
+        return census
+    if not columns.exact_ids:
+        sides = [np.flatnonzero(side) for side in _sides(census).T]
+        census.ids, places = encode(unify(census.ids, sides), "")
+        census.degrees = np.bincount(places, census.degrees, len(census.ids)).astype(np.int64)
+    if (order := sorting_order(census.ids)) is not None:
         census.ids, census.degrees = [census.ids[k] for k in order], census.degrees.take(order)
-    warn_of_doubtful_ids(census.ids)
     return census
+
+
+def _sides(census: Census) -> np.ndarray:
+    return np.ones((len(census.ids), 2), np.bool_) if census.sides is None else census.sides
 
 
 def read_edges(part: pd.DataFrame, columns: Columns, number: int) -> Edges:
     def row(e: int) -> str:
         return f"{plain(part.index[e])!r} of partition {number}"
 
-    def describe(e: int) -> str:
-        ids, tail, head = number_ids(source, target)
-        return f"edge ({plain(ids[tail[e]])!r}, {plain(ids[head[e]])!r}) at row {row(e)}"
-
-    source, target = (read_ids(part[name], name, row) for name in (columns.source, columns.target))
-    values = (
-        np.ones(len(part)) if columns.weight is None else as_column(part[columns.weight], "weight")
-    )
-    return Edges(source, target, *read_weights(values, describe))
+    weights = None if columns.weight is None else part[columns.weight]
+    ends = part[columns.source], part[columns.target]
+    edges = read_edge_columns(*ends, weights, columns.exact_ids, row)
+    if not columns.exact_ids:
+        refuse_header(edges)
+    if (weights := edges.float_weights()) is None:
+        weights = np.ones(edges.length)
+    return Edges(edges.source, edges.target, weights, first_negative(weights, edges.describe))
 
 
 def _count(part: pd.DataFrame, columns: Columns, number: int) -> Census:
     try:
         source, target, weights, negative = read_edges(part, columns, number)
-        ids, degrees = _ids_and_degrees(source, target)
+        ids, degrees, sides = _ids_and_degrees(source, target)
     except (TypeError, ValueError) as error:
         return Census([], np.zeros(0, np.int64), error=error)
-    return Census(ids, _narrow(degrees), float(np.abs(weights).max(initial=0)), negative)
+    return Census(ids, _narrow(degrees), sides, float(np.abs(weights).max(initial=0)), negative)
 
 
-def _ids_and_degrees(source: Ends, target: Ends) -> tuple[Values, np.ndarray]:
+def _ids_and_degrees(source: Ends, target: Ends) -> tuple[Values, np.ndarray, np.ndarray | None]:
     if are_integers(source, target):
-        return np.unique(np.r_[source, target], return_counts=True)
-    ids, tail, head = number_ids(source, target)
-    return node_list(ids), np.bincount(np.r_[tail, head], minlength=len(ids))
+        ids, degrees = np.unique(np.r_[source, target], return_counts=True)
+        return ids, degrees, None
+    nodes, *ends = number_ids(source, target)
+    counts = np.stack([np.bincount(column, minlength=len(nodes)) for column in ends], axis=1)
+    return node_list(nodes), counts.sum(axis=1), counts > 0
 
 
 def _merge(parts: list[Census]) -> Census:
     filled = [part for part in parts if len(part.ids)] or parts[:1]
     degrees = np.concatenate([part.degrees for part in filled])
     ids: Values
+    sides = None
     if all(isinstance(part.ids, np.ndarray) for part in filled):
         ids, degrees = _merge_sorted([np.asarray(part.ids) for part in filled], degrees)
     else:
         ids, places = joined([node_list(part.ids) for part in filled])
         degrees = np.bincount(np.concatenate(places), degrees, len(ids)).astype(np.int64)
+        sides = np.zeros((len(ids), 2), np.bool_)
+        for own, part in zip(places, filled, strict=True):
+            sides[own] |= _sides(part)
     return Census(
         ids,
         _narrow(degrees),
+        sides,
         max(part.peak for part in parts),
         next((part.negative for part in parts if part.negative), None),
         next((part.error for part in parts if part.error), None),

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed
 
-from ..adapters.columns import Values
-from ..adapters.ids import DENSE, Ends, are_integers, number_ids
 from ..core.runtime.dtypes import Floats
+from ..inputs.columns import Values
+from ..inputs.spelling import clean
 from ..model.labels import Nodes, node_list
+from ..model.numbering import DENSE, Ends, are_integers, number_ids
 from ..null_model import Strengths
 from .blocks import Block
 from .census import Census, Columns, read_edges
@@ -23,17 +24,20 @@ from .shuffle import Arcs, block_bounds, shuffle
 class Directory:
     """Finds the numbers of ids, and -1 for a stranger. Each worker builds its index once."""
 
-    def __init__(self, ids: Values) -> None:
+    def __init__(self, ids: Values, exact_ids: bool = True) -> None:
         self._ids = ids
+        self._exact_ids = exact_ids
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Directory, (self._ids,)
+        return Directory, (self._ids, self._exact_ids)
 
     def number(self, *ends: Ends) -> list[np.ndarray]:
         """The two columns of a partition."""
         if are_integers(*ends) and (table := self._table) is not None:
             return [table.take(np.asarray(e, np.int64).clip(-1, len(table) - 1)) for e in ends]
         ids, *codes = number_ids(*ends)
+        if isinstance(ids, list) and not self._exact_ids:
+            ids = [*map(clean, ids)]
         places = self._find(ids)
         return [places[column] for column in codes]
 
@@ -77,7 +81,7 @@ def load(
 ) -> Loaded:
     """The one shuffle of the input: each edge goes to the blocks of both its ends."""
     peak, n, bounds = census.peak or 1.0, len(census.ids), block_bounds(census.degrees, block_edges)
-    sent = cluster.share(Directory(census.ids))
+    sent = cluster.share(Directory(census.ids, columns.exact_ids))
     tables = [task(_both_arcs, part, columns, sent, peak, directed) for part in parts]
     built = cluster.keep(
         [

@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..adapters.errors import plain
-from ..adapters.per_node import completed, read_labels, warn_of_markers
 from ..core.graph.local import LocalGraph
 from ..core.limits import FIXED_GROUP, NO_LIMITS, Limits, within
 from ..core.multilevel.count import Count
 from ..core.multilevel.min_size import MinSize, sizes_of
-from ..core.partition import Partition, lift, renumber
+from ..core.partition import Partition, completed, lift, renumber
 from ..core.runtime.dtypes import MAX_NODES
-from ..model.labels import Nodes
+from ..inputs.per_node import read_labels
+from ..model.labels import NodeIds, plain
 from .options import Options
 
 
@@ -42,13 +41,9 @@ class Constraints(NamedTuple):
 UNCONSTRAINED = Constraints(None, NO_LIMITS)
 
 
-def read_constraints(options: Options, nodes: Nodes) -> Constraints:
-    n, max_size = len(nodes), min(options.max_size or MAX_NODES, MAX_NODES)
-    label, names = (
-        (None, ()) if options.fixed is None else read_labels(options.fixed, nodes, "fixed")
-    )
-    if label is not None:
-        warn_of_markers(label, names, "fixed")
+def read_constraints(options: Options, ids: NodeIds) -> Constraints:
+    n, max_size = len(ids.nodes), min(options.max_size or MAX_NODES, MAX_NODES)
+    label, names = (None, ()) if options.fixed is None else read_labels(options.fixed, ids, "fixed")
     if label is None or label.max(initial=-1) < 0:
         return (
             UNCONSTRAINED

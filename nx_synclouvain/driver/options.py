@@ -109,7 +109,7 @@ def _is_count(value: Any) -> bool:
 
 
 def _per_node(value: Any) -> Any:
-    """Checked in `adapters/per_node.py`, once the nodes are known."""
+    """Checked in `inputs/per_node.py`, once the nodes are known."""
     return value
 
 
@@ -140,7 +140,6 @@ class Options:
     spelling: Mapping[str, str] = field(default_factory=dict)  # where the host's names differ
     leiden: bool = False  # bring the result to all of Leiden's guarantees
     weight: Any = ...  # as `sync_louvain` was given it, which a result remembers
-    aliases: list[Any] | None = None  # other names of the nodes, as igraph's vertices have
 
     def draw_seed(self) -> int:
         """Only once the input has passed, so that a refused call leaves the generator alone."""

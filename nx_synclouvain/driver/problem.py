@@ -2,21 +2,22 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..adapters.any_graph import read_graph
-from ..adapters.per_node import completed, read_labels, read_sizes, warn_of_markers
 from ..core.graph.interface import Graph
 from ..core.graph.local import LocalGraph
 from ..core.multilevel.context import Config
 from ..core.multilevel.presets import PRESETS, resolve
-from ..core.partition import Partition, project
+from ..core.partition import Partition, completed, project
 from ..core.runtime.dtypes import MAX_NODES, Floats, Id
 from ..core.runtime.threads import Threads
 from ..graph import CSRGraph
+from ..inputs.graphs import look_up, read_graph
+from ..inputs.per_node import read_labels, read_sizes
 from ..model.labels import Nodes
 from ..model.volumes import loops_of, modelled, positive_weight
 from ..null_model import Strengths
@@ -42,7 +43,8 @@ class Problem(Generic[G]):
     def question(self, resolution: float) -> Question:
         """What a result remembers, so that it can be scored and searched for again."""
         options, graph, weight = self.options, self.converted, self.options.weight
-        if weight is ... and graph is not None:
+        is_default = weight is ... or (isinstance(weight, str) and weight == "weight")
+        if is_default and graph is not None:
             weight = None if None in graph._weight_names else graph._weight_names[0]
         return Question(
             options.objective,
@@ -54,7 +56,7 @@ class Problem(Generic[G]):
             options.min_size,
             options.n_communities,
             options.preset,
-            options.aliases,
+            aliases=None if graph is None else graph._aliases,
             total=None if graph is None else graph._total,
             two_mode=graph is not None and graph._first_side is not None,
         )
@@ -78,11 +80,13 @@ class Problem(Generic[G]):
         return partition if groups is None else project(partition, groups)
 
 
-def prepare(graph: Any, options: Options) -> tuple[CSRGraph, Options]:
-    """Convert any graph, and resolve the options that name its attributes."""
-    converted, source = read_graph(graph, options.weight, options.n_jobs)
-    options = options.with_per_node(source.look_up)
-    return converted, replace(options, aliases=source.aliases) if source.aliases else options
+def prepare(graph: Any, options: Options, as_host: bool = False) -> tuple[CSRGraph, Options]:
+    """Convert any graph, and resolve the options that name its attributes.
+
+    With `as_host`, the weights are found by the rule of the graph's own library.
+    """
+    converted = read_graph(graph, options.weight, options.n_jobs, as_host=as_host)
+    return converted, options.with_per_node(partial(look_up, graph))
 
 
 def local_problem(graph: CSRGraph, options: Options) -> Problem[LocalGraph]:
@@ -97,12 +101,10 @@ def local_problem(graph: CSRGraph, options: Options) -> Problem[LocalGraph]:
             f"objective={objective!r} needs an undirected graph. Add the matrix's transpose, use "
             "G.to_undirected() or from_edges(directed=False), or choose CPM, which takes direction"
         )
-    sizes = None if options.node_weights is None else read_sizes(options.node_weights, nodes)
-    constraints, start = read_constraints(options, nodes), None
+    sizes = None if options.node_weights is None else read_sizes(options.node_weights, graph._ids)
+    constraints, start = read_constraints(options, graph._ids), None
     if options.initial is not None:
-        label, names = read_labels(options.initial, nodes, options.spelt("initial"))
-        if options.preset == "paper":  # the others take a wrong community apart
-            warn_of_markers(label, names, options.spelt("initial"))
+        label, _ = read_labels(options.initial, graph._ids, options.spelt("initial"))
         start = constraints.feasible(completed(label))
     model = graph._null_model(objective, options.resolution, sizes)
 

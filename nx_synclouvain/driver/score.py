@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.per_node import flatten
 from ..core.graph.quality import weight_in_communities, weight_inside
 from ..core.objective import expected_inside
 from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Floats, Id
 from ..core.runtime.threads import Threads
 from ..graph import CSRGraph
-from ..model.labels import places_of
+from ..model.labels import flatten, places_of
 from ..model.volumes import loops_of
 from .options import Options
 from .problem import local_problem

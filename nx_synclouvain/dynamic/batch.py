@@ -1,54 +1,73 @@
 """A batch of changes: read from the user's rows or from a whole graph, and checked before use."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import repeat
+from numbers import Real
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
-from ..adapters.codes import encode
-from ..adapters.columns import as_column, columns_of, library_of
-from ..adapters.errors import UnknownNameError, plain
-from ..adapters.weights import read_weights
+from ..building import first_negative
 from ..core.runtime.dtypes import Id, Ids, every
 from ..graph import CSRGraph
+from ..inputs.columns import as_column
+from ..inputs.edge_rows import columns_of_rows
+from ..inputs.edges import EdgeColumns, read_edge_columns, refuse_header
+from ..inputs.errors import UnknownNameError
+from ..inputs.spelling import as_number, clean, unify
 from ..model.edges import Edges
-from ..model.labels import is_missing, node_list
+from ..model.labels import node_list, plain
+from ..model.numbering import as_coded, encode, joined
 from .edges import EditableEdges
 from .graph import Batch, EditableGraph
 
 SAME = 1e-12  # relative: weights this close differ by rounding
 
 
-def read_batch(graph: EditableGraph, add: Any, remove: Any, remove_nodes: Any) -> Batch:
-    edges, index, count = graph.edges, graph.index, len(graph.names)
+def read_batch(
+    graph: EditableGraph,
+    add: Any,
+    remove: Any,
+    remove_nodes: Any,
+    weight: Hashable,
+    exact_ids: bool,
+) -> Batch:
+    """`weight` names the column of weights in a table."""
+    gone = _read_nodes(graph, remove_nodes, exact_ids)
+    removed = _merged(graph.edges, _read_removals(graph, remove, exact_ids), gone)
+    rows, ids, ends = _read_rows(graph, add, "add", weight, exact_ids)
+    weights = rows.float_weights()
+    weights = np.ones(len(ends[0])) if weights is None else weights
+    if negative := first_negative(weights, rows.describe):
+        raise ValueError(f"{negative}; to take an edge away, pass it in remove")
+    places, new = _numbered(graph, ids)
+    if len(gone):  # A node that comes back has only lost its edges.
+        gone = np.setdiff1d(gone, places)
+    return Batch(removed, gone, new, Edges(places[ends[0]], places[ends[1]], weights))
+
+
+def _read_nodes(graph: EditableGraph, remove_nodes: Any, exact_ids: bool) -> Ids:
     if isinstance(remove_nodes, str | bytes) or not isinstance(remove_nodes, Iterable):
         raise TypeError(f"remove_nodes must be a list of nodes, not {remove_nodes!r}")
     listed = list(remove_nodes) if isinstance(remove_nodes, Set | Mapping) else remove_nodes
-    gone = _known(index, node_list(as_column(listed, "remove_nodes")), "remove_nodes")
+    ids, codes = encode(node_list(as_column(listed, "remove_nodes")), "remove_nodes")
+    ids = ids if exact_ids else _spelt_as_known(graph, ids, [codes])
+    gone = _known(graph, ids, codes, lambda row: f"{row} of remove_nodes")
     if (row := _first_repeat(gone)) is not None:
         raise ValueError(f"row {row} of remove_nodes repeats a node")
-    removed = _merged(edges, _read_removals(edges, index, remove), gone)
-
-    sources, targets, values = _columns(add, "add")
-    weights, negative = read_weights(
-        values, lambda e: f"edge ({plain(sources[e])!r}, {plain(targets[e])!r}) at row {e} of add"
-    )
-    if negative:
-        raise ValueError(f"{negative}; to take an edge away, pass it in remove")
-    new: dict[Any, int] = {}
-    source = _numbered(index, count, sources, new, "source")
-    target = _numbered(index, count, targets, new, "target")
-    if len(gone):  # a node that comes back has only lost its edges
-        gone = np.setdiff1d(gone, np.concatenate([source, target]))
-    return Batch(removed, gone, list(new), Edges(source, target, weights))
+    return gone
 
 
-def difference(old_graph: EditableGraph, graph: CSRGraph) -> Batch:
+def difference(old_graph: EditableGraph, graph: CSRGraph, exact_ids: bool) -> Batch:
     """What makes the edges into those of `graph`. One whose weight changes is removed and added."""
     edges, index, count = old_graph.edges, old_graph.index, len(old_graph.names)
-    new: dict[Any, int] = {}
-    place = _numbered(index, count, graph.nodes, new, "node")
+    ids = node_list(graph._ids.lasting())
+    if not exact_ids:
+        ids = _renamed_as_known(old_graph, ids)
+    place, new = _numbered(old_graph, ids)
+    if len(new) == len(ids) > 0 < len(index):
+        _refuse_ids_beside_positions(old_graph, graph)
     (source, target, weight), loop = graph._edges()
     before = edges.leaving(every(count))
     after = Edges(place[source], place[target], weight).with_loops(place, loop)
@@ -58,46 +77,77 @@ def difference(old_graph: EditableGraph, graph: CSRGraph) -> Batch:
     removed = before.only(np.delete(np.arange(len(was)), old[same]))
     added = after.only(np.delete(np.arange(len(now)), kept[same]))
     gone = np.setdiff1d(np.fromiter(index.values(), Id, len(index)), place)
-    return Batch(removed, gone, list(new), added)
+    return Batch(removed, gone, new, added)
 
 
-def _columns(rows: Any, name: str) -> tuple[list[Any], list[Any], Any]:
-    shape = "(u, v) or (u, v, weight)"
-    if library_of(rows) is not None and len(getattr(rows, "shape", ())) == 2:
-        names, columns = columns_of(rows)
-        named = dict(zip((str(name).strip().lower() for name in names), columns, strict=True))
-        if {"source", "target"} <= named.keys():
-            columns = [named[key] for key in ("source", "target", "weight") if key in named]
-        if len(columns) not in (2, 3):
-            raise ValueError(f"{name} must have the columns {shape}, but has {names}")
-        weights = columns[2] if len(columns) == 3 else np.ones(len(columns[0]))
-        return node_list(columns[0]), node_list(columns[1]), weights
-    if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
-        raise TypeError(f"{name} must be rows of {shape} or a table, not {type(rows).__name__}")
-    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype.kind == "f":
-        ids = rows[:, :2]  # which only the weights have made floats
-        rows = rows.astype(object)
-        if (np.abs(ids) < 2**53).all() and (ids % 1 == 0).all():
-            rows[:, :2] = ids.astype(np.int64)
-    rows = rows.tolist() if isinstance(rows, np.ndarray) else list(rows)
-    if not set(map(type, rows)) <= {tuple, list} or not set(map(len, rows)) <= {2, 3}:
-        for number, row in enumerate(rows):
-            if not isinstance(row, tuple | list | np.ndarray) or len(row) not in (2, 3):
-                raise ValueError(f"row {number} of {name} must be {shape}, not {row!r}")
-    weights = [row[2] if len(row) == 3 else 1 for row in rows]
-    return [row[0] for row in rows], [row[1] for row in rows], weights
+def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: CSRGraph) -> None:
+    """The two graphs have no node in common."""
+    had_positions = old_graph.index.keys() == set(range(len(old_graph.index)))
+    if graph._ids.are_positions or (had_positions and graph._aliases is not None):
+        raise ValueError(
+            "the nodes of one graph have ids and those of the other only positions, so they "
+            "cannot be matched. Give both ids: a table's labels, or igraph's attribute 'name'"
+        )
 
 
-def _read_removals(edges: EditableEdges, index: dict[Any, int], remove: Any) -> Edges:
-    sources, targets, _ = _columns(remove, "remove")
-    source, target = _known(index, sources, "remove"), _known(index, targets, "remove")
-    removed = Edges(source, target, edges.weights_of(source, target))
-    row = _first_repeat(_codes(removed, edges.directed))
+def _read_rows(
+    graph: EditableGraph, given: Any, name: str, weight: Hashable, exact_ids: bool
+) -> tuple[EdgeColumns, list[Any], list[np.ndarray]]:
+    """The rows, their ids, and both ends of each row as places among those."""
+    source, target, weights = columns_of_rows(given, name, weight)
+    rows = read_edge_columns(
+        node_list(source), node_list(target), weights, exact_ids, lambda row: f"{row} of {name}"
+    )
+    if not exact_ids:
+        refuse_header(rows, known=graph.index)
+    sides = as_coded(rows.source), as_coded(rows.target)
+    ids, places = joined([side.distinct for side in sides])
+    ends = [own.take(side.codes) for own, side in zip(places, sides, strict=True)]
+    return rows, ids if exact_ids else _spelt_as_known(graph, ids, ends), ends
+
+
+def _spelt_as_known(graph: EditableGraph, ids: list[Any], columns: list[np.ndarray]) -> list[Any]:
+    """Compare the new ids with each other, and with the few nodes that they may be meant for."""
+    index = graph.index
+    strangers = [node for node in ids if node not in index]
+    if not strangers:
+        return ids
+    alike = (other for node in strangers for other in _other_spellings(node) if other in index)
+    every_id = list(dict.fromkeys([*ids, *alike]))
+    nodes = np.flatnonzero([node in index for node in every_id])
+    return unify(every_id, [*columns, nodes], known=index, keep_padding=graph.padded > 0)[
+        : len(ids)
+    ]
+
+
+def _other_spellings(node: Any) -> list[Any]:
+    """The ids that this one is most likely to be mistaken for."""
+    if isinstance(node, Real):
+        return [str(node), str(node).removesuffix(".0")]
+    if not isinstance(node, str):
+        return []
+    text = clean(node)
+    return [text, normalize("NFD", text), as_number(text), text.lower(), text.upper(), text.title()]
+
+
+def _renamed_as_known(graph: EditableGraph, ids: list[Any]) -> list[Any]:
+    """A whole graph's nodes keep their spelling, unless it is another one of a known node."""
+    spelt = _spelt_as_known(graph, ids, [np.arange(len(ids))])
+    if len(set(spelt)) < len(ids):
+        return ids
+    return [new if new in graph.index else old for old, new in zip(ids, spelt, strict=True)]
+
+
+def _read_removals(graph: EditableGraph, remove: Any, exact_ids: bool) -> Edges:
+    rows, ids, ends = _read_rows(graph, remove, "remove", None, exact_ids)
+    source, target = (_known(graph, ids, column, rows.row_name) for column in ends)
+    removed = Edges(source, target, graph.edges.weights_of(source, target))
+    row = _first_repeat(_codes(removed, graph.edges.directed))
     row = row if removed.weight.all() else int(removed.weight.argmin())
     if row is not None:
         fault = "an earlier row removes" if removed.weight[row] else "is not in the graph"
-        edge = plain(sources[row]), plain(targets[row])
-        raise UnknownNameError(f"row {row} of remove names the edge {edge!r}, which {fault}")
+        edge = plain(ids[ends[0][row]]), plain(ids[ends[1][row]])
+        raise UnknownNameError(f"row {rows.row_name(row)} names the edge {edge!r}, which {fault}")
     return removed
 
 
@@ -114,35 +164,30 @@ def _merged(edges: EditableEdges, removed: Edges, gone: Ids) -> Edges:
     return Edges(source, target, weight).only(weight > 0)
 
 
-def _looked_up(index: dict[Any, int], nodes: list[Any], name: str) -> np.ndarray:
+def _looked_up(graph: EditableGraph, ids: list[Any]) -> np.ndarray:
     """-1 for a node that is not there."""
-    try:
-        return np.fromiter(map(index.get, nodes, repeat(-1)), np.int64, len(nodes))
-    except TypeError:
-        encode(nodes, name)  # which names the row that is not hashable
-        raise
+    return np.fromiter(map(graph.index.get, ids, repeat(-1)), np.int64, len(ids))
 
 
-def _known(index: dict[Any, int], nodes: list[Any], name: str) -> Ids:
-    places = _looked_up(index, nodes, name)
+def _known(
+    graph: EditableGraph, ids: list[Any], column: np.ndarray, row_name: Callable[[int], object]
+) -> Ids:
+    places = _looked_up(graph, ids).take(column)
     if places.min(initial=0) < 0:
         row = int(places.argmin())
+        node = plain(ids[column[row]])
         raise UnknownNameError(
-            f"row {row} of {name} names the node {plain(nodes[row])!r}, which is not in the graph"
+            f"row {row_name(row)} names the node {node!r}, which is not in the graph"
         )
     return places.astype(Id)
 
 
-def _numbered(
-    index: dict[Any, int], count: int, nodes: list[Any], new: dict[Any, int], name: str
-) -> Ids:
-    """The nodes as indices. Those that are not there are entered in `new`."""
-    places = _looked_up(index, nodes, name)
-    for row in np.flatnonzero(places < 0).tolist():
-        if is_missing(node := nodes[row]):
-            raise ValueError(f"row {row} of add lacks an end; fill it in or drop the row")
-        places[row] = new.setdefault(plain(node), count + len(new))
-    return places.astype(Id)
+def _numbered(graph: EditableGraph, ids: list[Any]) -> tuple[Ids, list[Any]]:
+    """The ids as indices, and those of them that are new."""
+    places, new = _looked_up(graph, ids), dict[Any, int]()
+    for k in np.flatnonzero(places < 0).tolist():
+        places[k] = new.setdefault(plain(ids[k]), len(graph.names) + len(new))
+    return places.astype(Id), list(new)
 
 
 def _codes(edges: Edges, directed: bool) -> np.ndarray:

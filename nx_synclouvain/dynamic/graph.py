@@ -1,14 +1,17 @@
 """The tracker's graph: the user's nodes, and editable edges between their indices."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..adapters.build import check_size, graph_from_edges
+from ..building import graph_from_edges
 from ..core.runtime.dtypes import Id, Ids, distinct, every
 from ..graph import CSRGraph
+from ..inputs.spelling import unpadded
 from ..model.edges import Edges
+from ..model.labels import check_size, node_list
 from .edges import EditableEdges
 
 
@@ -33,11 +36,14 @@ class EditableGraph:
     ) -> None:
         self.names, self.edges, self.two_mode = names, edges, two_mode
         self.index = {names[i]: i for i in present.tolist()}
+        self.padded = _count_padded(self.index)  # If any are, padding tells nodes apart.
 
     @classmethod
     def of(cls, graph: CSRGraph) -> Self:
         two_mode = graph._first_side is not None
-        return cls(graph.nodes, every(len(graph)), EditableEdges.of(graph), two_mode)
+        return cls(
+            node_list(graph._ids.lasting()), every(len(graph)), EditableEdges.of(graph), two_mode
+        )
 
     def check(self, batch: Batch) -> None:
         count = len(self.names)
@@ -54,6 +60,8 @@ class EditableGraph:
     def apply(self, batch: Batch) -> None:
         self.index.update((node, i) for i, node in enumerate(batch.new, len(self.names)))
         self.names += batch.new
+        self.padded += _count_padded(batch.new)
+        self.padded -= _count_padded(self.names[i] for i in batch.gone.tolist())
         for i in batch.gone.tolist():
             del self.index[self.names[i]]
         self.edges.reserve_nodes(len(self.names))
@@ -87,3 +95,7 @@ class EditableGraph:
         if not self.two_mode:
             return graph
         return replace(graph, _first_side=sum(self.names[i][0] == 0 for i in nodes.tolist()))
+
+
+def _count_padded(nodes: Iterable[Any]) -> int:
+    return sum(isinstance(node, str) and unpadded(node) != node for node in nodes)

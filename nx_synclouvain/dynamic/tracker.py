@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.any_graph import is_graph_of, read_graph
-from ..adapters.errors import UnknownNameError
 from ..analysis.subdivision import check_division, subdivisions
 from ..core.partition import Partition, renumber
 from ..core.runtime.dtypes import NOBODY, Id, every, where
@@ -18,6 +16,9 @@ from ..driver.options import Options, check_keywords, check_options, refuse_beyo
 from ..driver.problem import prepare
 from ..driver.run import run
 from ..graph import CSRGraph
+from ..inputs.errors import UnknownNameError
+from ..inputs.graphs import is_graph_of, read_graph
+from ..inputs.spelling import folded
 from ..model.stored import State, check_version, require
 from .batch import difference, read_batch
 from .edges import EditableEdges
@@ -45,6 +46,7 @@ class Tracker:
     ----------
     graph
         Anything that `sync_louvain` takes, without negative weights. The tracker keeps a copy.
+        An igraph graph's vertices go by their attribute `name`, else `_nx_name`, else `id`.
     above, strict : optional
         Keep the hierarchy of `subdivide`. `labels` are then its leaves.
     **options
@@ -71,9 +73,11 @@ class Tracker:
         refuse_beyond_plain_search("Tracker", checked)
         converted, checked = prepare(graph, checked)
         _refuse_negative(converted)
+        self._graph = EditableGraph.of(converted)
         result, nodes = run(converted, checked), every(len(converted))
         self._options = {name: options[name] for name in KEPT if name in options}
-        named = isinstance(result._asked.weight, str)
+        # "weight" may have another letter case in the next graph.
+        named = isinstance(result._asked.weight, str) and folded(result._asked.weight) != "weight"
         self._weight = result._asked.weight if named else checked.weight
         self._strict, self._tree = bool(strict), Tree(len(converted))
         top = Partition(result._membership.astype(Id), len(result))
@@ -84,7 +88,6 @@ class Tracker:
             plant(self._tree, nodes, levels, top, self._above)
         self._tree.commit([])
         self._seed, self._known = checked.draw_seed(), dict[Any, Any]()
-        self._graph = EditableGraph.of(converted)
         self._start_from(converted)
 
     @property
@@ -146,17 +149,22 @@ class Tracker:
         """
         return self._community(id).parent
 
-    def update(self, add: Any = (), remove: Any = (), *, remove_nodes: Any = ()) -> Changes:
+    def update(
+        self, add: Any = (), remove: Any = (), *, remove_nodes: Any = (), exact_ids: bool = False
+    ) -> Changes:
         """Apply a batch of changes. Removals come first. A bad batch raises, and changes nothing.
 
         Parameters
         ----------
-        add : rows of (u, v) or (u, v, weight), or a table of those columns
-            The weight adds to an edge that exists, and a new end is a new node.
+        add : rows of (u, v) or (u, v, weight), or a table
+            The weight adds to an edge that exists, and a new end is a new node. A table has the
+            columns `source`, `target` and the tracker's weight, or just two, or no names.
         remove : the same
             Each edge goes whole, and its ends stay.
         remove_nodes : list of nodes
             They go with their edges.
+        exact_ids : bool
+            Match the ids exactly as they are spelt, as in `from_edges`.
 
         Returns
         -------
@@ -168,15 +176,18 @@ class Tracker:
         >>> Tracker(nx.barbell_graph(3, 0), seed=0).update(remove_nodes=[5]).moved
         {5: (1, None)}
         """
-        return self._apply(read_batch(self._graph, add, remove, remove_nodes))
+        weight = self._weight if self._weight is None or isinstance(self._weight, str) else "weight"
+        return self._apply(read_batch(self._graph, add, remove, remove_nodes, weight, exact_ids))
 
-    def replace(self, graph: Any) -> Changes:
+    def replace(self, graph: Any, *, exact_ids: bool = False) -> Changes:
         """Apply the difference between the tracker's graph and this one.
 
         Parameters
         ----------
         graph
             Anything that `sync_louvain` takes. It is read with the tracker's `weight`.
+        exact_ids : bool
+            As in `update`.
 
         Returns
         -------
@@ -189,17 +200,18 @@ class Tracker:
         {1}
         """
         hosted = is_graph_of("networkx", graph) or is_graph_of("igraph", graph)
-        converted, _ = read_graph(graph, self._weight if hosted else ..., self._checked().n_jobs)
-        _refuse_negative(converted)
         directed = self._graph.edges.directed
+        converted = read_graph(
+            graph,
+            self._weight if hosted else ...,
+            self._checked().n_jobs,
+            directed=directed or None,  # A matrix of arcs may happen to be symmetric.
+        )
+        _refuse_negative(converted)
         if converted.is_directed() != directed and len(converted._indices):
-            if not directed or hosted or isinstance(graph, CSRGraph):
-                kind = "directed" if directed else "undirected"
-                raise ValueError(f"the tracker's graph is {kind}, so graph must be {kind} too")
-            from ..adapters.matrices import from_scipy  # a matrix that happens to be symmetric
-
-            converted = from_scipy(graph, directed=True)
-        return self._apply(difference(self._graph, converted))
+            kind = "directed" if directed else "undirected"
+            raise ValueError(f"the tracker's graph is {kind}, so graph must be {kind} too")
+        return self._apply(difference(self._graph, converted, exact_ids))
 
     def __repr__(self) -> str:
         count = sum(not community.children for community in self._tree.communities.values())

@@ -5,17 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..adapters.any_graph import is_graph_of, read_graph
-from ..adapters.build import check_size
-from ..adapters.codes import joined
-from ..adapters.columns import as_column, check_length
-from ..adapters.doubtful_ids import warn_of_doubtful_ids
-from ..adapters.ids import number_side
-from ..adapters.weights import as_floats
 from ..core.runtime.dtypes import Floats, Id, Ids
 from ..driver.options import Options
 from ..graph import CSRGraph
-from ..model.labels import Nodes, node_list
+from ..inputs.graphs import is_graph_of, read_graph
+from ..inputs.per_node import read_sizes
+from ..inputs.spelling import unify
+from ..model.labels import NodeIds, Nodes, check_size, node_list
+from ..model.numbering import encode, joined, number_ids
 
 
 class Layers(NamedTuple):
@@ -28,11 +25,13 @@ class Layers(NamedTuple):
     layer: Ids  # by state node
 
 
-def read_layers(given: Any, options: Options) -> Layers:
+def read_layers(given: Any, options: Options, exact_ids: bool) -> Layers:
     one_graph = isinstance(given, CSRGraph) or len(getattr(given, "shape", ())) == 2
     one_graph = one_graph or is_graph_of("networkx", given) or is_graph_of("igraph", given)
     if one_graph or isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
         raise TypeError(f"layers must be a list or a dict of graphs, not {type(given).__name__}")
+    if isinstance(given, np.ndarray) and given.ndim == 3:
+        _check_axis(given)
     keyed = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     if not keyed:
         raise ValueError("layers must hold at least one graph")
@@ -40,42 +39,63 @@ def read_layers(given: Any, options: Options) -> Layers:
         *(_read_layer(key, graph, options) for key, graph in keyed.items()), strict=True
     )
     _check_directions(keyed, graphs)
+    _check_positions(dict(zip(keyed, ids, strict=True)))
     check_size(sum(map(len, graphs)))
     layer = np.arange(len(graphs), dtype=Id).repeat([*map(len, graphs)])
-    return Layers(list(keyed), list(graphs), *_matched(ids), layer)
+    return Layers(list(keyed), list(graphs), *_matched(ids, exact_ids), layer)
 
 
 def read_layer_weights(given: Any, keys: list[Any]) -> Floats:
     if given is None:
         return np.ones(len(keys))
-    if isinstance(given, Mapping) or (hasattr(given, "iloc") and set(given.index) == set(keys)):
-        for key in [*(key for key in keys if key not in given), *(set(given.keys()) - set(keys))]:
+    if isinstance(given, Mapping):
+        for key in [*(key for key in keys if key not in given), *(given.keys() - set(keys))]:
             fault = "has no entry for the layer" if key in keys else "names an unknown layer,"
             raise ValueError(f"layer_weights {fault} {key!r}")
-        given = [given[key] for key in keys]
-    column = as_column(given, "layer_weights")
-    check_length(len(column), "layer_weights", len(keys), "layers")
-    weights = as_floats(column, lambda s: f"in layer_weights, layer {keys[s]!r}")
-    if weights.min() < 0:
-        key = keys[int(weights.argmin())]
-        raise ValueError(f"layer_weights must be 0 or more, but layer {key!r} has {weights.min()}")
-    return weights
+    return read_sizes(given, NodeIds(keys), name="layer_weights", kind="layer")
 
 
 def _read_layer(key: Any, graph: Any, options: Options) -> tuple[CSRGraph, Nodes]:
-    """With the ids of its nodes: a table's labels, and igraph's vertex names if it has any."""
+    """With the ids of its nodes."""
     try:
-        if not isinstance(graph, CSRGraph) and hasattr(graph, "columns"):
-            from ..adapters.matrices import from_adjacency  # which loads SciPy
-
-            graph = from_adjacency(graph)
-        converted, source = read_graph(graph, options.weight, options.n_jobs)
-        if source.aliases and len(set(source.aliases)) < len(converted):
-            raise ValueError("two vertices have one name, so they cannot be matched across layers")
+        converted = read_graph(graph, options.weight, options.n_jobs)
+        return converted, converted._ids.lasting()
     except (TypeError, ValueError) as error:
         error.args = (f"in layer {key!r}: {error}",)
         raise
-    return converted, source.aliases or converted._nodes
+
+
+def _check_axis(stack: np.ndarray) -> None:
+    """In a cube, only symmetry shows on which axis the layers are."""
+    first, middle, last = stack.shape
+    if first == middle == last and stack.dtype.kind in "biuf":
+        is_last = np.allclose(stack, stack.swapaxes(0, 1)) and not np.allclose(stack, stack.mT)
+    else:
+        is_last = first == middle != last
+    if is_last:
+        raise ValueError(
+            f"the layers must be on the first axis, but in this array of shape {stack.shape} they "
+            "are on the last; pass np.moveaxis(layers, -1, 0)"
+        )
+
+
+def _check_positions(ids: dict[Any, Nodes]) -> None:
+    """Nodes without ids match by position, which is safe only if all layers have just those."""
+    without_ids = [key for key, own in ids.items() if isinstance(own, range) and len(own)]
+    if not without_ids:
+        return
+    positions = ids[without_ids[0]]
+    for key, own in ids.items():
+        if isinstance(own, range):
+            fits = len(own) in (0, len(positions))
+        else:
+            fits = set(node_list(own)) <= set(positions)
+        if not fits:
+            raise ValueError(
+                f"layer {without_ids[0]!r} has {len(positions):,} nodes without ids, which cannot "
+                f"be matched with the {len(own):,} of layer {key!r}. Give every layer the same "
+                "rows, or give the nodes ids: a table's labels, or igraph's attribute 'name'"
+            )
 
 
 def _check_directions(given: dict[Any, Any], graphs: Iterable[CSRGraph]) -> None:
@@ -92,14 +112,19 @@ def _check_directions(given: dict[Any, Any], graphs: Iterable[CSRGraph]) -> None
         )
 
 
-def _matched(given: Iterable[Nodes]) -> tuple[Nodes, Ids]:
+def _matched(given: Iterable[Nodes], exact_ids: bool) -> tuple[Nodes, Ids]:
     ids: list[Any] = [
         np.arange(len(own)) if isinstance(own, range) else own for own in given if len(own)
     ]
-    if {getattr(own, "dtype", None) for own in ids} == {np.dtype(np.int64)}:
-        nodes, places = number_side(np.concatenate(ids))
+    if ids and all(isinstance(own, np.ndarray) and own.dtype == np.int64 for own in ids):
+        column = np.concatenate(ids)
+        nodes, places, _ = number_ids(column, column)
         return nodes, places.astype(Id)
     nodes, each = joined([*map(node_list, ids)] or [[]])
-    if len(nodes) > max(map(len, ids), default=0):  # else one layer has them all, and was checked
-        warn_of_doubtful_ids(nodes)
-    return nodes, np.concatenate(each).astype(Id)
+    places = np.concatenate(each)
+    if not exact_ids and len(nodes) > max(map(len, ids), default=0):  # Else one layer has them all.
+        # A node keeps the spelling that it has in its first layer.
+        _, merged = encode(unify(nodes, each), "")
+        nodes = [nodes[first] for first in np.unique(merged, return_index=True)[1].tolist()]
+        places = merged.take(places)
+    return nodes, places.astype(Id)

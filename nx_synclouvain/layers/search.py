@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..adapters.per_node import read_sizes
 from ..core.graph.quality import quality
 from ..core.multilevel.context import Context
 from ..core.multilevel.presets import PRESETS, resolve
@@ -14,6 +13,8 @@ from ..core.partition import Partition, by_falling_size, project, singletons
 from ..core.runtime.threads import Threads
 from ..driver.options import as_number, check_keywords, refuse_beyond_plain_search
 from ..driver.progress import progress_bar
+from ..inputs.per_node import read_sizes
+from ..model.labels import NodeIds
 from .reading import read_layer_weights, read_layers
 from .result import MultilayerResult
 from .supra_graph import supra_graph
@@ -27,6 +28,7 @@ def multilayer(
     coupling: float = 1.0,
     ordered: bool = True,
     layer_weights: Any = None,
+    exact_ids: bool = False,
     **options: Any,
 ) -> MultilayerResult:
     """Find communities that run through the layers of a temporal or multiplex graph.
@@ -39,7 +41,8 @@ def multilayer(
     ----------
     layers : list or dict of graphs
         Each is anything that `sync_louvain` takes. Nodes are matched by their ids, which in an
-        igraph graph are the vertex names if it has any. A node may be missing from some layers.
+        igraph graph are the attribute `name`, else `_nx_name`, else `id`. A node may be missing
+        from some layers, unless nodes have only their positions, as in a matrix.
     coupling : float
         The weight of a tie, 0 or more. With 0 the layers are searched apart, and with `math.inf`
         each node has one community in all its layers.
@@ -47,6 +50,8 @@ def multilayer(
         Whether ties join only successive layers, as for time, or every two.
     layer_weights : sequence, or mapping by layer, optional
         A factor on each layer's term, 0 or more.
+    exact_ids : bool
+        Match the ids exactly as they are spelt, as in `from_edges`.
     **options
         `sync_louvain`'s `weight`, `objective` (modularity or CPM), `resolution`, `node_weights`,
         `preset` (all but "paper"), `seed`, `n_jobs` and `progress`.
@@ -69,9 +74,17 @@ def multilayer(
         raise ValueError(f"coupling must be a number, 0 or more, not {coupling!r}")
     if not isinstance(ordered, bool | np.bool_):
         raise ValueError(f"ordered must be True or False, not {ordered!r}")
-    read, coupling, ordered = read_layers(layers, checked), float(coupling), bool(ordered)
+    read, coupling, ordered = (
+        read_layers(layers, checked, exact_ids),
+        float(coupling),
+        bool(ordered),
+    )
     weights, n = read_layer_weights(layer_weights, read.keys), len(read.node)
-    sizes = None if checked.node_weights is None else read_sizes(checked.node_weights, read.nodes)
+    sizes = (
+        None
+        if checked.node_weights is None
+        else read_sizes(checked.node_weights, NodeIds(read.nodes))
+    )
     found, score = singletons(0), 0.0
     with Threads(checked.n_jobs, n) as threads:
         graph, total, unit = supra_graph(read, weights, coupling, ordered, sizes, checked, threads)

@@ -1,15 +1,47 @@
-"""Users' labels for communities: what counts as one, and how communities inherit them. Private."""
+"""Users' ids for nodes and labels for communities, and how communities inherit labels. Private."""
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from itertools import count, repeat
+from collections import Counter
+from collections.abc import Collection, Hashable, Sequence
+from itertools import chain, count, repeat
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.runtime.log import warn
+from ..core.runtime.dtypes import MAX_NODES
 
-Nodes = Sequence[Hashable] | np.ndarray
+Nodes = Sequence[Hashable] | np.ndarray  # A range means that the nodes have only their positions.
+
+
+class NodeIds(NamedTuple):
+    """What a graph's nodes go by."""
+
+    nodes: Nodes
+    aliases: list[Any] | None = None  # other names, as igraph's vertices have beside their indices
+
+    @property
+    def are_positions(self) -> bool:
+        return isinstance(self.nodes, range) and self.aliases is None
+
+    def lasting(self) -> Nodes:
+        """The ids by which these nodes match those of another graph."""
+        if self.aliases is None:
+            return self.nodes
+        if any(map(is_missing, self.aliases)):
+            fault = "a vertex has no name"
+        elif len(set(self.aliases)) < len(self.aliases):
+            fault = f"two vertices have the name {Counter(self.aliases).most_common(1)[0][0]!r}"
+        else:
+            return self.aliases
+        raise ValueError(
+            f"{fault}, so the vertices cannot be matched with another graph's; give each its own "
+            "in the attribute 'name'"
+        )
+
+
+def check_size(n: int) -> None:
+    if n > MAX_NODES:
+        raise ValueError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,} (2**31 - 1)")
 
 
 def places_of(members: list[Any], nodes: Nodes) -> np.ndarray:
@@ -18,37 +50,9 @@ def places_of(members: list[Any], nodes: Nodes) -> np.ndarray:
     return np.fromiter(map(index.get, members, repeat(-1)), np.int64, len(members))
 
 
-def places_by_alias(keys: list[Any], aliases: list[Any], name: str) -> np.ndarray | None:
-    """For nodes 0..n-1 that also have names: the keys' nodes, if more fit by name than by index."""
-    if len(set(aliases)) < len(aliases):
-        return None
-    named, indexed = places_of(keys, aliases), places_of(keys, range(len(aliases)))
-    by_name, by_index = np.count_nonzero(named >= 0), np.count_nonzero(indexed >= 0)
-    if by_name == by_index and (named != indexed).any():
-        key = keys[int((named != indexed).argmax())]
-        warn(
-            f"the keys of {name}, such as {key!r}, could be names or indices, and are read as "
-            "indices. To be plain, pass a list with an entry for each node"
-        )
-    return named if by_name > by_index else None
-
-
-def inherited_names(
-    nodes: list[Any], membership: np.ndarray, like: Any, aliases: list[Any] | None
-) -> list[Any]:
-    """A label for each community."""
-    old = _as_mapping(like, nodes, aliases or [])
-    if aliases and (places := places_by_alias(list(old), aliases, "like")) is not None:
-        old = dict(zip(places.tolist(), old.values(), strict=True))
-    labels = [label for label in dict.fromkeys(old.values()) if not is_missing(label)]
-    code_of = {label: code for code, label in enumerate(labels)}
-    if old and nodes and not any(node in old for node in nodes):
-        raise ValueError(
-            f"like must name nodes of the result, but has only others: {next(iter(old))!r}"
-        )
-    codes = np.fromiter((code_of.get(old.get(node), -1) for node in nodes), np.int64, len(nodes))
+def inherited_names(membership: np.ndarray, codes: np.ndarray, labels: Sequence[Any]) -> list[Any]:
+    """A label for each community. `codes` has each node's place among the old `labels`, or -1."""
     pairs, overlaps = np.unique((membership * len(labels) + codes)[codes >= 0], return_counts=True)
-
     names: dict[int, Any] = {}
     given = set()
     for pair in pairs.take(np.argsort(-overlaps, kind="stable")).tolist():
@@ -56,37 +60,15 @@ def inherited_names(
         if community not in names and code not in given:
             names[community] = labels[code]
             given.add(code)
-    highest = max((int(label) for label in labels if isinstance(label, Integral)), default=-1)
-    unused = (number for number in count(highest + 1) if number not in code_of)
+    taken = set(labels)
+    highest = max((int(label) for label in taken if isinstance(label, Integral)), default=-1)
+    unused = (number for number in count(max(highest + 1, 0)) if number not in taken)
     return [names[c] if c in names else next(unused) for c in range(membership.max(initial=-1) + 1)]
 
 
-def _as_mapping(like: Any, nodes: list[Any], aliases: list[Any]) -> Mapping[Any, Any]:
-    """From any form that `fixed` takes."""
-    if isinstance(like, Mapping):
-        return like
-    if isinstance(like, str | bytes) or not hasattr(like, "__iter__"):
-        raise TypeError(
-            f"like must be a result or a mapping from node to label, not {type(like).__name__}"
-        )
-    if isinstance(like, np.ndarray) and like.ndim == 2 and 1 in like.shape:
-        like = np.asarray(like).ravel()
-    if hasattr(like, "iloc") and (len(like) != len(nodes) or set(like.index) & {*nodes, *aliases}):
-        return dict(like.items())
-    entries = (
-        like.to_pylist()
-        if hasattr(like, "to_pylist")
-        else like.tolist()
-        if hasattr(like, "tolist")
-        else list(like)
-    )
-    if all(map(is_community, entries)):
-        return {node: label for label, community in enumerate(entries) for node in community}
-    if len(entries) != len(nodes):
-        raise ValueError(
-            f"like must have one entry for each of the {len(nodes)} nodes, but has {len(entries)}"
-        )
-    return dict(zip(nodes, entries, strict=True))
+def plain(value: Any) -> Any:
+    """A NumPy scalar as its Python equal, for messages."""
+    return value.item() if isinstance(value, np.number | np.character | np.bool_) else value
 
 
 def is_missing(value: Any) -> bool:
@@ -98,6 +80,20 @@ def is_missing(value: Any) -> bool:
 
 def is_community(item: Any) -> bool:
     return isinstance(item, Collection) and not isinstance(item, str | bytes)
+
+
+def flatten(communities: np.ndarray | list[Any]) -> tuple[list[Any], np.ndarray]:
+    """All members, and the number of each one's community."""
+    sizes = np.fromiter(map(len, communities), np.int64, len(communities))
+    return list(chain.from_iterable(communities)), np.arange(len(sizes)).repeat(sizes)
+
+
+def is_blank(value: Any) -> bool:
+    return not value.strip() if isinstance(value, str) else is_missing(value)
+
+
+def take(column: np.ndarray | list[Any], rows: np.ndarray) -> np.ndarray | list[Any]:
+    return column[rows] if isinstance(column, np.ndarray) else [column[k] for k in rows.tolist()]
 
 
 def node_list(nodes: Nodes) -> list[Any]:

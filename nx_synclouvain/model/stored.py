@@ -2,7 +2,8 @@
 
 Version 1 has no number, and is the object's attributes. From 2 on a state holds only the nodes,
 arrays and built-in values, so that classes can change. Version 3 adds to it: a directed graph's
-arcs, the loops and the sides of a graph, and the constraints of a result.
+arcs, the loops and the sides of a graph, and the constraints of a result. Version 4 adds the names
+of a graph's vertices, and has a range for the nodes only where they have no ids.
 """
 
 import pickle
@@ -15,7 +16,7 @@ from ..core.graph.building.sort import Matrix
 from ..core.graph.building.validity import are_rows
 from ..core.runtime.dtypes import Id, Offset, for_kernels
 
-VERSION = 3
+VERSION = 4
 
 State = dict[str, Any]
 

@@ -78,22 +78,21 @@ def community_sync_louvain(
     import numpy as np
     from igraph import VertexClustering
 
-    from ..adapters.any_graph import igraph_source
-    from ..adapters.igraph import edge_values, read_igraph
     from ..core.partition import renumber
     from ..driver.options import check_options
+    from ..driver.problem import prepare
     from ..driver.run import run
     from ..driver.score import quality_of
+    from ..inputs.igraph import edge_values
 
     options = check_options(locals(), SPELLING)
-    if any(value is not None for value in (node_weights, initial_membership, fixed)):
-        options = options.with_per_node(igraph_source(self).look_up)
-    values = edge_values(self, weights)
-    graph = read_igraph(self, values, None, options.n_jobs)
+    if weights is not None and not isinstance(weights, str):
+        weights = edge_values(self, weights)  # It may be an iterator, and is read twice.
+    graph, options = prepare(self, replace(options, weight=weights), as_host=True)
     result = run(graph, options)
     # igraph computes `.modularity` from these when it is first read.
-    if values is not None and not isinstance(weights, str):
-        weights = np.array(values, np.float64)
+    if weights is not None and not isinstance(weights, str):
+        weights = np.array(weights, np.float64)
     parameters = {"weights": weights, "resolution": options.resolution}
     scale = 1.0
     if options.objective == "cpm":

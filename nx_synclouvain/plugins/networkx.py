@@ -130,11 +130,12 @@ def _with_metric(metric: Any, extras: dict[str, Any]) -> dict[str, Any]:
 def modularity(
     G: Any, communities: Iterable[Any], weight: Hashable = "weight", resolution: float = 1
 ) -> float:
-    from ..adapters.any_graph import read_graph
     from ..driver.score import label_nodes, modularity_of
+    from ..inputs.graphs import read_graph
 
     with _yielding_to_networkx():
-        (graph, _), resolution = read_graph(G, weight, 1), float(resolution)
+        graph = read_graph(G, weight, n_jobs=1, as_host=True)
+        resolution = float(resolution)
     listed = None if isinstance(communities, Mapping) else list(communities)
     if listed is None or not all(isinstance(community, Collection) for community in listed):
         raise TypeError(
@@ -161,7 +162,8 @@ def _search(
     config = nx.config.backends[NAME]
     own = {"preset": config.preset, "n_jobs": config.n_jobs, **extras}
     with _yielding_to_networkx(unless=partial(check_options, own)):
-        return run(*prepare(G, check_options({**own, **options, "weight": weight}, leiden=leiden)))
+        checked = check_options({**own, **options, "weight": weight}, leiden=leiden)
+        return run(*prepare(G, checked, as_host=True))
 
 
 def _levels(result: "Result", repeat_last: bool = False) -> Iterator[list[set[Any]]]:

@@ -1,15 +1,19 @@
 """A stand-in for `scanpy.tl.leiden`. It needs an AnnData object, and does not import scanpy."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..adapters.errors import UnknownNameError
 from ..driver.options import check_keywords
 from ..driver.problem import prepare
 from ..driver.run import run
+from ..inputs.columns import as_column, index_of, is_default, is_table
+from ..inputs.errors import UnknownNameError
+from ..model.labels import is_community, places_of, take
+from ..result import Result
 
 KEY = "synclouvain"
 
@@ -69,6 +73,8 @@ def sync_louvain(
         raise TypeError("the seed is called random_state here, as in scanpy")
     chosen = np.ones(adata.n_obs, np.bool_) if restrict_to is None else _chosen(adata, restrict_to)
     graph = _graph(adata, neighbors_key, obsp, chosen, options)
+    # A cell goes by its position among all cells, or by its name.
+    graph = replace(graph, _nodes=np.flatnonzero(chosen), _aliases=adata.obs_names[chosen].tolist())
     params = {"resolution": resolution, "random_state": random_state, **options}
     for name in ("node_weights", "initial", "fixed"):
         if options.get(name) is not None:
@@ -98,7 +104,7 @@ def _graph(
     options: dict[str, Any],
 ) -> Any:
     """Takes scanpy's own options out of `options`."""
-    from ..adapters.matrices import from_scipy
+    from ..inputs.matrices import from_scipy
 
     if obsp is not None and neighbors_key is not None:
         raise ValueError("obsp and neighbors_key both name a graph; omit one")
@@ -109,6 +115,8 @@ def _graph(
         elif obsp is None and "connectivities" not in adata.obsp:
             raise ValueError("adata has no neighbour graph; run scanpy.pp.neighbors first")
         matrix = _entry(adata.obsp, obsp or "connectivities", "obsp", "obsp")
+    if is_table(matrix):
+        matrix = _in_order_of_cells(matrix, adata.obs_names.tolist())
     if matrix.shape != (adata.n_obs,) * 2:
         raise ValueError(
             f"adjacency must have a row and a column for each cell, not {matrix.shape}"
@@ -116,6 +124,22 @@ def _graph(
     matrix = matrix if chosen.all() else matrix[chosen][:, chosen]
     matrix = matrix if options.pop("use_weights", True) else matrix != 0
     return from_scipy(matrix + matrix.T if options.pop("directed", None) is False else matrix)
+
+
+def _in_order_of_cells(table: Any, cells: list[str]) -> Any:
+    """A labelled table as a sparse matrix."""
+    from ..inputs.adjacency import read_adjacency
+
+    nodes, matrix = read_adjacency(table, labels=..., directed=None)
+    if isinstance(nodes, range):
+        return matrix.tocsr()
+    order = places_of(cells, [str(node) for node in nodes])
+    if len(nodes) != len(cells) or len(set(order.tolist()) - {-1}) < len(cells):
+        raise ValueError(
+            "the labels of adjacency must be adata.obs_names, each once and in any order. To read "
+            "it by position, pass adjacency.to_numpy()"
+        )
+    return matrix.tocsr()[order][:, order]
 
 
 def _chosen(adata: Any, restrict_to: Any) -> np.ndarray:
@@ -133,16 +157,15 @@ def _chosen(adata: Any, restrict_to: Any) -> np.ndarray:
 
 
 def _for_cells(adata: Any, values: Any, name: str, chosen: np.ndarray) -> Any:
-    """One value for each chosen cell, from a column of `obs`, a mapping or a sequence."""
-    import pandas as pd
-
+    """Cut what has a value for every cell down to the chosen ones. Keys find their own cells."""
     if isinstance(values, str):
-        values = _entry(adata.obs, values, name, "obs")
-    elif isinstance(values, dict | pd.Series) and adata.obs_names.isin(list(values.keys())).any():
-        values = pd.Series(values, dtype=object).reindex(adata.obs_names)
-    elif chosen.all() or len(values) != adata.n_obs:
+        values = _entry(adata.obs, values, name, "obs").array
+    index = index_of(values)
+    is_keyed = isinstance(values, Mapping | Result) or not (index is None or is_default(index))
+    if is_keyed or not isinstance(values, Sized) or len(values) != adata.n_obs:
         return values
-    return pd.Series(values).array[chosen]
+    column = as_column(values, name)
+    return column if is_community(column[0]) else take(column, np.flatnonzero(chosen))
 
 
 def _entry(table: Any, key: str, argument: str, place: str) -> Any:

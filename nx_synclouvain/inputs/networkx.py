@@ -2,22 +2,23 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, compress, islice, repeat
+from itertools import chain, compress, repeat
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
+from ..building import describing, graph_from_edges
 from ..core.runtime.cores import usable_cores
 from ..core.runtime.log import warn
 from ..graph import CSRGraph
-from .build import check_size, graph_from_edges
-from .weights import spelt_alike
+from ..model.labels import check_size
+from .headers import spelt_alike, weight_attribute
+from .weights import as_floats
 
 Edges = tuple[np.ndarray, np.ndarray, Iterable[Any]]  # ends, and attribute dicts
 BATCH = 256  # rows whose neighbours are looked up in one call
 WALK_COST = 100  # a parent with more times a view's nodes is indexed once, not walked each time
-SAMPLE = 200  # edges
 NODE_PLACES = "synclouvain node places"
 
 
@@ -29,7 +30,8 @@ def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
     G : networkx.Graph
         Of any class, or a view. Parallel edges add up.
     weight : hashable or None
-        The edge attribute. An edge without it weighs 1, as all do with None.
+        The edge attribute, where "weight" may have any letter case. An edge without it weighs 1,
+        as all do with None.
 
     Returns
     -------
@@ -45,7 +47,8 @@ def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
     return read_networkx(G, weight, usable_cores())
 
 
-def read_networkx(G: Any, weight: Hashable, n_jobs: int) -> CSRGraph:
+def read_networkx(G: Any, weight: Hashable, n_jobs: int, as_host: bool = False) -> CSRGraph:
+    """With `as_host`, NetworkX's own rule holds: only the attribute of that very name counts."""
     import networkx as nx
 
     if not isinstance(G, nx.Graph):
@@ -58,13 +61,36 @@ def read_networkx(G: Any, weight: Hashable, n_jobs: int) -> CSRGraph:
     source, target, attributes = _read_dicts(G, nodes) if plain else _read_edge_view(G, nodes)
     values = None
     if weight is not None:
-        values = list(map(dict.get, attributes, repeat(weight), repeat(1)))
-    graph = graph_from_edges(
-        nodes, source, target, values, G.is_directed(), name=weight, n_jobs=n_jobs
+        weight, values = _read_weights(list(attributes), weight, as_host)
+    weights = None if values is None else as_floats(values, describing(nodes, source, target))
+    return graph_from_edges(
+        nodes, source, target, weights, G.is_directed(), name=weight, n_jobs=n_jobs
     )
-    if values and None in graph._weight_names:
-        _warn_if_absent(G, weight)
-    return graph
+
+
+def _read_weights(
+    attributes: list[dict[Any, Any]], weight: Hashable, as_host: bool
+) -> tuple[Hashable, list[Any] | None]:
+    """The name of the attribute, and its values unless no edge has it."""
+    with suppress(KeyError):
+        return weight, list(map(itemgetter(weight), attributes))
+    names = set().union(*filter(None, attributes))
+    alike = [name for name in spelt_alike(weight, names) if name != weight]
+    if not as_host:
+        weight = weight_attribute(weight, names) or weight
+        if weight in names and set(alike) - {weight}:
+            raise ValueError(
+                f"some edges lack the attribute {weight!r}, and some have {alike[0]!r}; "
+                "give all weights one name"
+            )
+    elif alike or (weight not in names and weight != "weight"):
+        warn(
+            f"by NetworkX's rule, the edges that lack the attribute {weight!r} weigh 1. To use one "
+            f"of {sorted(names, key=str)}, pass its name as weight; to use none, pass weight=None"
+        )
+    if weight not in names:
+        return weight, None
+    return weight, list(map(dict.get, attributes, repeat(weight), repeat(1)))
 
 
 def node_values(G: Any, values: str, argument: str) -> Any:
@@ -155,19 +181,3 @@ def _read_edge_view(G: Any, nodes: list[Any]) -> Edges:
         target.append(index[v])
         attributes.append(data if type(data) is dict else dict(data))
     return np.array(source, np.int32), np.array(target, np.int32), attributes
-
-
-def _warn_if_absent(G: Any, weight: Hashable) -> None:
-    """Most graphs without "weight" are just unweighted, so then only a few edges are looked at."""
-    rows = chain.from_iterable(row.values() for row in G._adj.values())
-    attributes = chain.from_iterable(row.values() for row in rows) if G.is_multigraph() else rows
-    names = set().union(*islice(attributes, SAMPLE if weight == "weight" else None))
-    if weight in names:
-        return
-    if alike := spelt_alike(weight, names):
-        warn(
-            f"the edges have the attribute {alike!r} and not {weight!r}, so the graph is read as "
-            f"unweighted. Pass weight={alike!r} to use it, or weight=None to ignore it"
-        )
-    elif weight != "weight":
-        warn(f"no edge has the attribute {weight!r}, so the graph is read as unweighted")

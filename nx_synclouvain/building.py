@@ -1,49 +1,54 @@
-"""The one way in which every kind of input becomes a CSRGraph."""
+"""The one way in which arrays of edges become a CSRGraph. Private."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..core.graph.building.sort import Matrix, sort_arcs
-from ..core.graph.building.tidy import add_columns, tidy
-from ..core.runtime.dtypes import MAX_NODES, Floats, Id, Ids, every, for_kernels
-from ..core.runtime.threads import Threads
-from ..graph import CSRGraph
-from ..model.labels import Nodes
-from ..null_model import Strengths
-from .errors import plain
-from .weights import read_weights
+from .core.graph.building.sort import Matrix, sort_arcs
+from .core.graph.building.tidy import add_columns, tidy
+from .core.runtime.cores import usable_cores
+from .core.runtime.dtypes import Floats, Id, Ids, every, for_kernels
+from .core.runtime.threads import Threads
+from .graph import CSRGraph
+from .model.labels import Nodes, check_size, node_list, plain
+from .model.symmetry import asymmetric_entry
+from .null_model import Strengths
+
+Describe = Callable[[int], str]  # from a place in the input to, say, "edge (2, 3)"
 
 
-def check_size(n: int) -> None:
-    if n > MAX_NODES:
-        raise ValueError(f"the graph has {n:,} nodes; the limit is {MAX_NODES:,} (2**31 - 1)")
+def describing(nodes: Nodes, source: np.ndarray, target: np.ndarray) -> Describe:
+    return lambda e: f"edge ({plain(nodes[source[e]])!r}, {plain(nodes[target[e]])!r})"
+
+
+def first_negative(weights: Floats, describe: Describe) -> str | None:
+    if weights.min(initial=0) >= 0:
+        return None
+    place = int((weights < 0).argmax())
+    return f"{describe(place)} has the negative weight {weights[place]:g}"
 
 
 def graph_from_edges(
     nodes: Nodes,
     source: np.ndarray,
     target: np.ndarray,
-    values: np.ndarray | list[Any] | None,
+    weights: Floats | None,
     directed: bool,
     *,
     name: Hashable = "weight",
-    place: str = "",
     n_jobs: int = 1,
 ) -> CSRGraph:
     """Ends are places in `nodes`. An undirected edge stands once, and repeats add up.
 
-    `name` is what the weights are called, and `place` what an edge's number is called, if anything.
+    The weights are finite, and `name` is what they are called.
     """
-
-    def describe(e: int) -> str:
-        ends = f"edge ({plain(nodes[source[e]])!r}, {plain(nodes[target[e]])!r})"
-        return f"{ends} at {place} {e}" if place else ends
-
     check_size(len(nodes))
-    weights, negative = (None, None) if values is None else read_weights(values, describe)
+    negative = None
+    if weights is not None:
+        negative = first_negative(weights, describing(nodes, source, target))
     weights = None if weights is None or (weights == 1).all() else for_kernels(weights)
     names = (name, None) if weights is None else (name,)
     with Threads(n_jobs, 0) as threads:
@@ -52,6 +57,24 @@ def graph_from_edges(
             len(nodes), as_ids(source), as_ids(target), weights, not directed, threads
         )
         return graph_from_matrix(nodes, matrix, directed, negative, names, threads)
+
+
+def two_mode_graph(
+    sides: tuple[Nodes, Nodes],
+    first: np.ndarray,
+    second: np.ndarray,
+    weights: Floats | None,
+) -> CSRGraph:
+    """A node is (0, id) or (1, id), and the ends are places in their own side.
+
+    Every edge is an arc from the first side to the second. Directed modularity then expects
+    edges only across the sides, which makes it Barber's.
+    """
+    check_size(sum(map(len, sides)))
+    nodes = [(side, node) for side, ids in enumerate(sides) for node in node_list(ids)]
+    second = second.astype(np.int64) + len(sides[0])
+    graph = graph_from_edges(nodes, first, second, weights, True, n_jobs=usable_cores())
+    return replace(graph, _first_side=len(sides[0]))
 
 
 def graph_from_matrix(
@@ -107,15 +130,3 @@ def as_scipy(matrix: Matrix) -> Any:
 
     n, columns = len(matrix.indptr) - 1, matrix.columns.view(np.int32)
     return sp.csr_array((_each_weight(matrix), columns, matrix.indptr.astype(int)), (n, n))
-
-
-def asymmetric_entry(matrix: Any, precision: float) -> tuple[int, int] | None:
-    """An entry of a SciPy matrix that differs from its mirror image by more than rounding."""
-    if not matrix.nnz:
-        return None
-    size = abs(matrix)
-    excess = (abs(matrix - matrix.T) - precision**0.6 * size.maximum(size.T)).tocoo()
-    if not excess.nnz or excess.data.max() <= 8 * precision * size.max():
-        return None
-    worst = excess.data.argmax()
-    return int(excess.row[worst]), int(excess.col[worst])

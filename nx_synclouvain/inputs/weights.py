@@ -1,45 +1,48 @@
 """Read users' numbers as floats, and name the culprit when that fails."""
 
 import math
-from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from ..building import Describe
 from ..core.runtime.dtypes import Floats
-from .errors import NotANumberError, plain
-
-Describe = Callable[[int], str]  # from a place in the input to, say, "edge (2, 3)"
-
-
-def read_weights(values: np.ndarray | list[Any], describe: Describe) -> tuple[Floats, str | None]:
-    """The edge weights as floats, and a description of the first negative one."""
-    weights = as_floats(values, describe)
-    if weights.min(initial=0) >= 0:
-        return weights, None
-    place = int((weights < 0).argmax())
-    return weights, f"{describe(place)} has the negative weight {plain(values[place])!r}"
+from ..model.labels import plain
+from .errors import NotANumberError
 
 
 def as_floats(values: np.ndarray | list[Any], describe: Describe) -> Floats:
     """Finite floats. The result may be the input itself, so it must not be changed."""
-    floats = _convert(values)
+    floats = to_floats(values)
     if floats is not None and np.isfinite(floats).all():
         return floats
     if floats is None:
-        place = next(k for k, value in enumerate(values) if not _is_finite_number(value))
+        # One bad cell makes text of a file's whole column, so the first text may be innocent.
+        unreadable = (k for k, value in enumerate(values) if parsed(value) is None)
+        not_real = (k for k, value in enumerate(values) if not _is_finite_number(value))
+        place = next(chain(unreadable, not_real))
     else:
         place = int(np.isfinite(floats).argmin())
     value = plain(values[place])
     problem = f"{describe(place)} has the weight {value!r}"
     if isinstance(value, str | bytes):
-        raise NotANumberError(
-            f"{problem}, which is text; convert it first, as with float({value!r})"
-        )
+        advice = f"convert it first, as with float({value!r})"
+        if parsed(value) is None:
+            advice = "correct it, or give read_csv the file's decimal=, thousands= or na_values="
+        raise NotANumberError(f"{problem}, which is text; {advice}")
     raise NotANumberError(f"{problem}; give it a finite real number, or remove it")
 
 
-def _convert(values: np.ndarray | list[Any]) -> Floats | None:
+def parsed(value: Any) -> float | None:
+    with suppress(TypeError, ValueError, OverflowError):
+        return float(value)
+    return None
+
+
+def to_floats(values: np.ndarray | list[Any]) -> Floats | None:
+    """None unless all are real numbers."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             return values.astype(np.float64, copy=False)
@@ -69,14 +72,5 @@ def _is_real(kind: type) -> bool:
 
 
 def _is_finite_number(value: Any) -> bool:
-    floats = _convert([value])
+    floats = to_floats([value])
     return floats is not None and math.isfinite(floats[0])
-
-
-def spelt_alike(wanted: Any, names: Iterable[Any]) -> str | None:
-    """The name that is `wanted` but for letter case, padding or a plural, as Gephi's "Weight"."""
-    stem = str(wanted).strip().lower().removesuffix("s")
-    texts = (name for name in names if isinstance(name, str))
-    return min(
-        (name for name in texts if name.strip().lower().removesuffix("s") == stem), default=None
-    )

@@ -1,7 +1,6 @@
 """Read a column of values, whatever holds it.
 
-This is the one place that does. pandas, polars and Arrow are read through narwhals, which knows
-the nulls that `np.asarray` would throw away.
+pandas, polars and Arrow are read through narwhals, which knows the nulls that `np.asarray` loses.
 """
 
 import sys
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..model.labels import is_missing, node_list
-from .errors import NotANumberError
+from .errors import NotAGraphError, NotANumberError
 
 Values = np.ndarray | list[Any]
 
@@ -23,13 +22,19 @@ def library_of(values: Any) -> str | None:
     return next((name for name in ("pandas", "polars", "pyarrow", "xarray") if name in homes), None)
 
 
+def is_table(value: Any) -> bool:
+    return library_of(value) is not None and len(getattr(value, "shape", ())) == 2
+
+
 def as_column(values: Any, name: str) -> Values:
     """A 1-D array if one holds the values as they are. Otherwise a list, with None for a null."""
-    if isinstance(values, str | bytes | Mapping | Set) or not (
-        isinstance(values, Iterable) or hasattr(values, "__array__")
-    ):
+    is_array = hasattr(values, "__array__")
+    is_ordered = isinstance(values, Iterable) and not isinstance(
+        values, str | bytes | Mapping | Set
+    )
+    if not is_array and not is_ordered:
         raise NotANumberError(f"{name} must be a sequence or an array, not {type(values).__name__}")
-    if not hasattr(values, "__array__"):
+    if not is_array:
         return values if type(values) is list else list(values)
     if (series := as_series(values)) is not None:
         return values_of(series)
@@ -48,30 +53,38 @@ def as_series(values: Any) -> Any:
     if library == "pandas" and not hasattr(values, "iloc"):  # an index, or a bare array
         values = sys.modules["pandas"].Series(getattr(values, "to_flat_index", lambda: values)())
     if library == "pandas" and str(getattr(values.dtype, "storage", "")).startswith("pyarrow"):
-        values, library = values.array.__arrow_array__(), "pyarrow"
-    if library == "pyarrow":
-        values = sys.modules["pyarrow"].chunked_array(
-            getattr(values, "chunks", [values]), values.type
-        )
+        values = values.array.__arrow_array__()
+    if library_of(values) == "pyarrow":
+        chunks = getattr(values, "chunks", [values])
+        values = sys.modules["pyarrow"].chunked_array(chunks, values.type)
     return narwhals.from_native(values, series_only=True)
 
 
 def values_of(series: Any) -> Values:
-    native = series.to_native()
+    import narwhals
+
+    native, kind = series.to_native(), series.dtype
     if isinstance(getattr(native, "dtype", None), np.dtype):  # pandas, over a plain array
         return np.asarray(native)
-    kind = series.dtype
     fits = kind.is_float() or (kind.is_integer() and "128" not in str(kind))
-    if (fits or _is_finer_than_datetime(series)) and not series.null_count():
+    if fits and not series.null_count():
         return np.asarray(series.to_numpy())
-    return [None if is_missing(value) else value for value in series.to_list()]
+    values = [None if is_missing(value) else value for value in series.to_list()]
+    if _counts_nanoseconds(series):
+        # Python's own times end at microseconds, and would make one id of two.
+        exact = np.datetime64 if kind == narwhals.Datetime else np.timedelta64
+        for row, ticks in enumerate(series.cast(narwhals.Int64).to_list()):
+            if ticks and ticks % 1000:
+                values[row] = exact(ticks, "ns")
+    return values
 
 
-def _is_finer_than_datetime(series: Any) -> bool:
-    """Whether Python's own times would round these, and so make one id of two."""
-    if getattr(series.dtype, "time_unit", None) != "ns" or not series.implementation.is_polars():
+def _counts_nanoseconds(series: Any) -> bool:
+    if series.implementation.is_pandas_like():  # whose times keep them
         return False
-    return bool((series.to_native().to_physical() % 1000).any())
+    if str(series.dtype) == "Time":
+        return series.implementation.is_polars() or "[ns]" in str(series.to_native().type)
+    return getattr(series.dtype, "time_unit", None) == "ns"
 
 
 def index_of(values: Any) -> Any:
@@ -82,6 +95,13 @@ def index_of(values: Any) -> Any:
     return values.index if is_series else None
 
 
+def is_default(index: Any) -> bool:
+    """Whether pandas may have made these labels up."""
+    if type(index).__name__ != "RangeIndex":
+        return False
+    return (index.start, index.step, index.name) == (0, 1, None)
+
+
 def check_length(length: int, name: str, expected: int, of: str) -> None:
     if length != expected:
         raise ValueError(
@@ -89,24 +109,27 @@ def check_length(length: int, name: str, expected: int, of: str) -> None:
         )
 
 
-def columns_of(table: Any) -> tuple[list[Any], list[Values]]:
-    """A table's header and columns."""
+def columns_of(table: Any) -> dict[Any, Values]:
+    """A table's columns, by their names."""
     import narwhals
 
-    header = table.column_names if library_of(table) == "pyarrow" else table.columns
-    check_labels("column", names := node_list(as_column(header, "the header")))
-    frame = narwhals.from_native(table, eager_only=True)
-    return names, [as_column(column.to_native(), "a column") for column in frame.iter_columns()]
+    header = getattr(table, "columns", None)
+    if library_of(table) == "pyarrow":
+        table = sys.modules["pyarrow"].table(table)  # It may be a RecordBatch.
+        header = table.column_names
+    names = node_list(as_column(header, "the header"))
+    check_distinct("column", names)
+    columns = narwhals.from_native(table, eager_only=True).iter_columns()
+    return {
+        name: as_column(column.to_native(), "a column")
+        for name, column in zip(names, columns, strict=True)
+    }
 
 
-def check_labels(kind: str, labels: list[Any]) -> None:
-    if any(map(is_missing, labels)):
-        raise ValueError(
-            f"{kind} {[*map(is_missing, labels)].index(True)} of the table has no label; "
-            "give it one, or drop it if it is empty"
-        )
+def check_distinct(kind: str, labels: list[Any]) -> None:
     if len(set(labels)) < len(labels):
         twice = Counter(labels).most_common(1)[0][0]
-        raise ValueError(
-            f"the table has the {kind} label {twice!r} twice; merge or rename those {kind}s"
+        raise NotAGraphError(
+            f"the table has the {kind} label {twice!r} twice; merge or rename those {kind}s or, "
+            "if each row is an edge, call from_edges"
         )

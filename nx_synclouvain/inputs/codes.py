@@ -1,0 +1,86 @@
+"""Code a column of ids by the fastest means that its library has."""
+
+import sys
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..core.runtime.dtypes import Flags
+from ..model.labels import is_blank, is_missing, node_list
+from ..model.numbering import Coded, encode
+from .columns import as_series, library_of, values_of
+
+TEXT = {"object", "str", "string"}  # pandas' types for it
+PIECE = 10_000  # texts that are joined to be searched at once
+
+
+def coded_together(source: Any, target: Any) -> tuple[Coded, Coded] | None:
+    """Two columns of text share one dictionary, which spares joining two in Python."""
+    first, second = as_series(source), as_series(target)
+    if first is None or second is None:
+        return None
+    a, b = first.to_native(), second.to_native()
+    coded = None
+    if library_of(a) == library_of(b) == "pyarrow" and a.type == b.type:
+        both = sys.modules["pyarrow"].chunked_array(a.chunks + b.chunks, a.type)
+        coded = library_codes(as_series(both))
+    elif library_of(a) == library_of(b) == "pandas" and {a.dtype.name, b.dtype.name} <= TEXT:
+        coded = _factorized(np.concatenate([a.to_numpy(object), b.to_numpy(object)]))
+    if coded is None:
+        return None
+    return coded._replace(codes=coded.codes[: len(a)]), coded._replace(codes=coded.codes[len(a) :])
+
+
+def _factorized(texts: np.ndarray) -> Coded | None:
+    """pandas ends a text at its first NUL, so such a column is left to `encode`."""
+    with suppress(TypeError):  # So is one that holds more than text.
+        pieces = (texts[first : first + PIECE].tolist() for first in range(0, len(texts), PIECE))
+        if not any("\0" in "".join(piece) for piece in pieces):
+            codes, distinct = sys.modules["pandas"].factorize(texts)
+            return Coded(distinct.tolist(), codes)
+    return None
+
+
+def library_codes(series: Any) -> Coded | None:
+    """Text, times and categories, without a Python object for each row.
+
+    narwhals has no way to these codes, and they are several times as fast as a dict.
+    """
+    native, kind, library = series.to_native(), type(series.dtype).__name__, series.implementation
+    if library.is_pandas_like():
+        if native.dtype.name != "category":
+            return None
+        return Coded(_listed(native.array.categories), native.array.codes)
+    if kind not in ("String", "Binary", "Categorical", "Enum", "Date", "Datetime"):
+        return None
+    if library.is_polars():
+        import polars as pl
+
+        first_row = pl.col("row").first().over("id")
+        rows = pl.DataFrame({"id": native}).with_row_index("row").select(first_row)
+        first = rows.to_series().to_numpy()
+        new = first == np.arange(len(first))
+        return Coded(_listed(native.filter(new)), (new.cumsum(dtype=np.int32) - 1)[first])
+    if str(native.type).endswith("view"):
+        native = native.cast("large_string" if kind == "String" else "large_binary")
+    encoded = native.dictionary_encode().combine_chunks()
+    codes = encoded.indices.cast("int32").fill_null(-1).to_numpy()
+    if kind != "Categorical":
+        return Coded(_listed(encoded.dictionary), codes)
+    distinct, places = encode(_listed(encoded.dictionary), "dictionary")  # It may repeat a value.
+    return Coded(distinct, np.append(places, -1)[codes])
+
+
+def _listed(values: Any) -> list[Any]:
+    series = as_series(values)
+    return series.to_list() if str(series.dtype) == "String" else node_list(values_of(series))
+
+
+def nulls_of(column: Coded, blanks_too: bool = False) -> Flags:
+    """By row: also where the value is None, NaN or the like."""
+    with suppress(TypeError):  # The usual column has only text, none of it blank.
+        if all(map(str.strip, column.distinct)):
+            return column.codes < 0
+    is_null = is_blank if blanks_too else is_missing
+    return np.array([*map(is_null, column.distinct), True]).take(column.codes)

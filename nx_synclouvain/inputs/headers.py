@@ -1,0 +1,50 @@
+"""What the names of columns, rows and attributes say."""
+
+import re
+from collections.abc import Collection, Hashable
+from typing import Any
+
+from .errors import UnknownNameError
+from .spelling import folded
+
+END_NAMES = [("source", "target"), ("src", "dst"), ("from", "to"), ("node1", "node2")]
+SOURCE_NAMES = {case(name) for name, _ in END_NAMES for case in (str.lower, str.title, str.upper)}
+AMOUNT_NAMES = ("weight", "rating", "count", "value", "amount", "score")
+TOTAL = re.compile(r"((grand|row|col|column)[ _]?)?(totals?|sums?|all|margin)\W*")
+
+
+def is_total(label: Any) -> bool:
+    return isinstance(label, str) and bool(TOTAL.fullmatch(folded(label)))
+
+
+def named_ends(names: Collection[Any], short_too: bool = False) -> list[Any]:
+    """The two columns whose names say that they hold the ends of edges, or none."""
+    spelt = {folded(name): name for name in names}
+    for pair in END_NAMES + [("u", "v")] * short_too:
+        if spelt.keys() >= set(pair):
+            return [spelt[name] for name in pair]
+    return []
+
+
+def weight_attribute(wanted: Hashable, names: Collection[Any]) -> Hashable:
+    """The one of the edges' attributes that `wanted` means, or None for an unweighted graph."""
+    if wanted in names:
+        return wanted
+    if wanted != "weight":
+        raise UnknownNameError(
+            f"no edge has the attribute {wanted!r}; pass one of {sorted(names, key=str)} as the "
+            "weight, or None for an unweighted graph"
+        )
+    found = spelt_alike(wanted, names)
+    if [*map(folded, found)] not in ([], ["weight"]):
+        raise ValueError(
+            f"the weights may be in the attribute {' or '.join(map(repr, found))}. Pass its name "
+            "as the weight, or None for an unweighted graph"
+        )
+    return found[0] if found else None
+
+
+def spelt_alike(wanted: Any, names: Collection[Any]) -> list[str]:
+    """The names that are `wanted` but for letter case, padding or a plural."""
+    stem = folded(str(wanted)).removesuffix("s")
+    return sorted(n for n in names if isinstance(n, str) and folded(n).removesuffix("s") == stem)

@@ -1,0 +1,79 @@
+"""igraph graphs to CSRGraph."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..building import describing, graph_from_edges
+from ..core.runtime.cores import usable_cores
+from ..graph import CSRGraph
+from ..model.labels import check_size
+from .columns import Values, as_column, check_length
+from .errors import UnknownNameError
+from .headers import weight_attribute
+from .igraph_edges import edge_ends
+from .weights import as_floats
+
+
+def from_igraph(g: Any, weights: Any = ...) -> CSRGraph:
+    """Convert an igraph graph.
+
+    Parameters
+    ----------
+    g : igraph.Graph
+        Directed or not. Parallel edges add up.
+    weights : str, sequence or None, optional
+        An edge attribute's name, or one number for each edge. With None every edge weighs 1. The
+        default is the attribute "weight", in any letter case, if the graph has it.
+
+    Returns
+    -------
+    CSRGraph
+        Its nodes are the vertex indices.
+
+    Examples
+    --------
+    >>> import igraph
+    >>> from_igraph(igraph.Graph.Famous("Zachary"))
+    <CSRGraph: undirected, 34 nodes, 78 linked pairs>
+    """
+    if not hasattr(g, "get_edgelist"):
+        raise TypeError(f"g must be an igraph graph, not {type(g).__name__}")
+    return read_igraph(g, weights, usable_cores())
+
+
+def read_igraph(g: Any, weights: Any, n_jobs: int, as_host: bool = False) -> CSRGraph:
+    """With `as_host`, igraph's own rule holds: only the attribute of that very name counts."""
+    check_size(g.vcount())
+    if weights is ... or (isinstance(weights, str) and weights == "weight" and not as_host):
+        found = weight_attribute("weight", g.edge_attributes())
+        weights = found if weights is ... else found or weights
+    nodes, ends, values = range(g.vcount()), edge_ends(g), edge_values(g, weights)
+    if values is not None:
+        values = as_floats(values, lambda e: f"{describing(nodes, *ends)(e)} at index {e}")
+    name = weights if isinstance(weights, str) else "weight"
+    graph = graph_from_edges(nodes, *ends, values, g.is_directed(), name=name, n_jobs=n_jobs)
+    return replace(graph, _aliases=vertex_names(g))
+
+
+def vertex_names(g: Any) -> list[Any] | None:
+    """What identifies the vertices from one graph to the next."""
+    known = g.vertex_attributes()
+    return next((g.vs[name] for name in ("name", "_nx_name", "id") if name in known), None)
+
+
+def edge_values(g: Any, weights: Any) -> Values | None:
+    if weights is None:
+        return None
+    if isinstance(weights, str):
+        return attribute_values(g.es, weights, "weights")
+    column = as_column(weights, "weights")
+    check_length(len(column), "weights", g.ecount(), "edges")
+    return column
+
+
+def attribute_values(sequence: Any, name: str, argument: str) -> list[Any]:
+    if name not in (known := sequence.attribute_names()):
+        raise UnknownNameError(
+            f"{argument} names the attribute {name!r}, but the graph has only {known}"
+        )
+    return sequence[name]

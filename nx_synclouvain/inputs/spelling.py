@@ -1,0 +1,159 @@
+"""Which spellings are one id, and which are too alike to be taken for two."""
+
+from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
+from typing import Any
+from unicodedata import is_normalized, normalize
+
+import numpy as np
+
+from ..core.runtime.log import warn
+from ..model.labels import plain
+
+INVISIBLE = "\ufeff\u200b"  # `strip` leaves a byte order mark, and a space without width.
+TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
+
+Twins = list[tuple[int, int]]  # the places of two ids
+
+
+def unpadded(text: str) -> str:
+    return text.strip().strip(INVISIBLE).strip()
+
+
+def clean(node: Any) -> Any:
+    """An id without padding, and with each accent composed with its letter."""
+    if not isinstance(node, str):
+        return node
+    spelling = normalize("NFC", unpadded(node))
+    return node if spelling == node else spelling
+
+
+def folded(name: Any) -> Any:
+    return clean(name).casefold() if isinstance(name, str) else name
+
+
+def as_number(node: Any) -> Any:
+    """The number that a text is the usual spelling of. Any other id is returned as it is."""
+    if isinstance(node, str):
+        text = unpadded(node)
+        for kind in (int, float):
+            with suppress(ValueError):
+                if str(kind(text)) == text != "nan":
+                    return kind(text)
+    return node
+
+
+def restored_integers(ids: np.ndarray | list[Any]) -> list[Any]:
+    """An empty row makes floats of a file's integers."""
+    are_whole = all(isinstance(node, float) and node.is_integer() for node in ids)
+    return [*map(int, ids)] if are_whole else list(ids)
+
+
+def unify(
+    ids: list[Any],
+    columns: Sequence[np.ndarray],
+    known: Container[Any] = (),
+    keep_padding: bool = False,
+) -> list[Any]:
+    """Spell distinct ids so that those which are one node are equal. Refuse where that is unclear.
+
+    Each column holds places in `ids`. The ids in `known` are nodes already, and stay as they are.
+    If no spelling changes, the list itself is returned.
+    """
+    texts = [node for node in ids if isinstance(node, str)]
+    if not texts:
+        return ids
+
+    def twins(nodes: list[Any], key: Callable[[Any], Any]) -> Twins:
+        return [(a, b) for a, b in _twins(nodes, key) if ids[a] not in known or ids[b] not in known]
+
+    # One look at all the text spares most graphs a look at each id.
+    whole, spelt = "".join(texts), ids
+    is_clean = is_normalized("NFC", whole) and not any(mark in whole for mark in INVISIBLE)
+    if not keep_padding and not (is_clean and whole == "".join(map(str.strip, texts))):
+        padded = _in_one_column(twins(ids, clean), columns, len(ids))
+        padded = [(a, b) for a, b in padded if normalize("NFC", ids[a]) != normalize("NFC", ids[b])]
+        _refuse(ids, padded, "differ only in padding", "strip them, as with .str.strip()")
+        settled = {clean(node): node for node in ids if node in known}
+        spelt = [node if node in known else settled.get(clean(node), clean(node)) for node in ids]
+    if len(texts) < len(ids):
+        mixed = [p for p in twins(spelt, as_number) if not all(type(ids[k]) is str for k in p)]
+        advice = "give them one type, as with astype(str). One stray word makes a column text"
+        _refuse(ids, mixed, "are a number and its text", advice)
+    if not whole.isascii():
+        advice = "give them the same spaces, quotes and dashes, as with .str.normalize('NFKC')"
+        _refuse(ids, twins(spelt, _in_plain_type), "look alike", advice)
+    if whole not in (whole.lower(), whole.upper()):
+        _check_case(spelt, twins(spelt, _lower), columns, may_be_one_column=bool(known))
+    return spelt
+
+
+def _lower(node: Any) -> Any:
+    return node.lower() if isinstance(node, str) else node
+
+
+def _in_plain_type(node: Any) -> Any:
+    is_fancy = isinstance(node, str) and not node.isascii()
+    return normalize("NFKC", node).translate(TYPOGRAPHY) if is_fancy else node
+
+
+def _twins(ids: list[Any], key: Callable[[Any], Any]) -> Twins:
+    """Unequal ids that have one key. Each is paired with the few that came before it."""
+    keys = list(map(key, ids))
+    if len(set(keys)) == len(keys):
+        return []
+    found, earlier = [], dict[Any, list[int]]()
+    for place, own in enumerate(keys):
+        group = earlier.setdefault(own, [])
+        found += [(twin, place) for twin in group[-3:] if ids[twin] != ids[place]]
+        group.append(place)
+    return found
+
+
+def _in_one_column(twins: Twins, columns: Sequence[np.ndarray], count: int) -> Twins:
+    if not twins:
+        return []
+    together, pairs = np.zeros(len(twins), np.bool_), np.array(twins)
+    for column in columns:
+        together |= (np.bincount(column, minlength=count)[pairs] > 0).all(axis=1)
+    return [twins[k] for k in np.flatnonzero(together)]
+
+
+def _check_case(
+    ids: list[Any], twins: Twins, columns: Sequence[np.ndarray], may_be_one_column: bool
+) -> None:
+    """Codes and single letters may well differ only in case. Words and whole columns rarely do."""
+    if not twins:
+        return
+    words = [(a, b) for a, b in twins if _is_word(ids[a]) and _is_word(ids[b])]
+    words = words if 2 * len(words) > len(twins) else []
+    advice = "give them one case, as with .str.lower()"
+    if not _in_one_column(twins, columns, len(ids)):
+        texts = [{str(ids[k]) for k in np.unique(column).tolist()} for column in columns]
+        cased = [text for some in texts for text in some if text.lower() != text.upper()]
+        in_one_case = any(_has_usual_case(" ".join(some)) for some in texts)
+        if in_one_case and len(set(cased)) == len(cased):  # The case parts the columns.
+            _refuse(ids, twins, "differ only in letter case", advice)
+        if not may_be_one_column:
+            _refuse(ids, words, "differ only in letter case", advice)
+    for a, b in words[:1]:
+        warn(
+            f"the ids {ids[a]!r} and {ids[b]!r} differ only in letter case, and are two nodes. "
+            f"If they are one, {advice}"
+        )
+
+
+def _has_usual_case(text: str) -> bool:
+    return text.islower() or text.isupper() or text.istitle()
+
+
+def _is_word(text: str) -> bool:
+    return len(text) > 2 and _has_usual_case(text) and text.replace(" ", "").isalpha()
+
+
+def _refuse(ids: list[Any], twins: Twins, fault: str, advice: str) -> None:
+    for a, b in twins[:1]:
+        raise ValueError(
+            f"the ids {plain(ids[a])!r} and {plain(ids[b])!r} {fault}. If they are one node, "
+            f"{advice}. If they are two, tell them apart, or pass exact_ids=True with their edges"
+        )

@@ -1,0 +1,145 @@
+"""Number ids: from columns of them to their distinct values, and places among those. Private."""
+
+import sys
+from collections import defaultdict
+from contextlib import suppress
+from itertools import chain, count
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.graph.building.numbering import factorise
+from ..core.runtime.dtypes import Id, every, for_kernels
+from .labels import Nodes, check_size, node_list
+
+
+class Coded(NamedTuple):
+    """Some of the values may be unused."""
+
+    distinct: list[Any]
+    codes: np.ndarray  # -1 for a null
+
+
+Ends = np.ndarray | Coded  # integers as an array, and anything else as codes
+Numbered = tuple[Nodes, np.ndarray, np.ndarray]  # the nodes, and both columns as places among them
+
+DENSE = 8  # integers up to this many times the rows get a plain table
+
+
+def encode(column: np.ndarray | list[Any], name: str) -> Coded:
+    if isinstance(column, np.ndarray) and column.dtype.kind in "iufmM":
+        distinct, codes = np.unique(column, return_inverse=True)
+        return Coded(node_list(distinct), codes)
+    code_of: dict[Any, int] = defaultdict(count().__next__)
+    values = column.tolist() if isinstance(column, np.ndarray) else column
+    rest = iter(values)
+    try:
+        codes = np.fromiter(map(code_of.__getitem__, rest), np.int32, len(values))
+    except TypeError:
+        row = len(values) - len(list(rest)) - 1
+        raise TypeError(
+            f"the {name} id in row {row} must be hashable, but is {values[row]!r}"
+        ) from None
+    return Coded(list(code_of), codes)
+
+
+def recoded(values: list[Any], places: np.ndarray) -> Coded:
+    """The column that has these places among values which may repeat."""
+    distinct, codes = encode(values, "")
+    return Coded(distinct, codes.take(places))
+
+
+def joined(lists: list[list[Any]]) -> tuple[list[Any], list[np.ndarray]]:
+    """The union of lists of distinct values, and each list as places in it."""
+    if lists[0] and all(some == lists[0] for some in lists):  # as two columns' categories often are
+        return lists[0], [np.arange(len(lists[0]))] * len(lists)
+    values, codes = encode(list(chain.from_iterable(lists)), "")
+    if any(isinstance(some[0], np.datetime64 | np.timedelta64) for some in lists if some):
+        same = encode([*map(_in_one_unit, values)], "").codes
+        values = [values[first] for first in np.unique(same, return_index=True)[1]]
+        codes = same.take(codes)
+    return values, np.split(codes, np.cumsum([len(some) for some in lists[:-1]], dtype=int))
+
+
+def _in_one_unit(value: Any) -> Any:
+    """Equal times can hash differently: in two of NumPy's units, or as NumPy's and Python's."""
+    if type(value).__name__ == "date":
+        value = np.datetime64(value)
+    if not isinstance(value, np.datetime64 | np.timedelta64):
+        return value
+    coarse = value.astype(f"{value.dtype.kind}8[us]")
+    return coarse.item() if coarse == value else value
+
+
+def are_integers(source: Ends, target: Ends) -> bool:
+    """Whether there are ids, and one integer type holds them all. None holds int64 and uint64."""
+    if isinstance(source, Coded) or isinstance(target, Coded):
+        return False
+    return len(source) > 0 and np.result_type(source, target).kind != "f"
+
+
+def as_coded(ends: Ends) -> Coded:
+    return ends if isinstance(ends, Coded) else encode(ends, "")
+
+
+def number_ids(source: Ends, target: Ends) -> Numbered:
+    """The distinct ids are sorted if they can be, and are else in order of appearance."""
+    if are_integers(source, target):
+        return _number_integers(np.asarray(source), np.asarray(target))
+    return _number_coded(as_coded(source), as_coded(target))
+
+
+def _number_integers(source: np.ndarray, target: np.ndarray) -> Numbered:
+    low, high = min(source.min(), target.min()), int(max(source.max(), target.max()))
+    if low < 0 or high > DENSE * len(source):
+        wide = np.int64 if low < 0 else np.uint64
+        columns = [
+            e if e.dtype in (np.int64, np.uint64) else e.astype(wide) for e in (source, target)
+        ]
+        distinct, (source, target) = factorise([for_kernels(e).view(np.uint64) for e in columns])
+        check_size(len(distinct))
+        order, place = distinct.view(wide).argsort(), np.empty(len(distinct), Id)
+        place[order] = every(len(distinct))
+        return distinct.view(wide).take(order), place[source], place[target]
+    occurs = np.zeros(high + 1, np.bool_)
+    occurs[source] = occurs[target] = True
+    nodes = np.flatnonzero(occurs)
+    check_size(len(nodes))
+    if len(nodes) == len(occurs):
+        return nodes, source, target
+    place = occurs.cumsum(dtype=Id) - Id(1)
+    return nodes, place[source], place[target]
+
+
+def _number_coded(source: Coded, target: Coded) -> tuple[list[Any], np.ndarray, np.ndarray]:
+    """Works on the distinct values, which are few beside the rows."""
+    values, (first, second) = joined([source.distinct, target.distinct])
+    used = np.zeros(len(values), np.bool_)
+    for own, column in ((first, source), (second, target)):
+        occurs = np.zeros(len(own), np.bool_)
+        occurs[column.codes] = True
+        used[own[occurs]] = True
+    kept = np.flatnonzero(used)
+    nodes = values if used.all() else [values[k] for k in kept]
+    order = sorting_order(nodes)
+    if order is None:  # in order of appearance
+        rows = np.stack([first.take(source.codes), second.take(target.codes)], axis=1)
+        order = np.unique(rows, return_index=True)[1].argsort()
+    place = np.empty(len(values), Id)
+    place[kept.take(order)] = every(len(nodes))
+    nodes = np.fromiter(nodes, object, len(nodes)).take(order).tolist()
+    return nodes, place.take(first)[source.codes], place.take(second)[target.codes]
+
+
+def sorting_order(nodes: list[Any]) -> np.ndarray | None:
+    """None if the ids cannot be compared."""
+    if "pyarrow" in sys.modules and len(nodes) > 1000 and set(map(type, nodes)) == {str}:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        with suppress(UnicodeError):  # UTF-8 sorts as Python does, and several times as fast
+            return pc.sort_indices(pa.array(nodes, pa.large_string())).to_numpy().astype(np.int64)
+    try:
+        return np.array(sorted(range(len(nodes)), key=nodes.__getitem__), np.int64)
+    except TypeError:
+        return None

@@ -1,0 +1,58 @@
+"""Whether a SciPy matrix in sorted rows is symmetric up to rounding, or one triangle. Private."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.runtime.dtypes import Floats
+
+SAMPLED_ROWS = 10
+
+
+def precision_of(weights: Floats, dtype: np.dtype) -> float:
+    """Of the floats that the weights were stored in, even if they have been widened since."""
+    was_narrow = dtype.kind == "f" and dtype.itemsize < 8
+    narrow = dtype if was_narrow else np.dtype(np.float32)
+    with np.errstate(over="ignore"):
+        fits = (weights.astype(narrow) == weights).all()
+    are_counts = fits and not was_narrow and (weights.round() == weights).all()
+    return float(np.finfo(narrow if fits and not are_counts else np.float64).eps)
+
+
+def asymmetric_entry(matrix: Any, precision: float) -> tuple[int, int] | None:
+    """An entry that differs from its mirror image by more than rounding."""
+    # A look at a few rows spares most directed graphs the transpose.
+    rows = np.flatnonzero(np.diff(matrix.indptr))
+    for i in rows[:: 1 + len(rows) // SAMPLED_ROWS].tolist():
+        row = slice(matrix.indptr[i], matrix.indptr[i + 1])
+        j = int(matrix.indices[row][np.abs(matrix.data[row]).argmax()])
+        if abs(matrix[i, j] - matrix[j, i]) > abs(matrix[i, j]) / 2:
+            return i, j
+    difference = (matrix - matrix.T).tocoo()
+    if not difference.count_nonzero():
+        return None
+    i, j = difference.row, difference.col
+    # An entry near zero keeps the error of the larger terms that have cancelled in it.
+    largest = abs(matrix).max(axis=1).toarray().ravel()
+    allowed = 8 * precision * np.minimum(largest[i], largest[j])
+    allowed += precision**0.6 * np.abs(matrix[i, j])
+    excess = np.abs(difference.data) - allowed
+    worst = excess.argmax()
+    return (int(i[worst]), int(j[worst])) if excess[worst] > 0 else None
+
+
+def is_triangle(matrix: Any) -> bool:
+    rows, first, last = _ends_of_rows(matrix)
+    return bool((first >= rows).all() or (last <= rows).all())
+
+
+def is_corner(matrix: Any) -> bool:
+    """Whether all arcs lead from the first nodes to the last or back, as in two-mode data."""
+    rows, first, last = _ends_of_rows(matrix)
+    return bool(rows.max() < first.min() or rows.min() > last.max())
+
+
+def _ends_of_rows(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows that have entries, and the first and the last column of each."""
+    rows = np.flatnonzero(np.diff(matrix.indptr))
+    return rows, matrix.indices[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows + 1] - 1]
