@@ -167,21 +167,23 @@ def test_a_tracker_of_exact_ids_keeps_them():
 
 def test_a_trackers_table_goes_by_its_names_or_else_by_position():
     def after(add):
-        tracker = sl.Tracker(nx.DiGraph(list(CAVES.edges)), seed=0)
+        tracker = sl.Tracker(nx.DiGraph(CAVES), seed=0)
         tracker.update(add=add)
-        return tracker.quality
+        quality = tracker.quality
+        tracker.update(remove=[("a", "z")])  # This fails if the arc points the other way.
+        return quality
 
     for table in (
         pd.DataFrame({"t": [140], " Weight": [5], "TARGET": ["z"], "Source": ["a"]}),
         pd.DataFrame([["a", "z", 5]]),
         pl.DataFrame([["a", "z", 5]], orient="row"),
     ):
-        assert after(table) == after([("a", "z", 5)]) != after([("z", "a", 5)])
+        assert after(table) == after([("a", "z", 5)]) != after([("a", "z")])
     for table in (
         pd.DataFrame({"payer": ["a"], "payee": ["z"]}),
         pd.DataFrame({"dst": ["z"], "src": ["a"], "remark": ["checked"]}),
     ):
-        assert after(table) == after([("a", "z")]) != after([("z", "a")])
+        assert after(table) == after([("a", "z")])
 
 
 def test_a_label_column_is_named():

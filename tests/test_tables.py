@@ -229,9 +229,22 @@ def test_text_ids_are_neither_padded_nor_cut(make):
     assert peak < 200 * len(ids)  # padding would take 8,000 bytes a row
 
 
+@pytest.mark.parametrize("make", [list, partial(pd.Series, dtype=object)])
+def test_many_texts_are_told_apart_as_a_dict_does(make):
+    rng = np.random.default_rng(0)
+    letters = np.array(["a", "b", "\x01", "\xe9", "\ud800"], object)
+    texts = ["".join(rng.choice(letters, size)) for size in rng.integers(0, 18, 6000)]
+    source, target = texts[:3000], texts[3000:]
+    graph = sl.from_edges(make(source), make(target), directed=True, exact_ids=True)
+    G = nx.MultiDiGraph(list(zip(source, target, strict=True)))
+    assert graph.nodes == sorted(G)
+    result = sl.sync_louvain(graph, seed=0)
+    assert result.quality == pytest.approx(nx.community.modularity(G, result))
+
+
 def test_a_number_and_its_text_are_refused():
     table = pd.read_csv(io.StringIO("s,t\n1,2\n2,3\n3,x"))
-    with pytest.raises(ValueError, match=r"ids '2' and 2 are a number and its text"):
+    with pytest.raises(ValueError, match=r"ids 2 and '2' are a number and its text"):
         sl.from_edges(table.s, table.t)
     assert sl.from_edges(table.s, table.t, exact_ids=True).nodes == [1, "2", 2, "3", 3, "x"]
     assert len(sl.from_edges(table.s.astype(str), table.t)) == 4

@@ -31,8 +31,9 @@ class Directory:
     def __reduce__(self) -> tuple[Any, ...]:
         return Directory, (self._ids, self._exact_ids)
 
-    def number(self, *ends: Ends) -> list[np.ndarray]:
+    def number(self, source: Ends, target: Ends) -> list[np.ndarray]:
         """The two columns of a partition."""
+        ends = source, target
         if are_integers(*ends) and (table := self._table) is not None:
             return [table.take(np.asarray(e, np.int64).clip(-1, len(table) - 1)) for e in ends]
         ids, *codes = number_ids(*ends)

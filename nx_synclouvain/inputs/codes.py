@@ -8,38 +8,34 @@ import numpy as np
 
 from ..core.runtime.dtypes import Flags
 from ..model.labels import is_blank, is_missing, node_list
-from ..model.numbering import Coded, encode
+from ..model.numbering import Coded, encode, encode_texts
 from .columns import as_series, library_of, values_of
 
-TEXT = {"object", "str", "string"}  # pandas' types for it
-PIECE = 10_000  # texts that are joined to be searched at once
+ARROW_TEXT = ({"string"}, {"large_string"})
+MANY = 1000  # rows; on fewer, hashing texts in compiled code does not repay its calls
 
 
-def coded_together(source: Any, target: Any) -> tuple[Coded, Coded] | None:
+def coded_together(source: Any, target: Any) -> list[Coded] | None:
     """Two columns of text share one dictionary, which spares joining two in Python."""
-    first, second = as_series(source), as_series(target)
-    if first is None or second is None:
-        return None
-    a, b = first.to_native(), second.to_native()
-    coded = None
-    if library_of(a) == library_of(b) == "pyarrow" and a.type == b.type:
+    a, b = _native(source), _native(target)
+    if all(isinstance(column, list) and len(column) > MANY for column in (a, b)):
+        return encode_texts([a, b])
+    if {str(getattr(column, "type", None)) for column in (a, b)} in ARROW_TEXT:
         both = sys.modules["pyarrow"].chunked_array(a.chunks + b.chunks, a.type)
-        coded = library_codes(as_series(both))
-    elif library_of(a) == library_of(b) == "pandas" and {a.dtype.name, b.dtype.name} <= TEXT:
-        coded = _factorized(np.concatenate([a.to_numpy(object), b.to_numpy(object)]))
-    if coded is None:
+    elif not all(library_of(column) == "pandas" and column.ndim == 1 for column in (a, b)):
         return None
-    return coded._replace(codes=coded.codes[: len(a)]), coded._replace(codes=coded.codes[len(a) :])
+    elif {a.dtype.name, b.dtype.name} <= {"object", "str", "string"}:
+        return encode_texts([a.to_numpy(object), b.to_numpy(object)])
+    elif a.dtype == b.dtype == "category" and a.cat.categories.inferred_type == "string":
+        both = sys.modules["pandas"].concat([a, b], ignore_index=True)
+    else:
+        return None
+    coded = library_codes(as_series(both))
+    return coded and [Coded(coded.distinct, codes) for codes in np.split(coded.codes, [len(a)])]
 
 
-def _factorized(texts: np.ndarray) -> Coded | None:
-    """pandas ends a text at its first NUL, so such a column is left to `encode`."""
-    with suppress(TypeError):  # So is one that holds more than text.
-        pieces = (texts[first : first + PIECE].tolist() for first in range(0, len(texts), PIECE))
-        if not any("\0" in "".join(piece) for piece in pieces):
-            codes, distinct = sys.modules["pandas"].factorize(texts)
-            return Coded(distinct.tolist(), codes)
-    return None
+def _native(column: Any) -> Any:
+    return column if (series := as_series(column)) is None else series.to_native()
 
 
 def library_codes(series: Any) -> Coded | None:

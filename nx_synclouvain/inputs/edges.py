@@ -11,7 +11,7 @@ from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import Floats
 from ..graph import CSRGraph
 from ..model.labels import is_blank, plain, take
-from ..model.numbering import Coded, Ends, Numbered, as_coded, encode, number_ids, recoded
+from ..model.numbering import Coded, Ends, as_coded, encode, number_ids, recoded
 from .codes import coded_together, library_codes, nulls_of
 from .columns import Values, as_column, as_series, check_length, index_of, is_table
 from .errors import NotAGraphError
@@ -79,19 +79,13 @@ def from_edges(
     if not exact_ids:
         refuse_header(edges)
     weights = edges.float_weights()
+    spell = None if exact_ids else unify
     if bipartite:
-        first, source, _ = _number_nodes(edges.source, edges.source, exact_ids)
-        second, target, _ = _number_nodes(edges.target, edges.target, exact_ids)
+        first, source, _ = number_ids(edges.source, edges.source, spell)
+        second, target, _ = number_ids(edges.target, edges.target, spell)
         return two_mode_graph((first, second), source, target, weights)
-    numbered = _number_nodes(edges.source, edges.target, exact_ids)
+    numbered = number_ids(edges.source, edges.target, spell)
     return graph_from_edges(*numbered, weights, bool(directed), n_jobs=usable_cores())
-
-
-def _number_nodes(source: Ends, target: Ends, exact_ids: bool) -> Numbered:
-    nodes, tails, heads = number_ids(source, target)
-    if exact_ids or not isinstance(nodes, list) or (spelt := unify(nodes, (tails, heads))) == nodes:
-        return nodes, tails, heads
-    return number_ids(recoded(spelt, tails), recoded(spelt, heads))
 
 
 def read_edge_columns(
@@ -115,8 +109,9 @@ def read_edge_columns(
     filled = _without_empty_rows(edges, exact_ids)
     if exact_ids:
         return filled
-    for side, limit in zip(filled[:2], limits, strict=True):
-        _refuse_rounded(side, limit)
+    if not ends:  # Columns that are coded together hold text.
+        _refuse_rounded(filled.source, limits[0])
+        _refuse_rounded(filled.target, limits[1])
     if filled is not edges or (isinstance(target, Coded) and _are_padded(target.distinct)):
         return _in_one_type(filled)
     return filled

@@ -152,8 +152,11 @@ def _is_word(text: str) -> bool:
 
 
 def _refuse(ids: list[Any], twins: Twins, fault: str, advice: str) -> None:
-    for a, b in twins[:1]:
+    for pair in twins[:1]:
+        a, b = sorted(
+            (plain(ids[k]) for k in pair), key=lambda node: (str(node), type(node) is str)
+        )
         raise ValueError(
-            f"the ids {plain(ids[a])!r} and {plain(ids[b])!r} {fault}. If they are one node, "
+            f"the ids {a!r} and {b!r} {fault}. If they are one node, "
             f"{advice}. If they are two, tell them apart, or pass exact_ids=True with their edges"
         )

@@ -1,7 +1,9 @@
 """Number ids: from columns of them to their distinct values, and places among those. Private."""
 
+import os
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -9,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.graph.building.numbering import factorise
+from ..core.graph.building.text_hashes import hash_texts
 from ..core.runtime.dtypes import Id, every, for_kernels
-from .labels import Nodes, check_size, node_list
+from .labels import Nodes, check_size, node_list, take
 
 
 class Coded(NamedTuple):
@@ -22,6 +25,7 @@ class Coded(NamedTuple):
 
 Ends = np.ndarray | Coded  # integers as an array, and anything else as codes
 Numbered = tuple[Nodes, np.ndarray, np.ndarray]  # the nodes, and both columns as places among them
+Spell = Callable[[list[Any], list[np.ndarray]], list[Any]]  # from ids, and each column's places
 
 DENSE = 8  # integers up to this many times the rows get a plain table
 
@@ -43,6 +47,26 @@ def encode(column: np.ndarray | list[Any], name: str) -> Coded:
     return Coded(list(code_of), codes)
 
 
+def encode_texts(columns: list[Any]) -> list[Coded] | None:
+    """Lists or arrays of Python's texts, under one dictionary. None if they hold anything else."""
+    key = int.from_bytes(os.urandom(7))  # The codes do not depend on it.
+    hashes = [pair for column in columns if (pair := hash_texts(column, key)) is not None]
+    if len(hashes) < len(columns):
+        return None
+    known, codes = factorise([first for first, _ in hashes])
+    distinct, checks = np.empty(len(known), object), np.empty(len(known), np.uint64)
+    for column, own, (_, second) in zip(columns, codes, hashes, strict=True):
+        row_of = np.full(len(known), -1)
+        row_of[own] = np.arange(len(own))
+        found = np.flatnonzero(row_of >= 0)
+        distinct[found] = np.fromiter(take(column, row_of[found]), object, len(found))
+        checks[found] = second[row_of[found]]
+    if any((checks[own] != second).any() for own, (_, second) in zip(codes, hashes, strict=True)):
+        return None  # Two texts share their first hash.
+    listed = distinct.tolist()
+    return [Coded(listed, own.view(np.int32)) for own in codes]
+
+
 def recoded(values: list[Any], places: np.ndarray) -> Coded:
     """The column that has these places among values which may repeat."""
     distinct, codes = encode(values, "")
@@ -51,7 +75,9 @@ def recoded(values: list[Any], places: np.ndarray) -> Coded:
 
 def joined(lists: list[list[Any]]) -> tuple[list[Any], list[np.ndarray]]:
     """The union of lists of distinct values, and each list as places in it."""
-    if lists[0] and all(some == lists[0] for some in lists):  # as two columns' categories often are
+    if lists[0] and all(
+        some is lists[0] or some == lists[0] for some in lists
+    ):  # as two columns' categories often are
         return lists[0], [np.arange(len(lists[0]))] * len(lists)
     values, codes = encode(list(chain.from_iterable(lists)), "")
     if any(isinstance(some[0], np.datetime64 | np.timedelta64) for some in lists if some):
@@ -82,11 +108,14 @@ def as_coded(ends: Ends) -> Coded:
     return ends if isinstance(ends, Coded) else encode(ends, "")
 
 
-def number_ids(source: Ends, target: Ends) -> Numbered:
-    """The distinct ids are sorted if they can be, and are else in order of appearance."""
+def number_ids(source: Ends, target: Ends, spell: Spell | None = None) -> Numbered:
+    """The distinct ids are sorted if they can be, and are else in order of appearance.
+
+    `spell` may respell ids that are not integers. Those that it makes equal are one node.
+    """
     if are_integers(source, target):
         return _number_integers(np.asarray(source), np.asarray(target))
-    return _number_coded(as_coded(source), as_coded(target))
+    return _number_coded(as_coded(source), as_coded(target), spell)
 
 
 def _number_integers(source: np.ndarray, target: np.ndarray) -> Numbered:
@@ -111,24 +140,29 @@ def _number_integers(source: np.ndarray, target: np.ndarray) -> Numbered:
     return nodes, place[source], place[target]
 
 
-def _number_coded(source: Coded, target: Coded) -> tuple[list[Any], np.ndarray, np.ndarray]:
+def _number_coded(source: Coded, target: Coded, spell: Spell | None) -> Numbered:
     """Works on the distinct values, which are few beside the rows."""
-    values, (first, second) = joined([source.distinct, target.distinct])
-    used = np.zeros(len(values), np.bool_)
-    for own, column in ((first, source), (second, target)):
-        occurs = np.zeros(len(own), np.bool_)
-        occurs[column.codes] = True
-        used[own[occurs]] = True
-    kept = np.flatnonzero(used)
-    nodes = values if used.all() else [values[k] for k in kept]
+    values, places = joined([source.distinct, target.distinct])
+    occurs = np.zeros((2, len(values)), np.bool_)
+    for side, column in enumerate((source, target)):
+        in_column = np.zeros(len(column.distinct), np.bool_)
+        in_column[column.codes] = True
+        occurs[side, places[side][in_column]] = True
+    used = occurs.any(axis=0)
+    nodes = values if used.all() else node_list(take(values, np.flatnonzero(used)))
+    node_of = used.cumsum() - 1  # by value
+    spelt = spell(nodes, [node_of[side] for side in occurs]) if spell else nodes
+    if spelt is not nodes and spelt != nodes:
+        nodes, node_of = recoded(spelt, node_of)
+    first, second = (node_of.take(own) for own in places)
     order = sorting_order(nodes)
     if order is None:  # in order of appearance
         rows = np.stack([first.take(source.codes), second.take(target.codes)], axis=1)
         order = np.unique(rows, return_index=True)[1].argsort()
-    place = np.empty(len(values), Id)
-    place[kept.take(order)] = every(len(nodes))
+    rank = np.zeros(len(nodes) + 1, Id)  # The last entry serves values that are not used.
+    rank[order] = every(len(nodes))
     nodes = np.fromiter(nodes, object, len(nodes)).take(order).tolist()
-    return nodes, place.take(first)[source.codes], place.take(second)[target.codes]
+    return nodes, rank.take(first)[source.codes], rank.take(second)[target.codes]
 
 
 def sorting_order(nodes: list[Any]) -> np.ndarray | None:

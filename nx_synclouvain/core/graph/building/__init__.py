@@ -1,1 +1,1 @@
-"""The kernels that the adapters build a graph with."""
+"""The kernels that a graph is built with."""
