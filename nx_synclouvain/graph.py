@@ -1,7 +1,7 @@
 """CSRGraph: a graph that is converted once."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,10 @@ class CSRGraph:
     def _total(self) -> float:
         """Of the absolute weights in W, as the user gave them."""
         return 2 * self._strengths.total * self._strengths.peak
+
+    def _with_peak(self, peak: float) -> "CSRGraph":
+        """The same graph in the unit in which its largest weight is `peak`."""
+        return replace(self, _strengths=self._strengths._replace(peak=peak))
 
     def _edges(self) -> tuple[Edges, Floats]:
         """With the user's weights, and each node's loop."""

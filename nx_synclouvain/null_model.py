@@ -1,6 +1,7 @@
 """Between the user's objective and the core's volumes and units. Private."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -45,7 +46,7 @@ def cpm_model(
     strengths: Strengths, resolution: float, sizes: Floats | None, first_side: int | None = None
 ) -> NullModel:
     """In a two-mode graph, only pairs from its `first_side` nodes to the others cost anything."""
-    factor = math.sqrt(resolution / 2) / math.sqrt(strengths.peak)
+    factor = math.sqrt(min(resolution / strengths.peak, sys.float_info.max) / 2)
     sizes = np.ones(len(strengths.out_in)) if sizes is None else sizes
     with np.errstate(over="ignore"):
         volume = np.minimum(sizes * factor, LARGEST_VOLUME)

@@ -13,7 +13,6 @@ from .model.labels import NodeIds, Nodes, inherited_names, node_list
 from .model.stored import VERSION, State, require, stored_array, upgraded
 
 SHOWN_COMMUNITIES, SHOWN_MEMBERS, LONGEST_NAME = 10, 5, 40
-COPIES = 100  # of the membership; later reads get a read-only view
 
 
 class Question(NamedTuple):
@@ -60,7 +59,6 @@ class Result:
         self._nodes = nodes
         self._partition = partition
         self._membership = by_falling_size(partition)
-        self._reads = 0
         self._known: dict[str, Any] = {}
         self._pending = {"quality": quality, "levels": lambda: [*map(by_falling_size, levels())]}
 
@@ -68,15 +66,9 @@ class Result:
     def membership(self) -> np.ndarray:
         """Each node's community, in the order of `nodes`: 0 is the largest, ties by first node.
 
-        An edit of this array does not reach the result.
+        Each read gives a new copy, so an edit does not reach the result. In a loop, read it once.
         """
-        # An edit must not reach the result, and `membership[i]` in a loop must not copy for ever.
-        self._reads += 1
-        if self._reads <= COPIES:
-            return self._membership.copy()
-        view = self._membership.view()
-        view.flags.writeable = False
-        return view
+        return self._membership.copy()
 
     @property
     def nodes(self) -> list[Any]:
@@ -235,7 +227,7 @@ class Result:
         self._nodes, count = state["nodes"], state["count"]
         label = stored_array(state["label"], Id, "list of labels", (len(self._nodes),))
         require(int(label.max()) + 1 == count if len(label) else not count, "its labels do not fit")
-        self._partition, self._reads = Partition(for_kernels(label), count), 0
+        self._partition = Partition(for_kernels(label), count)
         self._membership = by_falling_size(self._partition)
         self._known = {"quality": state["quality"], "levels": state["levels"]}
         self._pending, self._asked = {}, Question(**state["asked"])

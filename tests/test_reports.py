@@ -9,7 +9,7 @@ import pytest
 
 import nx_synclouvain as sl
 from helpers import HALVES, to_igraph, triangles
-from nx_synclouvain.analysis.significance import random_graphs
+from nx_synclouvain.analysis.random_graphs import random_graphs
 
 pytest.importorskip("pandas")
 
@@ -76,12 +76,12 @@ def test_a_result_is_a_truthy_collection_with_a_frame_of_levels():
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_a_random_graph_has_the_same_degrees_and_weights(directed):
+def test_a_random_graph_has_the_same_degrees_and_strengths(directed):
     def described(graph):
-        (source, target, weight), loops = graph._edges()
+        (source, target, _), loops = graph._edges()
         ends = [source, target] if directed else [np.r_[source, target]]
         degrees = [np.bincount(side, minlength=40).tolist() for side in ends]
-        return degrees, np.sort(weight).round(9).tolist(), loops.round(9).tolist()
+        return degrees, loops.round(9).tolist()
 
     def pairs(graph):
         return set(zip(*(ends.tolist() for ends in graph._edges()[0][:2]), strict=True))
@@ -89,6 +89,8 @@ def test_a_random_graph_has_the_same_degrees_and_weights(directed):
     graph = sl.from_networkx(weighted(directed, 0))
     for rewired in islice(random_graphs(graph, 0, 1), 3):
         assert described(rewired) == described(graph)
+        now, before = (g._strengths.out_in * g._strengths.peak for g in (rewired, graph))
+        assert np.abs(now - before).sum() < 0.02 * before.sum()
         assert len(pairs(rewired) & pairs(graph)) < 0.3 * len(pairs(graph))
 
 

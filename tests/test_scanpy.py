@@ -1,6 +1,7 @@
 """`tl.sync_louvain` beside `scanpy.tl.leiden`, and before scanpy's next steps."""
 
 import doctest
+import inspect
 
 import numpy as np
 import pytest
@@ -84,6 +85,62 @@ def test_a_labelled_table_and_keyed_values_go_by_the_names_of_the_cells(adata):
         assert adata.obs["synclouvain_R"].iloc[[a, b]].nunique() == 2
 
 
+@pytest.mark.parametrize("key", ["leiden", "mine"])
+def test_restrict_to_writes_where_scanpy_does(adata, key):
+    adata.obs[key] = before = adata.obs["louvain"]
+    theirs = adata.copy()
+    sl.tl.sync_louvain(adata, key_added=key, restrict_to=(key, ["0"]))
+    sc.tl.leiden(theirs, key_added=key, restrict_to=(key, ["0"]), **LEIDEN)
+    assert list(adata.obs) == list(theirs.obs)
+    assert adata.obs[key].equals(before) == theirs.obs[key].equals(before) == (key == "leiden")
+
+
+@pytest.mark.parametrize("form", ["coo", "csc", "lil", "dok", "bsr", "array"])
+def test_adjacency_may_have_any_format(adata, form):
+    def clusters(**given):
+        return sl.tl.sync_louvain(adata, restrict_to=("louvain", ["0", "1"]), out=True, **given)
+
+    assert clusters(adjacency=adata.obsp["connectivities"].asformat(form)).equals(clusters())
+
+
+def test_the_seed_has_both_of_scanpys_names(adata):
+    def clusters(**seed):
+        return tuple(sl.tl.sync_louvain(adata, 3, out=True, **seed))
+
+    assert clusters(rng=5) == clusters(random_state=5) != clusters()
+    assert clusters(rng=np.random.SeedSequence(1)) == clusters(rng=np.random.default_rng(1))
+    assert "synclouvain" not in adata.obs
+
+
+def test_the_modularity_and_the_resolution_that_was_used_are_stored(adata):
+    for options in ({}, {"resolution": 2}, {"n_communities": 30}):
+        sl.tl.sync_louvain(adata, **options)
+        stored, codes = adata.uns["synclouvain"], adata.obs["synclouvain"].cat.codes
+        used = stored["params"]["resolution"]
+        expected = equation_1(adata.obsp["connectivities"].astype(float), codes, resolution=used)
+        assert stored["modularity"] == pytest.approx(expected)
+    assert used > 2
+
+
+def test_each_parameter_of_leiden_works_or_is_told_its_replacement(adata):
+    ours = {*inspect.signature(sl.tl.sync_louvain).parameters, "clustering_args"}
+    working = {"directed": False, "use_weights": False, "n_jobs": 1, "adjacency": None}
+    for name in inspect.signature(sc.tl.leiden).parameters.keys() - ours - working.keys():
+        with pytest.raises(TypeError, match=f"{name}'; .*(pass|choose)"):
+            sl.tl.sync_louvain(adata, **{name: None})
+    unweighted = (adata.obsp["connectivities"] != 0).astype(float)
+    found = sl.tl.sync_louvain(adata, None, out=True, use="obsp.connectivities", **working)
+    assert found.codes.tolist() == sl.sync_louvain(unweighted, seed=0).membership.tolist()
+
+
+def test_accessors_name_the_graph_and_the_column(adata):
+    A = pytest.importorskip("anndata.acc").A
+    expected = sl.tl.sync_louvain(adata, out=True)
+    adata.obsp["mine"] = adata.obsp.pop("connectivities")
+    sl.tl.sync_louvain(adata, use=A.obsp["mine"], out=A.obs["found"])
+    assert adata.obs["found"].array.equals(expected)
+
+
 def test_our_own_options_apply(adata):
     sl.tl.sync_louvain(adata, min_size=60)
     assert np.bincount(adata.obs["synclouvain"].cat.codes).min() >= 60
@@ -96,6 +153,9 @@ def test_our_own_options_apply(adata):
         ({"obsp": "distances", "neighbors_key": "neighbors"}, "omit one"),
         ({"restrict_to": ("louvain", ["99"])}, "'99'"),
         ({"restrict_to": ("louvain", "0")}, r"must be \(column"),
+        ({"rng": 1, "random_state": 2}, "omit one"),
+        ({"use": "X"}, "^use must"),
+        ({"out": "name"}, "^out must"),
         ({"n_iterations": 2}, "preset"),
         ({"resolution": -1}, "^resolution must"),
     ],

@@ -10,7 +10,7 @@ import pytest
 
 import nx_synclouvain as sl
 from helpers import agreement, as_set, equation_1, nested, planted, to_matrix, triangles, work_of
-from nx_synclouvain.dynamic import tracker as tracker_module
+from nx_synclouvain.dynamic import tracking
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
@@ -44,7 +44,8 @@ def edit(G, rng, names):
 @pytest.mark.parametrize("seed", range(48))
 def test_a_tracker_follows_a_networkx_graph(seed, monkeypatch):
     rng, names = random.Random(seed), (f"new {k}" for k in range(10**6))
-    monkeypatch.setattr(tracker_module, "DRIFT", rng.choice([0.05, 0.5, 100]))
+    monkeypatch.setattr(tracking, "DRIFT", drift := rng.choice([0.05, 0.5, 100]))
+    monkeypatch.setattr(tracking, "LOSS", drift)
     G = nx.gnm_random_graph(rng.choice([0, 8, 120, 120]), 170, seed, directed=seed % 2)
     nx.set_edge_attributes(G, 2, "weight")
     objective = rng.choice([{}, {"resolution": 0.3}, {"objective": "cpm", "resolution": 0.05}])

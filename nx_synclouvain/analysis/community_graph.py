@@ -57,12 +57,14 @@ def ties_between(graph: CSRGraph, partition: Partition) -> tuple[Links, Floats]:
             opened, graph._strengths
         )
         a, b, weight = links_of(opened.contract(partition))
-    unit = graph._strengths.peak * (2 if graph.is_directed() else 1)
+    peak, twice = graph._strengths.peak, 2 if graph.is_directed() else 1
     inner = np.bincount(partition.label, inside) / 2
-    return Links(a, b, _unrounded(weight * unit)), _unrounded(inner * unit)
+    return Links(a, b, in_users_unit(weight * twice, peak)), in_users_unit(inner * twice, peak)
 
 
-def _unrounded(weights: Floats) -> Floats:
-    """The core's scaling makes 7 into 6.999999999999999."""
-    whole = weights.round()
-    return np.where(np.abs(weights - whole) <= 1e-11 * np.abs(weights), whole, weights)
+def in_users_unit(shares: Floats, peak: float) -> Floats:
+    """From shares of the largest weight. A 7 that scaling has made 6.999999999999999 is 7."""
+    with np.errstate(over="ignore", invalid="ignore"):  # A sum may be more than a float holds.
+        weights = shares * peak
+        whole = weights.round()
+        return np.where(np.abs(weights - whole) <= 1e-11 * np.abs(weights), whole, weights)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..driver.options import check_count_argument
+from ..driver.problem import local_problem
 from ..driver.progress import counted
-from ..driver.run import run
+from ..driver.run import resolution_giving, run
 from ..result import Result
 from .partitions import jaccard, place
 
@@ -24,7 +25,9 @@ def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.
     graph
         Anything that `sync_louvain` takes.
     result : Result, list of sets, mapping, membership or VertexClustering
-        A `Result` brings its weights, objective, resolution and constraints.
+        A `Result` brings its weights, objective, resolution and constraints, and so does the
+        clustering of `community_sync_louvain`. Any other partition is searched for at a resolution
+        that gives its number of communities, unless you pass `resolution`.
     runs : int
         The number of new searches.
     **options
@@ -52,6 +55,10 @@ def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.
     checked, total = placed.options("confidence", options), np.zeros(len(placed.graph))
     # A generator of its own, since the seed that gave the result would only give it again.
     seeds = replace(checked, seed=random.Random(checked.draw_seed()), progress=False)
+    is_settled = placed.asked.resolution is not None or "resolution" in options
+    if not is_settled and not seeds.n_communities and placed.partition.k:
+        problem = local_problem(placed.graph, seeds)
+        seeds = replace(seeds, resolution=resolution_giving(problem, placed.partition.k))
     for _ in counted(range(runs), checked.progress):
         total += jaccard(placed.partition, run(placed.graph, seeds)._partition)
     return total[placed.places] / runs

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from ..core.runtime.dtypes import Floats, Id
 from ..driver.options import Options, check_keywords, check_options
 from ..graph import CSRGraph
 from ..inputs.graphs import is_graph_of, look_up, read_graph
-from ..inputs.per_node import match_nodes, read_labels
-from ..model.labels import is_community, plain
+from ..inputs.per_node import ids_of_partition, match_nodes, read_labels
+from ..model.labels import NodeIds, is_community, plain
 from ..result import Question, Result
 
 REMEMBERED = ("max_size", "min_size", "n_communities")
@@ -68,7 +68,9 @@ def place(graph: Any, communities: Any, weight: Any = ...) -> Placed:
     attributes = partial(look_up, graph)
     if not isinstance(communities, Result):
         partition, ids = _read(attributes(communities, "communities"), converted)
-        return Placed(converted, partition, ids, asked, slice(None), attributes)
+        # A clustering's remembered arrays are in the order of its own graph's vertices.
+        order = slice(None) if asked.objective is None else _places(communities, converted)
+        return Placed(converted, partition, ids, asked, order, attributes)
     places = _places(communities, converted)
     total = converted._total
     if hosted and asked.total is not None and not np.isclose(asked.total, total, 1e-9, 0):
@@ -87,11 +89,13 @@ def _question_of(communities: Any) -> Question:
         return communities._asked
     if (parameters := getattr(communities, "_modularity_params", None)) is None:
         return Question()
-    return Question(weight=parameters.get("weights"))  # igraph's VertexClustering
+    # This is igraph's VertexClustering. One from our own method remembers its options.
+    remembered = getattr(communities, "_synclouvain_options", {})
+    return Question(**{**remembered, "weight": parameters.get("weights")})
 
 
-def _places(result: Result, graph: CSRGraph) -> np.ndarray:
-    _, places = match_nodes(result._ids, graph._ids)
+def _places(result: Any, graph: CSRGraph) -> np.ndarray:
+    _, places = match_nodes(cast(NodeIds, ids_of_partition(result)), graph._ids)
     if len(places) != len(graph) or places.min(initial=0) < 0:
         raise ValueError(
             f"the result must be one of this graph, but has {len(places):,} nodes, of which "

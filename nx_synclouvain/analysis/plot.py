@@ -24,6 +24,7 @@ MOST_DISCS, MOST_NUMBERS = 500, 100
 SMALLEST_DISC = 0.02  # of the largest community's nodes
 TIES_PER_DISC = 3
 EDGES_PER_NODE = 8  # the heaviest, in a dense graph
+NEGATIVE = "#B2182B"  # a red that the palette lacks
 NODE_RADIUS = 0.62  # where nodes are about 1.8 apart
 
 
@@ -31,7 +32,8 @@ def plot(graph: Any, result: Any, *, ax: Any = None, pos: Any = None) -> Any:
     """Draw a partition. Needs the extra ``[plot]``.
 
     A small graph shows its nodes, coloured by community. A large one shows its communities as
-    discs whose areas follow their sizes, joined by their strongest ties.
+    discs whose areas follow their sizes, joined by their strongest ties. Negative ties are dashed
+    and red.
 
     Parameters
     ----------
@@ -54,7 +56,7 @@ def plot(graph: Any, result: Any, *, ax: Any = None, pos: Any = None) -> Any:
     '6 nodes in 2 communities, modularity 0.357'
     """
     placed = place(graph, result)
-    converted, order = placed.graph, np.argsort(-placed.sizes, kind="stable")
+    converted, order = placed.graph._with_peak(1.0), np.argsort(-placed.sizes, kind="stable")
     partition = Partition(np.argsort(order).astype(Id).take(placed.partition.label), len(order))
     ids, sizes = [shorten(str(placed.ids[c])) for c in order], placed.sizes.take(order)
     places = None if pos is None else read_places(pos, converted)
@@ -94,10 +96,7 @@ def _draw_nodes(
 ) -> None:
     label, n, radius = partition.label, len(graph), NODE_RADIUS
     edges = ties_between(graph, singletons(n))[0]
-    if n <= MOST_NODES:
-        edges = _strongest(edges, n, EDGES_PER_NODE, only_if_dense=True)
-    else:
-        edges = Links(*(column[:: 1 + len(edges.a) // MOST_EDGES] for column in edges))
+    negative, edges = (_shown_edges(_of_sign(edges, sign), n) for sign in (-1, 1))
     if places is None:
         ties = _strongest(ties_between(graph, partition)[0], len(sizes), TIES_PER_DISC)
         centres = place_discs(np.sqrt(sizes), ties, gap=2.4)
@@ -114,6 +113,7 @@ def _draw_nodes(
     colours, inside = palette.take(label), label.take(edges.a) == label.take(edges.b)
     widths = np.where(inside, 1.0, 0.6) * min(MOST_NODES / n, 1) ** 0.5
     _draw_lines(ax, places, edges, np.where(inside, colours.take(edges.a), "#CCCCCC"), widths)
+    _draw_negative(ax, places, negative, np.full(1, 0.7 * min(MOST_NODES / n, 1) ** 0.5))
     scale = _draw_discs(ax, places, np.full(n, radius), colours, marks) * radius / NODE_RADIUS
     for at, node in zip(places, graph.nodes if n <= MOST_NAMES else (), strict=False):
         name = shorten(str(node))
@@ -134,10 +134,16 @@ def _draw_communities(
     """Returns what the title must add."""
     count = min(int((sizes >= SMALLEST_DISC * sizes[0]).sum()), MOST_DISCS)
     radii, each = np.sqrt(sizes[:count] / sizes[0]), TIES_PER_DISC - (count > MOST_NUMBERS)
-    ties = _strongest(ties_between(graph, partition)[0], count, each)
+    between = ties_between(graph, partition)[0]
+    negative, ties = (_strongest(_of_sign(between, sign), count, each) for sign in (-1, 1))
     centres = place_discs(radii, ties, gap=0.8 * float(radii.mean()))
-    widths = 0.4 + 4 * np.sqrt(ties.weight / (ties.weight.max(initial=0) or 1))
-    _draw_lines(ax, centres, ties, "#999999", widths * min(50 / count, 1) ** 0.25)
+    heaviest = max(ties.weight.max(initial=0), negative.weight.max(initial=0)) or 1
+
+    def widths(links: Links) -> Floats:
+        return (0.4 + 4 * np.sqrt(links.weight / heaviest)) * min(50 / count, 1) ** 0.25
+
+    _draw_lines(ax, centres, ties, "#999999", widths(ties))
+    _draw_negative(ax, centres, negative, widths(negative))
     scale = _draw_discs(ax, centres, radii, _colours(centres, radii), centres)
     members = strongest_members(graph, partition, NAMED_MEMBERS)
     for c, radius in enumerate(radii[:MOST_NUMBERS] * scale):  # in points
@@ -154,6 +160,18 @@ def _draw_communities(
         return ""
     left, share = len(sizes) - count, sizes[count:].sum() / sizes.sum()
     return f"\nnot shown: {left:,} smaller ones, with {share:.0%} of the nodes"
+
+
+def _of_sign(links: Links, sign: int) -> Links:
+    """With their absolute weights."""
+    own = np.sign(links.weight) == sign
+    return Links(links.a[own], links.b[own], np.abs(links.weight[own]))
+
+
+def _shown_edges(edges: Links, n: int) -> Links:
+    if n <= MOST_NODES:
+        return _strongest(edges, n, EDGES_PER_NODE, only_if_dense=True)
+    return Links(*(column[:: 1 + len(edges.a) // MOST_EDGES] for column in edges))
 
 
 def _strongest(ties: Links, count: int, each: int, only_if_dense: bool = False) -> Links:
@@ -177,19 +195,28 @@ def _colours(centres: np.ndarray, radii: Floats) -> np.ndarray:
     return np.array(PALETTE).take(chosen[: len(centres)])
 
 
-def _draw_lines(ax: Any, places: np.ndarray, links: Links, colours: Any, widths: Floats) -> None:
+def _draw_lines(
+    ax: Any, places: np.ndarray, links: Links, colours: Any, widths: Floats, **style: Any
+) -> Any:
     from matplotlib.collections import LineCollection
 
     ends = np.stack([places.take(links.a), places.take(links.b)], axis=1)
-    ax.add_collection(
+    return ax.add_collection(
         LineCollection(
             [*np.dstack([ends.real, ends.imag])],
             colors=colours,
             linewidths=widths,
             alpha=0.7,
             zorder=1,
+            **style,
         )
     )
+
+
+def _draw_negative(ax: Any, places: np.ndarray, links: Links, widths: Floats) -> None:
+    if len(links.a):
+        lines = _draw_lines(ax, places, links, NEGATIVE, widths, linestyles="dashed")
+        ax.legend([lines], ["negative tie"], loc="lower right", frameon=False)
 
 
 def _draw_discs(

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_in_communities
 from ..core.multilevel.context import Context
 from ..core.objective import expected_inside
-from ..core.partition import Partition, singletons, total_volume
-from ..core.runtime.dtypes import Floats, Id, Offset
+from ..core.partition import singletons, total_volume
+from ..core.runtime.dtypes import Floats
 from ..driver.constraints import check_min_size
 from ..driver.options import check_count_argument, check_keywords, check_options
 from ..driver.problem import local_problem, prepare
@@ -22,11 +21,7 @@ from ..model.labels import node_list
 from ..result import Result
 from .partitions import jaccard
 from .profile_plot import draw_profile
-
-COARSEST = 0.1  # times the resolution at which the whole graph as one community scores 0
-FINEST = 0.9  # the share of the edges that no longer gain at the last resolution
-POINTS_PER_DECADE, FEWEST_POINTS, MOST_POINTS = 5, 16, 32
-SAMPLE = 10_000  # nodes, each with one of its edges
+from .profile_range import useful_range
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +75,8 @@ def resolution_profile(
     graph
         Anything that `sync_louvain` takes.
     resolutions : sequence of float, optional
-        By default a geometric range, from where components stay whole to where nine edges in ten
-        no longer gain.
+        By default a geometric range, from where the graph begins to divide to where its
+        communities are hardly more than pairs.
     runs : int
         The number of searches at each resolution.
     **options
@@ -107,9 +102,11 @@ def resolution_profile(
     if not len(problem.nodes):
         raise ValueError("the graph has no nodes, and so no profile")
     with problem.open(1.0) as opened:
-        points = _suitable_range(opened) if points is None else points
+        config = problem.configure(opened)
+        if points is None:
+            points = useful_range(opened, Context(config, checked.draw_seed()))
         scores, stability = np.full(len(points), -np.inf), []
-        best, config = [singletons(opened.n)] * len(points), problem.configure(opened)
+        best = [singletons(opened.n)] * len(points)
         for resolution in counted(points, checked.progress):
             scaled, found = opened.at_resolution(resolution), []
             for _ in range(runs):
@@ -139,25 +136,3 @@ def _read_resolutions(resolutions: Any) -> Floats:
     if not values:
         raise ValueError("resolutions must not be empty")
     return np.array([check_options({"resolution": value}).resolution for value in values])
-
-
-def _suitable_range(graph: LocalGraph) -> Floats:
-    """From where components stay whole to where most edges cease to gain. `graph` is at 1."""
-    rows = graph.rows
-    nodes = np.flatnonzero(rows.start < rows.stop)
-    nodes = nodes[:: 1 + len(nodes) // SAMPLE]
-    entries = rows.start[nodes] + nodes.astype(Offset) % (rows.stop[nodes] - rows.start[nodes])
-    null = (graph.volume[nodes] * graph.volume[rows.neighbours[entries], ::-1]).sum(axis=1)
-    weights = rows.weights[entries & rows.mask]
-    usable = (null > 0) & (weights > 0)
-    if not usable.any():
-        return np.geomspace(COARSEST, 1 / COARSEST, FEWEST_POINTS)
-    high = np.quantile(weights[usable] / null[usable], FINEST)
-    everyone = Partition(np.zeros(graph.n, Id), 1)
-    inside, whole = (
-        weight_in_communities(graph, everyone),
-        expected_inside(total_volume(graph.volume, *everyone)),
-    )
-    low = COARSEST * min(inside / whole if inside * whole > 0 else high / 10, high)
-    count = np.clip(round(POINTS_PER_DECADE * np.log10(high / low)), FEWEST_POINTS, MOST_POINTS)
-    return np.geomspace(low, high, count)

@@ -11,7 +11,7 @@ from ..core.runtime.dtypes import Floats
 from .canvas import PALETTE, axes
 from .partitions import jaccard
 
-ALIKE = 0.85  # mean overlap: partitions above this count as one
+ALIKE = 0.95  # mean overlap: above it, partitions with as many communities count as one
 STABLE = 0.8
 TINY = 0.01  # of the largest community's nodes
 
@@ -36,9 +36,7 @@ def draw_profile(
     for first, last in plateaus(partitions, stability):
         ax.axvspan(resolutions[first], resolutions[last], color=PALETTE[2], alpha=0.18, linewidth=0)
         middle = math.sqrt(resolutions[first] * resolutions[last])
-        twin.text(
-            middle, 1.05, f"{partitions[(first + last) // 2].k:,}", ha="center", weight="bold"
-        )
+        twin.text(middle, 1.05, f"{partitions[first].k:,}", ha="center", weight="bold")
     return ax
 
 
@@ -48,11 +46,15 @@ def plateaus(partitions: list[Partition], stability: Floats) -> Iterator[tuple[i
     for stop in range(1, len(partitions) + 1):
         own = partitions[first]
         telling = _is_telling(own) and not stability[first] < STABLE
-        if stop < len(partitions) and telling and jaccard(own, partitions[stop]).mean() >= ALIKE:
+        if stop < len(partitions) and telling and _are_alike(own, partitions[stop]):
             continue
         if stop - first > 1:
             yield first, stop - 1
         first = stop
+
+
+def _are_alike(a: Partition, b: Partition) -> bool:
+    return a.k == b.k and bool(jaccard(a, b).mean() >= ALIKE)
 
 
 def _is_telling(partition: Partition) -> bool:

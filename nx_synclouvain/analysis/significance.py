@@ -1,28 +1,27 @@
-"""Whether a partition scores higher than those of random graphs with the same degrees."""
+"""Whether a partition scores higher than those of random graphs."""
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..building import graph_from_edges
-from ..core.graph.building.rewiring import rewire
-from ..core.runtime.chance import keys_from
-from ..core.runtime.dtypes import every
 from ..driver.constraints import CountError
 from ..driver.options import Options, check_count_argument
 from ..driver.progress import counted
 from ..driver.run import run
-from ..driver.score import quality_of
+from ..driver.score import normalised, quality_of
 from ..graph import CSRGraph
+from ..inputs.graphs import is_graph_of, read_graph
 from ..model.stored import State, check_version
-from .partitions import place
+from .partitions import Placed, place
+from .random_graphs import random_graphs
 
 VERSION = 1  # of the pickle
 TIE = 1e-9  # relative: qualities this close differ by rounding
+NEARLY_ALL = 0.9  # of the pairs of nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +59,17 @@ class Significance:
         vars(self).update({name: value for name, value in state.items() if name != "version"})
 
 
-def significance(graph: Any, result: Any, *, runs: int = 20, **options: Any) -> Significance:
+def significance(
+    graph: Any,
+    result: Any,
+    *,
+    runs: int = 20,
+    null: Callable[["np.random.Generator"], Any] | None = None,
+    **options: Any,
+) -> Significance:
     """Compare a partition's quality with what the same search finds in random graphs.
 
-    The random graphs have the same degrees, and the same weights in a random order.
+    By default each node of a random graph has its degree, and about its strength.
 
     Parameters
     ----------
@@ -73,6 +79,10 @@ def significance(graph: Any, result: Any, *, runs: int = 20, **options: Any) -> 
         A `Result` brings its weights, objective, resolution, constraints and preset.
     runs : int
         The number of random graphs. `p` is at least ``1 / (runs + 1)``.
+    null : function, optional
+        ``null(rng)`` gets a NumPy generator, and returns a graph without groups. Pass one where
+        the graph is computed from other data, as nearest neighbours are. A correlation matrix is
+        refused without it.
     **options
         Those of `sync_louvain`, such as `seed` and `progress`.
 
@@ -95,27 +105,75 @@ def significance(graph: Any, result: Any, *, runs: int = 20, **options: Any) -> 
     )
     if checked.initial is not None:
         raise ValueError("initial makes no sense in significance; omit it")
-    quality = quality_of(placed.graph, checked, placed.partition)
+    if null is None:
+        _refuse_correlations(placed.graph)
+    elif not callable(null):
+        raise TypeError(f"null must be a function that returns a graph, not {type(null).__name__}")
     seed = checked.draw_seed()
-    quiet = replace(checked, seed=random.Random(seed), progress=False)
-    graphs = random_graphs(placed.graph, seed + 1, checked.n_jobs)
-    null = np.array([_search(next(graphs), quiet) for _ in counted(range(runs), checked.progress)])
-    noise = TIE * max(abs(quality), float(np.abs(null).max()), TIE)
-    excess, spread = quality - float(null.mean()), float(null.std(ddof=1)) if runs > 1 else math.nan
-    z = excess / spread if not spread <= noise else math.copysign(math.inf, excess)
-    p = (1 + np.count_nonzero(null >= quality - noise)) / (1 + runs)
-    return Significance(quality, null, 0.0 if abs(excess) <= noise else z, float(p))
+    peak = placed.graph._strengths.peak
+    graph, quiet = normalised(
+        placed.graph, replace(checked, seed=random.Random(seed), progress=False)
+    )
+    if null is None:
+        graphs = random_graphs(graph, seed + 1, checked.n_jobs)
+    else:
+        drawn = _drawn_graphs(null, placed, checked, np.random.default_rng(seed))
+        graphs = (each._with_peak(each._strengths.peak / peak) for each in drawn)
+    quality = quality_of(graph, quiet, placed.partition)
+    rivals = np.array(
+        [_search(next(graphs), quiet) for _ in counted(range(runs), checked.progress)]
+    )
+    z, p = _compared(quality, rivals)
+    unit = peak if checked.objective == "cpm" else 1.0
+    with np.errstate(over="ignore"):
+        return Significance(quality * unit, rivals * unit, z, p)
 
 
-def random_graphs(graph: CSRGraph, seed: int, n_jobs: int) -> Iterator[CSRGraph]:
-    """Each is rewired from the last. Loops stay where they are."""
-    (edges, loop), keys = graph._edges(), keys_from(seed)
+def _compared(quality: float, rivals: np.ndarray) -> tuple[float, float]:
+    """The figures z and p."""
+    noise = TIE * max(abs(quality), float(np.abs(rivals).max()), TIE)
+    excess = quality - float(rivals.mean())
+    spread = float(rivals.std(ddof=1)) if len(rivals) > 1 else math.nan
+    p = (1 + np.count_nonzero(rivals >= quality - noise)) / (1 + len(rivals))
+    if abs(excess) <= noise:
+        return 0.0, float(p)
+    return math.copysign(math.inf, excess) if spread <= noise else excess / spread, float(p)
+
+
+def _refuse_correlations(graph: CSRGraph) -> None:
+    """If a follows b and b follows c, then a follows c. So even noise has groups of a kind."""
+    weights, n = graph._weights, len(graph)
+    if not graph._symmetric or n < 4 or len(weights) < 2:
+        return
+    # A loop is the largest weight, and the same for all: each node is most like itself.
+    loops = graph._with_peak(1.0)._loops()
+    has_unit_diagonal = np.allclose(loops, loops[0], 1e-3, 0) and 2 * loops[0] > 0.999
+    is_complete = len(graph._indices) >= NEARLY_ALL * n * (n - 1)
+    # Ratings and votes take a few values, and correlations many.
+    is_signed = is_complete and graph._strengths.negative and len(np.unique(weights)) > min(n, 21)
+    if (has_unit_diagonal and len(np.unique(weights[:10_000])) > 3) or is_signed:
+        raise ValueError(
+            "the graph looks like a correlation matrix, in which even noise scores higher than any "
+            "rewired graph. Pass null=, a function that computes the same matrix from shuffled data"
+        )
+
+
+def _drawn_graphs(
+    null: Callable[["np.random.Generator"], Any],
+    placed: Placed,
+    options: Options,
+    rng: "np.random.Generator",
+) -> Iterator[CSRGraph]:
+    weight = placed.asked.weight if options.weight is ... else options.weight
     while True:
-        rewire(edges.source, edges.target, graph.is_directed(), keys)
-        np.random.default_rng(keys()).shuffle(edges.weight)
-        columns = edges.with_loops(every(len(graph)), loop)
-        rewired = graph_from_edges(graph._nodes, *columns, graph.is_directed(), n_jobs=n_jobs)
-        yield replace(rewired, _first_side=graph._first_side)
+        given = null(rng)
+        is_hosted = is_graph_of("networkx", given) or is_graph_of("igraph", given)
+        is_named = is_hosted and (weight is None or isinstance(weight, str))
+        try:
+            yield read_graph(given, weight if is_named else ..., options.n_jobs)
+        except (TypeError, ValueError) as error:
+            error.args = (f"in the graph that null returned: {error}",)
+            raise
 
 
 def _search(graph: CSRGraph, options: Options) -> float:

@@ -94,6 +94,10 @@ def subdivisions(
             config = problem.configure(graph)._replace(threshold=0.0)
             if problem.options.preset in ("fast", "balanced"):
                 config = config._replace(steps=FOR_SMALL_PARTS)
+            if (
+                cpm
+            ):  # At its own density a community is full of near ties, which settle very slowly.
+                config = config._replace(stable=False)
             context = Context(config, options.draw_seed())
             label, k = problem.of_nodes(_search_linked(problem.constraints.applied(own), context))
             return graph, overlay(partition, Partition(np.where(chosen, label, Id(0)), k))

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.partition import Partition, group
 from ..driver.score import quality_shares
 from ..graph import CSRGraph
-from .community_graph import ties_between
+from .community_graph import in_users_unit, ties_between
 from .partitions import place
 
 MEMBERS = 5
@@ -32,7 +32,8 @@ def summary(graph: Any, communities: Any) -> Any:
         - `size`: the number of nodes.
         - `inside`, `cut`: the weight of the edges with both ends in it, and with one.
         - `density`: `inside` over the number of pairs of nodes that an edge could join.
-        - `conductance`: as NetworkX defines it, or NaN where that divides by zero.
+        - `conductance`: as NetworkX defines it, and for two-mode data on the undirected graph. It
+          is NaN where that divides by zero, and in a graph with negative weights.
         - `quality`: its share of the partition's quality.
         - `members`: its five nodes of the highest strength.
 
@@ -46,22 +47,28 @@ def summary(graph: Any, communities: Any) -> Any:
 
     placed = place(graph, communities)
     converted, (label, k), size = placed.graph, placed.partition, placed.sizes
-    ties, inside = ties_between(converted, placed.partition)
+    peak = converted._strengths.peak
+    ties, inside = ties_between(converted._with_peak(1.0), placed.partition)
     cut = (np.bincount(ties.a, ties.weight, k) + np.bincount(ties.b, ties.weight, k)).astype(float)
-    volume = (
-        np.bincount(label, converted._strengths.out_in[:, 0], k) * 2 * converted._strengths.peak
-    )
+    out, into = converted._strengths.out_in.T
+    # Two-mode data is stored as arcs from one side to the other, but has no direction.
+    strength = out if converted._first_side is None else out + into
+    volume = np.bincount(label, strength, k)
     pairs = size * (size - 1.0) / (1 if converted.is_directed() else 2)
     if converted._first_side is not None:
         first = np.bincount(label[: converted._first_side], minlength=k)
         pairs = first * (size - first)
     smaller = np.minimum(volume, volume.sum() - volume)
+    is_defined = (smaller > 0) & (converted._strengths.negative is None)
+    conductance = np.divide(cut / 2, smaller, out=np.full(k, np.nan), where=is_defined)
+    density = np.divide(inside, pairs, out=np.zeros(k), where=pairs > 0)
+    inside, cut, density = (in_users_unit(figure, peak) for figure in (inside, cut, density))
     table = {
         "size": size,
         "inside": inside,
         "cut": cut,
-        "density": np.divide(inside, pairs, out=np.zeros(k), where=pairs > 0),
-        "conductance": np.divide(cut, smaller, out=np.full(k, np.nan), where=smaller != 0),
+        "density": density,
+        "conductance": conductance,
         "quality": quality_shares(converted, placed.options("summary", {}), placed.partition),
         "members": strongest_members(converted, placed.partition, MEMBERS),
     }

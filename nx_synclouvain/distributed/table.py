@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed
 
+from ..core.graph.building.tidy import scaled
 from ..core.runtime.dtypes import Floats
 from ..inputs.columns import Values
 from ..inputs.spelling import clean
@@ -109,7 +110,7 @@ def _both_arcs(
     source, target = directory.number(edges.source, edges.target)
     if min(source.min(initial=0), target.min(initial=0)) < 0:
         raise ValueError("the table of edges changed between two reads; persist or store it first")
-    weights = np.tile(edges.weights / peak / (2 if directed else 1), 2)
+    weights = np.tile(scaled(edges.weights, peak) / (2 if directed else 1), 2)
     forward = np.arange(len(weights)) < len(source)
     return np.r_[source, target], np.r_[target, source], weights, forward
 

@@ -90,17 +90,52 @@ def check_count(wanted: Count, n: int) -> None:
         )
 
 
+def check_sizes(graph: LocalGraph, options: Options) -> None:
+    """Refuse what `min_size` rules out with the other constraints, as far as counting shows it."""
+    if not options.min_size or not _others(options):
+        return
+    least, most = MinSize(graph, min(options.min_size, MAX_NODES)), graph.limits.max_size
+    sizes = sizes_of(graph, least.components)[~least.exempt]
+    for size in sizes[sizes // least.size * most < sizes]:
+        raise ValueError(
+            f"min_size={least.size} contradicts max_size={most}: no such communities add up to "
+            f"the {size} nodes of a component"
+        )
+    groups = least.forced_groups()
+    loads = least.loads(groups)[~least.in_exempt(groups)]
+    sizes, cause = loads % FIXED_GROUP, "the nodes that hang on a single neighbour must join it"
+    if sizes.max(initial=0) > most:
+        raise ValueError(f"min_size={least.size} contradicts max_size={most}: {cause}")
+    if (loads >= 2 * FIXED_GROUP).any():
+        raise ValueError(f"min_size={least.size} contradicts the labels of fixed: {cause}")
+    possible = least.most_communities(groups)
+    room = f"the edges leave room for only {possible} such connected communities"
+    if (count := options.n_communities or 0) > possible:
+        raise CountError(f"n_communities={count} contradicts min_size={least.size}: {room}")
+    if possible * most < sizes.sum():
+        raise ValueError(f"min_size={least.size} contradicts max_size={most}: {room}")
+
+
 def check_min_size(graph: LocalGraph, found: Partition, options: Options) -> None:
     """Alone it can always be met. With other constraints, no way may exist, or none be found."""
-    if MinSize(graph, options.min_size or 1).holds(found):
-        return
-    others = [
-        f"{name}={value}"
-        for name in ("max_size", "n_communities")
-        if (value := getattr(options, name))
-    ]
-    others += ["fixed"] * (options.fixed is not None)
-    raise (CountError if options.n_communities else ValueError)(
-        f"found no connected communities that have min_size={options.min_size} together with "
-        f"{' and '.join(others)}; loosen one of them"
+    if not MinSize(graph, options.min_size or 1).holds(found):
+        raise (CountError if options.n_communities else ValueError)(
+            f"found no connected communities that have min_size={options.min_size} together with "
+            f"{' and '.join(_others(options))}; loosen one of them"
+        )
+
+
+def missed_count(options: Options, found: int) -> CountError:
+    limits = [name for name in _others(options) if not name.startswith("n_communities")]
+    limits += [f"min_size={options.min_size}"] if options.min_size else []
+    return CountError(
+        f"found no way to have n_communities={options.n_communities} under "
+        f"{' and '.join(limits)}; the nearest number of connected communities found was {found}"
     )
+
+
+def _others(options: Options) -> list[str]:
+    """The constraints beside `min_size`, as the user has written them."""
+    given = {"max_size": options.max_size, "n_communities": options.n_communities}
+    named = [f"{name}={value}" for name, value in given.items() if value]
+    return named + ["fixed"] * (options.fixed is not None)

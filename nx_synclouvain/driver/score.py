@@ -1,5 +1,6 @@
 """The quality of a given partition. Private."""
 
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -29,11 +30,20 @@ def quality_shares(graph: CSRGraph, options: Options, partition: Partition) -> F
             loops = np.where(loops < 0, loops * scale, loops)
         inside = weight_inside(opened, partition.label, opened.nodes) + loops
         expected = total_volume(opened.volume, *partition).prod(axis=1)
-    return (np.bincount(partition.label, inside, partition.k) / 2 - expected) * problem.unit
+    with np.errstate(over="ignore"):
+        return (np.bincount(partition.label, inside, partition.k) / 2 - expected) * problem.unit
 
 
 def quality_of(graph: CSRGraph, options: Options, partition: Partition) -> float:
     return float(quality_shares(graph, options, partition).sum())
+
+
+def normalised(graph: CSRGraph, options: Options) -> tuple[CSRGraph, Options]:
+    """The same question with 1 as the largest weight, where no sum leaves the floats' range."""
+    if options.objective == "cpm":
+        resolution = min(options.resolution / graph._strengths.peak, sys.float_info.max)
+        options = replace(options, resolution=resolution)
+    return graph._with_peak(1.0), options
 
 
 def label_nodes(graph: CSRGraph, communities: list[Any]) -> Partition | None:

@@ -9,6 +9,7 @@ from unicodedata import normalize
 import numpy as np
 
 from ..building import first_negative
+from ..core.graph.building.tidy import scaled
 from ..core.runtime.dtypes import Id, Ids, every
 from ..graph import CSRGraph
 from ..inputs.columns import as_column
@@ -16,7 +17,7 @@ from ..inputs.edge_rows import columns_of_rows
 from ..inputs.edges import EdgeColumns, read_edge_columns, refuse_header
 from ..inputs.errors import UnknownNameError
 from ..inputs.spelling import as_number, clean, unify
-from ..model.edges import Edges
+from ..model.edges import Edges, edge_codes
 from ..model.labels import node_list, plain
 from ..model.numbering import as_coded, encode, joined
 from .edges import EditableEdges
@@ -38,7 +39,7 @@ def read_batch(
     removed = _merged(graph.edges, _read_removals(graph, remove, exact_ids), gone)
     rows, ids, ends = _read_rows(graph, add, "add", weight, exact_ids)
     weights = rows.float_weights()
-    weights = np.ones(len(ends[0])) if weights is None else weights
+    weights = np.ones(len(ends[0])) if weights is None else weights.copy()  # It is logged.
     if negative := first_negative(weights, rows.describe):
         raise ValueError(f"{negative}; to take an edge away, pass it in remove")
     places, new = _numbered(graph, ids)
@@ -71,9 +72,10 @@ def difference(old_graph: EditableGraph, graph: CSRGraph, exact_ids: bool) -> Ba
     (source, target, weight), loop = graph._edges()
     before = edges.leaving(every(count))
     after = Edges(place[source], place[target], weight).with_loops(place, loop)
-    was, now = (_codes(side, edges.directed) for side in (before, after))
+    was, now = (edge_codes(side, edges.directed) for side in (before, after))
     _, old, kept = np.intersect1d(was, now, assume_unique=True, return_indices=True)
-    same = np.isclose(before.weight[old], after.weight[kept], SAME, 0)
+    with np.errstate(over="ignore"):
+        same = np.isclose(before.weight[old], scaled(after.weight[kept], old_graph.unit), SAME, 0)
     removed = before.only(np.delete(np.arange(len(was)), old[same]))
     added = after.only(np.delete(np.arange(len(now)), kept[same]))
     gone = np.setdiff1d(np.fromiter(index.values(), Id, len(index)), place)
@@ -142,7 +144,7 @@ def _read_removals(graph: EditableGraph, remove: Any, exact_ids: bool) -> Edges:
     rows, ids, ends = _read_rows(graph, remove, "remove", None, exact_ids)
     source, target = (_known(graph, ids, column, rows.row_name) for column in ends)
     removed = Edges(source, target, graph.edges.weights_of(source, target))
-    row = _first_repeat(_codes(removed, graph.edges.directed))
+    row = _first_repeat(edge_codes(removed, graph.edges.directed))
     row = row if removed.weight.all() else int(removed.weight.argmin())
     if row is not None:
         fault = "an earlier row removes" if removed.weight[row] else "is not in the graph"
@@ -158,7 +160,7 @@ def _merged(edges: EditableEdges, removed: Edges, gone: Ids) -> Edges:
     near, far, _ = edges.around(gone)
     source = np.concatenate([removed.source, gone, near, far])
     target = np.concatenate([removed.target, gone, far, near])
-    first = np.unique(_codes(Edges(source, target, removed.weight), edges.directed), True)[1]
+    first = np.unique(edge_codes(Edges(source, target, removed.weight), edges.directed), True)[1]
     source, target = source[first], target[first]
     weight = edges.weights_of(source, target)
     return Edges(source, target, weight).only(weight > 0)
@@ -188,13 +190,6 @@ def _numbered(graph: EditableGraph, ids: list[Any]) -> tuple[Ids, list[Any]]:
     for k in np.flatnonzero(places < 0).tolist():
         places[k] = new.setdefault(plain(ids[k]), len(graph.names) + len(new))
     return places.astype(Id), list(new)
-
-
-def _codes(edges: Edges, directed: bool) -> np.ndarray:
-    source, target = edges.source.astype(np.int64), edges.target.astype(np.int64)
-    if not directed:
-        source, target = np.minimum(source, target), np.maximum(source, target)
-    return source << 32 | target
 
 
 def _first_repeat(codes: np.ndarray) -> int | None:

@@ -1,9 +1,10 @@
-"""The tracker's own copy of a graph: rows with room to grow, and the user's weights."""
+"""The tracker's own copy of a graph: rows with room to grow, and weights in the graph's unit."""
 
 from typing import Any, Self
 
 import numpy as np
 
+from ..core.graph.building.tidy import scaled
 from ..core.graph.editing import (
     Arcs,
     copy_rows,
@@ -52,8 +53,10 @@ class EditableEdges:
 
     @classmethod
     def of(cls, graph: CSRGraph) -> Self:
-        loop, indptr, peak = graph._loops(), graph._indptr, graph._strengths.peak
-        weights = np.broadcast_to(graph._weights, graph._indices.shape) * (2 * peak)
+        """Its largest weight becomes 1."""
+        graph = graph._with_peak(1.0)
+        loop, indptr = graph._loops(), graph._indptr
+        weights = np.broadcast_to(graph._weights, graph._indices.shape) * 2
         forward = np.zeros(len(weights) + 1 if graph.is_directed() else 0)
         if graph.is_directed():
             (source, target, weight), n = graph._edges()[0], len(graph)
@@ -71,10 +74,13 @@ class EditableEdges:
         return cls(Arcs(rows, for_kernels(forward)), loop.copy(), directed)
 
     def to_stored(self) -> tuple[Any, ...]:
-        rows, (_, entries) = self.arcs.rows, self._entries(every(len(self.loop)))
-        indptr = np.r_[0, (rows.stop - rows.start).astype(np.int64).cumsum()].astype(Offset)
-        forward = np.r_[self.arcs.forward[entries], 0.0] if self.directed else np.empty(0)
-        return indptr, rows.neighbours[entries], rows.weights[entries], forward, self.loop
+        nodes = every(len(self.loop))
+        indptr = np.zeros(len(nodes) + 1, Offset)
+        indptr[1:] = self.degrees(nodes).cumsum()
+        count = int(indptr[-1])
+        packed = Arcs(Rows.allocate(len(nodes), count), np.zeros(count + 1 if self.directed else 0))
+        copy_rows(self.arcs, nodes, packed, indptr[:-1])
+        return indptr, packed.rows.neighbours, packed.rows.weights, packed.forward, self.loop.copy()
 
     @classmethod
     def from_stored(cls, stored: tuple[Any, ...]) -> Self:
@@ -124,6 +130,15 @@ class EditableEdges:
             rows.weights[there] = rows.weights[back] = forward[there] + forward[back]
         else:  # both ends add in one order, and so round alike
             np.add.at(rows.weights, np.stack([there, back], 1).ravel(), 2 * weight.repeat(2))
+
+    def heaviest(self) -> float:
+        return float(self.leaving(every(len(self.loop))).weight.max(initial=0))
+
+    def divide_weights(self, divisor: float) -> None:
+        _, entries = self._entries(every(len(self.loop)))
+        for weights in (self.arcs.rows.weights, self.arcs.forward)[: 1 + self.directed]:
+            weights[entries] = scaled(weights[entries], divisor)
+        self.loop /= divisor
 
     def degrees(self, nodes: Ids) -> np.ndarray:
         return self.arcs.rows.stop[nodes] - self.arcs.rows.start[nodes]

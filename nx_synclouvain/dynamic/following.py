@@ -15,7 +15,10 @@ from ..core.runtime.threads import Threads
 from ..driver.options import Options
 from ..driver.problem import local_problem
 from ..graph import CSRGraph
+from ..model.labels import take
+from ..null_model import LARGEST_VOLUME
 from .connectivity import reconnect
+from .edges import EditableEdges
 from .graph import Batch, EditableGraph
 from .moving import Mover
 from .tree import Tree, as_partition
@@ -25,10 +28,10 @@ def new_mover(graph: EditableGraph, converted: CSRGraph, tree: Tree, options: Op
     """`converted` is the same graph."""
     ids, label = np.unique(tree.label[0], return_inverse=True)
     if options.objective == "cpm":
-        volume, scale = _volumes_alone(graph.names, graph.two_mode, options), 0.0
+        volume, scale = _volumes_alone(graph, graph.names, options), 0.0
     else:
-        scale = math.sqrt(options.resolution) / math.sqrt(converted._total or 1.0)
-        volume = converted._strengths.out_in * (2 * converted._strengths.peak * scale)
+        scale = math.sqrt(options.resolution) / math.sqrt(converted._with_peak(1.0)._total or 1.0)
+        volume = converted._strengths.out_in * (2 * scale)
     return Mover(volume, scale, label.astype(Id), ids)
 
 
@@ -37,7 +40,7 @@ def move_around(
 ) -> None:
     """Local moving from the ends of a batch, which `graph` has already taken."""
     edges, n, first_new = graph.edges, len(graph.names), len(graph.names) - len(batch.new)
-    mover.add_nodes(first_new, _volumes_alone(batch.new, graph.two_mode, options))
+    mover.add_nodes(first_new, _volumes_alone(graph, batch.new, options))
     mover.add_weight(batch.removed, -1, edges.directed)
     mover.add_weight(batch.added, 1, edges.directed)
     mover.remove_nodes(batch.gone)
@@ -64,21 +67,28 @@ def search_all(
     return nodes, converted
 
 
-def exact_quality(graph: EditableGraph, mover: Mover, tree: Tree, options: Options) -> float:
+def inner_weight(edges: EditableEdges, label: Ids, nodes: Ids) -> float:
+    """The sum of W inside the communities of `nodes`, in which an undirected edge stands twice."""
+    opened = LocalGraph(np.empty((0, 2)), 0.0, False, 0, Threads(1, 0), edges.arcs.rows)
+    loops = edges.loop.sum() * (1 if edges.directed else 2)
+    return float(weight_inside(opened, label, nodes).sum() / 2 + loops)
+
+
+def exact_quality(graph: EditableGraph, tree: Tree, options: Options) -> float:
     edges, label = graph.edges, tree.label[0]
-    nodes, twice = where(label != NOBODY), 1 if edges.directed else 2
-    with Threads(options.n_jobs, 0) as threads:
-        opened = LocalGraph(mover.volume, 0.0, False, 0, threads, edges.arcs.rows)
-        inside = weight_inside(opened, label, nodes).sum() / 2 + twice * edges.loop.sum()
-    if options.objective == "cpm":
-        (out, into), unit = mover.volume[nodes].T, 1.0
-    else:
-        out, into = edges.strengths(nodes)
-        if not (total := out.sum()):
-            return 0.0
-        out, unit = out * (options.resolution / total), 1 / total
+    nodes = where(label != NOBODY)
+    inside = inner_weight(edges, label, nodes)
     community = as_partition(label[nodes]).label
-    return float((inside - np.bincount(community, out) @ np.bincount(community, into)) * unit)
+    if options.objective == "cpm":
+        out, into = _sizes(graph, take(graph.names, nodes)).T
+        pairs = float(np.bincount(community, out) @ np.bincount(community, into))
+        larger = max(graph.unit, options.resolution)  # Neither term then overflows by itself.
+        return (inside * (graph.unit / larger) - pairs * (options.resolution / larger)) * larger
+    out, into = edges.strengths(nodes)
+    if not (total := out.sum()):
+        return 0.0
+    out_shares = np.bincount(community, out * (options.resolution / total))
+    return float((inside - out_shares @ np.bincount(community, into)) * (1 / total))
 
 
 def _record_moves(mover: Mover, tree: Tree, moved: Ids) -> None:
@@ -95,10 +105,17 @@ def _record_moves(mover: Mover, tree: Tree, moved: Ids) -> None:
     tree.assign(0, moved, mover.id_of[slots])
 
 
-def _volumes_alone(nodes: list[Any], two_mode: bool, options: Options) -> Pairs:
+def _volumes_alone(graph: EditableGraph, nodes: list[Any], options: Options) -> Pairs:
     """Without their edges."""
-    volume = np.zeros((len(nodes), 2))
-    if options.objective == "cpm":
-        sides = [node[0] for node in nodes] if two_mode else [[0], [1]]
-        volume[np.arange(len(nodes)), sides] = math.sqrt(options.resolution)
-    return volume
+    if options.objective != "cpm":
+        return np.zeros((len(nodes), 2))
+    factor = math.sqrt(options.resolution) / math.sqrt(graph.unit)
+    return _sizes(graph, nodes) * min(factor, LARGEST_VOLUME)
+
+
+def _sizes(graph: EditableGraph, nodes: Any) -> Pairs:
+    """For CPM: how much each counts as a source, and as a target."""
+    sizes = np.zeros((len(nodes), 2))
+    sides = [node[0] for node in nodes] if graph.two_mode else [[0], [1]]
+    sizes[np.arange(len(nodes)), np.array(sides, np.int64)] = 1
+    return sizes

@@ -2,26 +2,31 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from numbers import Integral
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..building import graph_from_edges
+from ..core.graph.building.tidy import scaled
 from ..core.runtime.dtypes import Id, Ids, distinct, every
 from ..graph import CSRGraph
 from ..inputs.spelling import unpadded
-from ..model.edges import Edges
+from ..model.edges import Edges, edge_codes
 from ..model.labels import check_size, node_list
 from .edges import EditableEdges
+
+# Sums of weights within this factor of the unit neither overflow nor lose digits.
+FAR = 1e100
 
 
 class Batch(NamedTuple):
     """Nodes are indices, and new ones follow those that there are."""
 
-    removed: Edges  # with the weights that they have, and with those of the nodes that go
+    removed: Edges  # in the graph's unit, and with those of the nodes that go
     gone: Ids
     new: list[Any]
-    added: Edges
+    added: Edges  # in the user's unit
 
     def ends(self) -> Ids:
         """Of the edges that change."""
@@ -32,32 +37,65 @@ class EditableGraph:
     """A node that is gone keeps its place in `names`, but has none in `index`."""
 
     def __init__(
-        self, names: list[Any], present: Ids, edges: EditableEdges, two_mode: bool
+        self, names: list[Any], present: Ids, edges: EditableEdges, two_mode: bool, unit: float
     ) -> None:
-        self.names, self.edges, self.two_mode = names, edges, two_mode
+        """`unit` is what the user calls an edge that has the weight 1 here."""
+        self.names, self.edges, self.two_mode, self.unit = names, edges, two_mode, unit
         self.index = {names[i]: i for i in present.tolist()}
         self.padded = _count_padded(self.index)  # If any are, padding tells nodes apart.
 
     @classmethod
     def of(cls, graph: CSRGraph) -> Self:
-        two_mode = graph._first_side is not None
         return cls(
-            node_list(graph._ids.lasting()), every(len(graph)), EditableEdges.of(graph), two_mode
+            names=node_list(graph._ids.lasting()),
+            present=every(len(graph)),
+            edges=EditableEdges.of(graph),
+            two_mode=graph._first_side is not None,
+            unit=graph._strengths.peak,
         )
 
+    @property
+    def size(self) -> int:
+        """In entries and nodes."""
+        return len(self.edges.arcs.rows.neighbours) + len(self.names)
+
     def check(self, batch: Batch) -> None:
+        check_size(len(self.names) + len(batch.new))
+        if self.two_mode:
+            self._check_sides(batch)
+        if max(self.unit, batch.added.weight.max(initial=0)) > FAR:
+            self._check_sums(batch)
+
+    def _check_sides(self, batch: Batch) -> None:
         count = len(self.names)
-        check_size(count + len(batch.new))
-        for side, ends in enumerate(batch.added[:2] if self.two_mode else ()):
+        for side, ends in enumerate(batch.added[:2]):
             for row, i in enumerate(ends.tolist()):
                 node = self.names[i] if i < count else batch.new[i - count]
-                if not (isinstance(node, tuple) and len(node) == 2 and node[0] == side):
+                if _side_of(node) != side:
                     raise ValueError(
                         f"in a two-mode graph an edge leads from (0, id) to (1, id), but row {row} "
                         f"has {node!r} as its {('first', 'second')[side]} end"
                     )
+        for node in batch.new:
+            if _side_of(node) is None:
+                raise ValueError(f"in a two-mode graph a node is (0, id) or (1, id), not {node!r}")
 
-    def apply(self, batch: Batch) -> None:
+    def _check_sums(self, batch: Batch) -> None:
+        directed = self.edges.directed
+        codes = edge_codes(batch.added, directed)
+        _, first, places = np.unique(codes, return_index=True, return_inverse=True)
+        source, target, _ = batch.added.only(first)
+        stays = np.maximum(source, target) < len(self.names)
+        stays &= ~np.isin(codes[first], edge_codes(batch.removed, directed))
+        with np.errstate(over="ignore"):
+            sums = np.bincount(places, batch.added.weight).astype(np.float64)
+            sums[stays] += self.edges.weights_of(source[stays], target[stays]) * self.unit
+            sums[source == target] *= 1 if directed else 2
+        if not np.isfinite(sums).all():
+            raise ValueError("the weights add up to more than a float holds; scale them down")
+
+    def apply(self, batch: Batch) -> Batch:
+        """Returns the batch with the added weights in the graph's unit, which may have changed."""
         self.index.update((node, i) for i, node in enumerate(batch.new, len(self.names)))
         self.names += batch.new
         self.padded += _count_padded(batch.new)
@@ -66,7 +104,21 @@ class EditableGraph:
             del self.index[self.names[i]]
         self.edges.reserve_nodes(len(self.names))
         self.edges.remove(batch.removed.source, batch.removed.target)
-        self.edges.add(batch.added)
+        heaviest = float(batch.added.weight.max(initial=0))
+        if heaviest and not 1 / FAR < heaviest / self.unit < FAR:
+            self._change_unit(heaviest)
+        added = batch.added._replace(weight=scaled(batch.added.weight, self.unit))
+        self.edges.add(added)
+        return batch._replace(added=added)
+
+    def _change_unit(self, heaviest_added: float) -> None:
+        heaviest = self.edges.heaviest()
+        unit = max(heaviest * self.unit, heaviest_added)
+        if 1 / FAR < unit / self.unit < FAR:
+            return
+        if heaviest:
+            self.edges.divide_weights(unit / self.unit)
+        self.unit = unit
 
     def keep_nodes(self, nodes: Ids, subgraph: CSRGraph) -> None:
         """They become the nodes 0, 1, ..., which frees the indices of those that are gone."""
@@ -75,6 +127,7 @@ class EditableGraph:
             self.index = dict(zip(self.names, range(len(nodes)), strict=True))
         del self.edges  # so that two copies are never held
         self.edges = EditableEdges.of(subgraph)
+        self.unit = subgraph._strengths.peak
 
     def by_side(self, nodes: Ids) -> Ids:
         """In the order that `subgraph` needs."""
@@ -92,9 +145,15 @@ class EditableGraph:
         graph = graph_from_edges(
             range(len(nodes)), source - 1, target - 1, weight, self.edges.directed, n_jobs=n_jobs
         )
+        graph = graph._with_peak(graph._strengths.peak * self.unit or self.unit)
         if not self.two_mode:
             return graph
         return replace(graph, _first_side=sum(self.names[i][0] == 0 for i in nodes.tolist()))
+
+
+def _side_of(node: Any) -> int | None:
+    is_pair = isinstance(node, tuple) and len(node) == 2
+    return int(node[0]) if is_pair and isinstance(node[0], Integral) and node[0] in (0, 1) else None
 
 
 def _count_padded(nodes: Iterable[Any]) -> int:

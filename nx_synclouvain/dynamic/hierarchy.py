@@ -79,7 +79,7 @@ def _follow_parents(tree: Tree, depth: int, moved: Ids) -> Ids:
             whole.append((child, parent))
     for child, parent in whole:
         tree.reparent(child, parent)
-    loose = moved[~np.isin(label[moved], [child for child, _ in whole])]
+    loose = moved[~np.isin(label[moved], np.array([child for child, _ in whole], Id))]
     tree.assign(depth, loose, NOBODY)
     return loose[parents[loose] != NOBODY]
 

@@ -42,7 +42,8 @@ class Mover:
         return mover
 
     def to_stored(self) -> tuple[Any, ...]:
-        return self.volume, self.scale, self.label, self.id_of, self.totals, self.slots
+        labels = self.label.copy(), self.id_of.copy()
+        return self.volume.copy(), self.scale, *labels, self.totals.copy(), self.slots
 
     def add_nodes(self, first: int, volume: Pairs) -> None:
         """Each alone, in a slot that has no id yet."""

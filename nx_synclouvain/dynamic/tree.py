@@ -1,7 +1,8 @@
 """Which node is in which community at each depth, under ids that last, and what has changed."""
 
 from collections import Counter
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +23,9 @@ class Community:
     children: int = 0
     drift: int = 0  # how often its nodes were touched since it was last divided
     indivisible: bool = False  # as it was then
+
+
+_FIELDS = attrgetter(*Community.__dataclass_fields__)
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,9 @@ class Tree:
 
     def __init__(self, n: int) -> None:
         self.communities: dict[int, Community] = {}
+        self.anchors: dict[
+            int, int
+        ] = {}  # a node of each community, from which to reach the others
         self.next_id = 0
         self.label: list[Ids] = []
         self.before: list[Ids] = []  # as the last update left them
@@ -70,8 +77,8 @@ class Tree:
         self.deepen(0)
 
     def to_stored(self) -> tuple[Any, ...]:
-        communities = {c: astuple(community) for c, community in self.communities.items()}
-        return (self.leaf, *self.label), communities, self.next_id
+        communities = {c: _FIELDS(community) for c, community in self.communities.items()}
+        return tuple(map(np.copy, (self.leaf, *self.label))), communities, self.next_id
 
     @classmethod
     def from_stored(cls, stored: tuple[Any, ...], n: int) -> Self:
@@ -83,6 +90,7 @@ class Tree:
         tree.leaf, tree.label, tree.before = leaf, labels, [label.copy() for label in labels]
         tree.communities = {c: Community(*fields) for c, fields in communities.items()}
         tree.next_id = tree._first_new = next_id
+        tree.find_anchors()
         return tree
 
     def deepen(self, depth: int) -> None:
@@ -100,6 +108,15 @@ class Tree:
         """They become the nodes 0, 1, ..."""
         self.leaf = self.leaf[nodes]
         self.label, self.before = ([label[nodes] for label in self.label] for _ in range(2))
+
+    def find_anchors(self) -> None:
+        for depth, label in enumerate(self.label):
+            self.anchor(depth, every(len(label)))
+
+    def anchor(self, depth: int, nodes: Ids) -> None:
+        """Make one of these nodes the anchor of each community that has any of them."""
+        ids, first = np.unique(self.label[depth][nodes], return_index=True)
+        self.anchors.update(zip(ids.tolist(), nodes[first].tolist(), strict=True))
 
     def create(self, depth: int, parent: int | None) -> int:
         self.next_id += 1
@@ -166,6 +183,7 @@ class Tree:
         empty = {c for c in concerned | new if not self.communities[c].size}
         for c in empty:
             del self.communities[c]
+            self.anchors.pop(c, None)
         self._assigned, self._first_new = [[every(0)] for _ in self.label], self.next_id
         leaves = self._renew_leaves(distinct(*moved), names)
         return Changes(leaves, new - empty, empty - new, concerned - empty - new)

@@ -18,11 +18,11 @@ MANY = 1000  # rows; on fewer, hashing texts in compiled code does not repay its
 def coded_together(source: Any, target: Any) -> list[Coded] | None:
     """Two columns of text share one dictionary, which spares joining two in Python."""
     a, b = _native(source), _native(target)
-    if all(isinstance(column, list) and len(column) > MANY for column in (a, b)):
+    if isinstance(a, list) and isinstance(b, list) and len(a) > MANY:
         return encode_texts([a, b])
     if {str(getattr(column, "type", None)) for column in (a, b)} in ARROW_TEXT:
         both = sys.modules["pyarrow"].chunked_array(a.chunks + b.chunks, a.type)
-    elif not all(library_of(column) == "pandas" and column.ndim == 1 for column in (a, b)):
+    elif not (library_of(a) == library_of(b) == "pandas" and a.ndim == b.ndim == 1):
         return None
     elif {a.dtype.name, b.dtype.name} <= {"object", "str", "string"}:
         return encode_texts([a.to_numpy(object), b.to_numpy(object)])

@@ -158,7 +158,11 @@ def _refuse_rounded(ends: Ends, limit: int) -> None:
 
 def _are_padded(values: Values) -> bool:
     """polars reads the numbers of a file with a space after each comma as such text."""
-    return all(value is None or (isinstance(value, str) and value[:1] == " ") for value in values)
+    return all(map(_is_padded, values))
+
+
+def _is_padded(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.startswith(" "))
 
 
 def _as_numbers(texts: Values) -> list[Any]:

@@ -131,7 +131,7 @@ def _has_plain_dicts(G: Any, nx: Any) -> bool:
     return (
         type(G._adj) is dict
         and not hasattr(G, "_graph")
-        and any(type(G).edges is base.edges for base in bases)
+        and type(G).edges in [base.edges for base in bases]
         and all(getattr(G, factory, dict) is dict for factory in factories)
     )
 

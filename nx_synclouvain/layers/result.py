@@ -53,9 +53,18 @@ class MultilayerResult:
 
         It is 0 for a node that has no such pair.
         """
-        (a, b), n = coupled_pairs(self._node, self._layer, self._ordered), len(self._nodes)
-        changes = np.bincount(self._node[a], self._membership[a] != self._membership[b], n)
-        shares = changes / np.bincount(self._node[a], minlength=n).clip(1)
+        node, n = self._node, len(self._nodes)
+        if self._ordered:
+            a, b = coupled_pairs(node, self._layer, ordered=True)
+            pairs = np.bincount(node[a], minlength=n)
+            changes = np.bincount(node[a], self._membership[a] != self._membership[b], n)
+        else:  # Counting them spares listing every pair.
+            layers = np.bincount(node, minlength=n)
+            pairs = layers * (layers - 1)
+            codes = node.astype(np.int64) * len(node) + self._membership
+            _, first, same = np.unique(codes, return_index=True, return_counts=True)
+            changes = pairs - np.bincount(node[first], same * (same - 1), n)
+        shares = changes / pairs.clip(1)
         return dict(zip(node_list(self._nodes), shares.tolist(), strict=True))
 
     def to_frame(self) -> Any:

@@ -9,10 +9,13 @@ from ..core.graph.local import LocalGraph
 from ..core.graph.rows import Rows
 from ..core.layered import LayerVolumes
 from ..core.partition import Partition, group
-from ..core.runtime.dtypes import Floats, Id, Ids, Offset, every, runs
+from ..core.runtime.dtypes import LIGHTEST, Floats, Id, Ids, Offset, every, runs
 from ..core.runtime.threads import Threads
 from ..driver.options import Options
 from .reading import Layers
+
+# Without an order, the ties grow with the square of the layers, and each costs what an edge does.
+MOST_TIES, TIES_AN_EDGE = 10_000_000, 10
 
 
 class SupraGraph(NamedTuple):
@@ -33,24 +36,40 @@ def coupled_pairs(node: Ids, layer: Ids, ordered: bool) -> tuple[Ids, Ids]:
     return states.repeat(later), states.take(runs(after, later))
 
 
+def ties_of(layers: Layers, coupling: float, ordered: bool) -> tuple[Ids, Ids]:
+    """An infinite coupling needs none, since each node is then contracted."""
+    if not 0 < coupling < math.inf:
+        return every(0), every(0)
+    if not ordered:
+        counts = np.bincount(layers.node)
+        ties = int((counts * (counts - 1) // 2).sum())
+        edges = sum(len(graph._indices) // 2 for graph in layers.graphs)
+        if ties > (limit := max(MOST_TIES, TIES_AN_EDGE * edges)):
+            raise ValueError(
+                f"with ordered=False these {len(layers.keys):,} layers need {ties:,} couplings, "
+                f"but the limit is {limit:,}. Pass ordered=True or coupling=math.inf, or merge "
+                "some layers"
+            )
+    return coupled_pairs(layers.node, layers.layer, ordered)
+
+
 def supra_graph(
     layers: Layers,
     weights: Floats,
     coupling: float,
-    ordered: bool,
+    ties: tuple[Ids, Ids],
     sizes: Floats | None,
     options: Options,
     threads: Threads,
 ) -> SupraGraph:
-    """`weights` are by layer, and `sizes` CPM's by node. An infinite coupling adds no ties."""
+    """`weights` are by layer, and `sizes` CPM's by node."""
     graphs, n, cpm = layers.graphs, len(layers.node), options.objective == "cpm"
-    tied = 0 < coupling < math.inf
-    a, b = coupled_pairs(layers.node, layers.layer, ordered) if tied else (every(0), every(0))
+    a, b = ties
     # Each layer's weights are in units of its largest, and become units of the largest of all.
-    peaks = weights * [graph._strengths.peak for graph in graphs]
+    peaks = weights * [graph._strengths.peak if graph._strengths.total else 0 for graph in graphs]
     peak = max(float(peaks.max()), coupling if len(a) else 0.0) or 1.0
-    factors, tie = peaks / peak, coupling / peak if tied else 0.0
-    volume = np.concatenate(_volumes(layers, sizes, options)) * np.sqrt(factors)[layers.layer, None]
+    factors, tie = peaks / peak, max(coupling / peak, LIGHTEST) if len(a) else 0.0
+    volume = np.concatenate(_volumes(layers, weights, peak, sizes, options))
     rows = _stacked_rows(layers, factors, np.r_[a, b], np.r_[b, a], tie)
     loops, total = factors @ np.array([graph._strengths[1:3] for graph in graphs])
     signed = any(graph._strengths.negative for graph in graphs)
@@ -61,13 +80,17 @@ def supra_graph(
     return SupraGraph(graph, total, 2 * peak if cpm else 1 / total)
 
 
-def _volumes(layers: Layers, sizes: Floats | None, options: Options) -> list[Floats]:
+def _volumes(
+    layers: Layers, weights: Floats, peak: float, sizes: Floats | None, options: Options
+) -> list[Floats]:
     volumes, first = [], 0
-    for key, graph in zip(layers.keys, layers.graphs, strict=True):
+    for key, graph, weight in zip(layers.keys, layers.graphs, weights, strict=True):
         if (negative := graph._strengths.negative) and options.objective != "cpm":
             raise ValueError(f"in layer {key!r}: {negative}; for those, pass objective='cpm'")
         own = None if sizes is None else sizes.take(layers.node[first : first + len(graph)])
-        volumes.append(graph._null_model(options.objective, options.resolution, own).volume)
+        graph = graph if graph._strengths.total else graph._with_peak(peak)
+        volume = graph._null_model(options.objective, options.resolution, own).volume
+        volumes.append(volume * math.sqrt(weight * (graph._strengths.peak / peak)))
         first += len(graph)
     return volumes
 

@@ -25,6 +25,14 @@ class Edges(NamedTuple):
         return Edges(source, target, np.concatenate([self.weight, weight[weight != 0]]))
 
 
+def edge_codes(edges: Edges, directed: bool) -> np.ndarray:
+    """One integer for each edge."""
+    source, target = edges.source.astype(np.int64), edges.target.astype(np.int64)
+    if not directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    return source << 32 | target
+
+
 def edges_of(matrix: Matrix, directed: bool) -> Edges:
     """Without the loops."""
     source = every(len(matrix.indptr) - 1).repeat(np.diff(matrix.indptr).astype(np.int64))

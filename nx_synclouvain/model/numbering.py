@@ -75,9 +75,7 @@ def recoded(values: list[Any], places: np.ndarray) -> Coded:
 
 def joined(lists: list[list[Any]]) -> tuple[list[Any], list[np.ndarray]]:
     """The union of lists of distinct values, and each list as places in it."""
-    if lists[0] and all(
-        some is lists[0] or some == lists[0] for some in lists
-    ):  # as two columns' categories often are
+    if lists[0] and lists.count(lists[0]) == len(lists):  # as two columns' categories often are
         return lists[0], [np.arange(len(lists[0]))] * len(lists)
     values, codes = encode(list(chain.from_iterable(lists)), "")
     if any(isinstance(some[0], np.datetime64 | np.timedelta64) for some in lists if some):

@@ -7,6 +7,16 @@ from typing import Any
 from ..driver.foreign import refuse_unknown
 
 SPELLING = {"objective": "objective_function", "initial": "initial_membership"}  # igraph's
+REMEMBERED = (
+    "objective",
+    "resolution",
+    "node_weights",
+    "fixed",
+    "max_size",
+    "min_size",
+    "n_communities",
+    "preset",
+)
 
 
 def _explaining_keywords(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -82,7 +92,7 @@ def community_sync_louvain(
     from ..driver.options import check_options
     from ..driver.problem import prepare
     from ..driver.run import run
-    from ..driver.score import quality_of
+    from ..driver.score import normalised, quality_of
     from ..inputs.igraph import edge_values
 
     options = check_options(locals(), SPELLING)
@@ -94,18 +104,24 @@ def community_sync_louvain(
     if weights is not None and not isinstance(weights, str):
         weights = np.array(weights, np.float64)
     parameters = {"weights": weights, "resolution": options.resolution}
-    scale = 1.0
-    if options.objective == "cpm":
-        scale = float(graph._strengths.out_in.sum()) * graph._strengths.peak or 1.0
+    # Only plain values, so that a pickled clustering opens without this package.
+    remembered = {name: getattr(result._asked, name) for name in REMEMBERED}
+    graph, options = normalised(graph, replace(options, resolution=result.resolution or 0.0))
+    # igraph divides CPM's quality by the total weight too.
+    scale = float(graph._strengths.out_in.sum()) if options.objective == "cpm" else 1.0
+
+    def score(membership: Any) -> float:
+        return quality_of(graph, options, renumber(membership.astype(np.uint32), len(membership)))
 
     def clustering(membership: Any, quality: float) -> Any:
-        own = {"quality": quality / scale}
-        return VertexClustering(self, membership.tolist(), params=own, modularity_params=parameters)
+        own = {"quality": quality / (scale or 1.0)}
+        found = VertexClustering(
+            self, membership.tolist(), params=own, modularity_params=parameters
+        )
+        found._synclouvain_options = remembered
+        return found
 
-    if not return_levels:
-        return clustering(result._membership, result.quality)
-    options = replace(options, resolution=result.resolution or 0.0)
-    return [
-        clustering(level, quality_of(graph, options, renumber(level.astype(np.uint32), len(level))))
-        for level in result.levels
-    ]
+    if return_levels:
+        return [clustering(level, score(level)) for level in result.levels]
+    quality = score(result._membership) if options.objective == "cpm" else result.quality
+    return clustering(result._membership, quality)

@@ -1,6 +1,7 @@
 """Exactly so many communities: search the resolution, and close the last gap by merges."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -60,20 +61,17 @@ class Count:
 
     def _probe(self, context: Context) -> tuple[float, list[Partition]]:
         """The last factor that gave enough communities, and the first and last such partitions."""
-        factor, enough = 1.0, []
-        low = high = (0.0, 0.0)  # the nearest probes on either side
-        for _ in range(MOST_PROBES):
+        enough: list[Partition] = []
+
+        def excess_at(factor: float) -> float:
             found = best_partition(self.graph.at_resolution(factor), context)
             excess = (self._counted(found) - self.fewest + 1) / (self.count - self.fewest + 1)
             if excess >= 1:
-                high = factor, math.log(excess)
                 enough.append(found)
                 del enough[1:-CANDIDATES]
-            else:
-                low = factor, math.log(excess)
-            if excess == 1 or 0 < high[0] < CLOSE * low[0]:
-                break
-            factor = _next_factor(low, high)
+            return excess
+
+        low, high = bracket(excess_at)
         return high[0] or low[0], enough
 
     def _improved(self, graph: LocalGraph, partition: Partition, context: Context) -> Candidate:
@@ -113,6 +111,24 @@ class Count:
             light |= (inside < NEGLIGIBLE * inside.sum() / self.count) & (load < FIXED_GROUP)
         exempt = self.min_size.in_exempt(partition)
         return light & (exempt | (load[light & ~exempt].sum() < FEW * (load % FIXED_GROUP).sum()))
+
+
+def bracket(excess_at: Callable[[float], float]) -> tuple[Probe, Probe]:
+    """The nearest probes with too few communities and with enough. One of factor 0 was not made.
+
+    `excess_at` gives the number found at a factor on the resolution, over the number wanted.
+    """
+    factor = 1.0
+    low = high = (0.0, 0.0)
+    for _ in range(MOST_PROBES):
+        if (excess := excess_at(factor)) >= 1:
+            high = factor, math.log(excess)
+        else:
+            low = factor, math.log(excess)
+        if excess == 1 or 0 < high[0] < CLOSE * low[0]:
+            break
+        factor = _next_factor(low, high)
+    return low, high
 
 
 def _next_factor(low: Probe, high: Probe) -> float:

@@ -1,5 +1,6 @@
 """At least so many nodes in every community: merge or grow the small ones, and move nodes again."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,8 @@ from ..graph.interface import Graph
 from ..graph.links import Links, links_between, links_of
 from ..graph.local import LocalGraph
 from ..graph.quality import weight_inside
-from ..limits import FIXED_GROUP, Limits, within
-from ..partition import Partition, lift, project, renumber, total_volume
+from ..limits import FIXED_GROUP, NO_LIMITS, Limits, within
+from ..partition import Partition, lift, project, renumber, singletons, total_volume
 from ..refinement.connectivity import components
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import community_links, joined_in_order, merge_losses, merged_down
@@ -22,6 +23,8 @@ from .warm_start import best_partition, start_or_fresh
 BUDGET = 2_000_000  # in entries, of which a further attempt counts as reading the graph's 20 times
 MOST_ATTEMPTS = 6
 MOST_ROUNDS = 300  # of merging and growing; only a tight limit or count takes more than a few
+MOST_STALLED = 30  # rounds in a row that come no nearer to the size
+PEELING_ROUNDS = 8
 
 
 class MinSize:
@@ -53,13 +56,52 @@ class MinSize:
     def holds(self, partition: Partition) -> bool:
         return self.size == 1 or not self._too_small(partition).any()
 
+    def forced_groups(self) -> Partition:
+        """Nodes that must end together: one that is too small and has one neighbour joins it."""
+        graph, groups = self.graph, singletons(self.graph.n)
+        # With negative weights, contraction may drop a pair of neighbours.
+        for _ in range(1 if graph.signed else PEELING_ROUNDS):
+            rows = graph.rows
+            is_small = graph.limits.load % FIXED_GROUP < self.size
+            leaves = np.flatnonzero(is_small & (rows.stop - rows.start == 1))
+            if not len(leaves):
+                break
+            neighbours = rows.neighbours[rows.start[leaves]]
+            merged = joined_in_order(leaves, neighbours, len(leaves), NO_LIMITS, graph.n)
+            graph, groups = graph.contract(merged), project(merged, groups)
+        return groups
+
+    def most_communities(self, groups: Partition) -> int:
+        """A bound on the number of communities that keep these groups, beside the exempt ones.
+
+        Groups that are too small and have no edge between them make no community by themselves.
+        """
+        sizes = np.where(self.in_exempt(groups), 0, sizes_of(self.graph, groups))
+        a, b, _ = links_between(self._links, groups)
+        degree = np.bincount(np.concatenate([a, b]), minlength=groups.k)
+        # Of two neighbours, one is in the vertex cover.
+        in_cover = sizes >= self.size
+        in_cover[np.where(degree[a] >= degree[b], a, b)[~in_cover[a] & ~in_cover[b]]] = True
+        by_size = sizes.clip(max=self.size).sum() // self.size
+        return int(min(np.count_nonzero(in_cover & (sizes > 0)), by_size))
+
+    def _lack(self, partition: Partition) -> int:
+        """How many nodes the communities that are too small still need."""
+        sizes = sizes_of(self.graph, partition)[self._too_small(partition)]
+        return int((self.size - sizes).sum())
+
     def _repaired(self, partition: Partition, context: Context, attempt: int) -> Candidate:
         """Later attempts let the small communities grow first, which may spare merging them."""
         graph, chance = self.graph, np.random.default_rng(context.keys())
+        least_lack, last_progress = math.inf, 0
         for turn in range(MOST_ROUNDS):
             if turn >= attempt:
                 partition = self._merged(partition)
             if self.holds(partition) and turn >= attempt:
+                break
+            if turn >= attempt and (lack := self._lack(partition)) < least_lack:
+                least_lack, last_progress = lack, turn
+            if turn - last_progress >= MOST_STALLED:
                 break
             noise = (attempt > 1) * 0.2 + turn / 20
             partition = context.config.connect(graph, self._grown(partition, chance, noise))

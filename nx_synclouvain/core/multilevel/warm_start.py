@@ -11,6 +11,7 @@ from .context import Candidate, Context
 from .hierarchy import cycle
 from .scheme import candidate, combine, finish, search
 
+MANY_MERGES = 100  # Fewer are left until single nodes have moved, which keeps more of a start.
 CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
 LENIENT = 0.5  # as a resolution factor: a cut in the start must gain even at this one
 
@@ -26,7 +27,7 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
         return finish(fresh, context, config.stable).partition
     best = given = candidate(graph, renumber(*start), context)
     while True:  # with the same keys each time, a turn depends on nothing but the partition
-        stable = finish(best, context.restarted(), stable=True)
+        stable = finish(_merged(best, context.restarted()), context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
         if best is given and _is_result_of(fresh, given, moved, context):
             return given.partition
@@ -58,6 +59,20 @@ def start_or_fresh(
         best = Candidate(found.graph, renumber(*found.partition))
     worse = rank(best)[:-1] < rank(fresh)[:-1] or fresh.beats(best, CLEARLY)
     return (fresh if worse else best).partition
+
+
+def _merged(start: Candidate, context: Context) -> Candidate:
+    """Where many communities gain by merging, as in a part that is new, merge them first.
+
+    Single moves would only pass their nodes on, one at a time, along a chain of small communities.
+    """
+    graph, partition = start.graph, start.partition
+    if partition.k <= MANY_MERGES:
+        return start
+    merged = cycle(graph.contract(partition), context)
+    if partition.k - merged.k < MANY_MERGES:
+        return start
+    return max(start, candidate(graph, project(merged, partition), context))
 
 
 def _is_result_of(fresh: Candidate, start: Candidate, unstable: bool, context: Context) -> bool:

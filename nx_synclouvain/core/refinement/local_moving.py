@@ -18,8 +18,10 @@ from .sequential import Sweeps, move_sequentially
 
 SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
 CONTENDED = 0.25  # of the proposals; if limits let fewer through, batches get nowhere
-SWEEPS_A_PASS, PASSES = 16, 32  # ordinary graphs converge within so many
-FEW_PASSES, FEW_CHANGE = 4, 0.06  # and after so many, under this share of their communities changes
+SWEEPS_A_PASS = 16
+# In ordinary graphs, under this share of the communities still changes after so many passes.
+FEW_PASSES, FEW_CHANGE = 4, 0.06
+FEW_MERGES = 0.01  # of the communities
 BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what slow passes cost
 
 
@@ -73,10 +75,11 @@ def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> C
         if np.array_equal(before, state.label):  # the gains were rounding
             break
         # Under a count, no node may found a community to make up for a merge.
-        if passes % (FEW_PASSES if graph.limits.may_leave else PASSES) == 0:
+        is_slow = passes % effort.patience == 0
+        if is_slow or (graph.limits.may_leave and passes % FEW_PASSES == 0):
             partition = frozen(state)
             changed = distinct(partition.label[before != state.label])
-            if passes % PASSES == 0 or len(changed) > FEW_CHANGE * partition.k:
+            if is_slow or len(changed) > FEW_CHANGE * partition.k:
                 state = _shortcut(graph, partition, changed, effort, keys)
     return state
 
@@ -86,13 +89,14 @@ def _shortcut(
 ) -> Communities:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
-    Larger communities come to rest sooner, so the `changed` ones merge where that gains. If none
-    does, the boundaries are few, and sweeps over them alone spare asking all nodes.
+    Larger communities come to rest sooner, so the `changed` ones merge where that gains. If few
+    do, the boundaries are few, and sweeps over them alone spare asking all nodes.
     """
     merging = movable(coarse := graph.contract(partition), singletons(partition.k))
     sweep(coarse, merging, changed, keys(), careful=False)
     state = movable(graph, project(merged := frozen(merging), partition))
-    if merged.k == partition.k and effort.sequential and isinstance(graph, LocalGraph):
+    few_merged = partition.k - merged.k <= FEW_MERGES * partition.k
+    if few_merged and effort.sequential and isinstance(graph, LocalGraph):
         sweeps = Sweeps(BOUNDARY_WORK * graph.n // partition.k, whole_boundary=True)
         move_sequentially(graph, state, graph.nodes, sweeps, keys())
     return state

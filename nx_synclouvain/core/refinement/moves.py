@@ -21,6 +21,7 @@ class Effort(NamedTuple):
     tolerance: float = 0.0  # the last sweep gains under this share of the weight inside communities
     sequential: bool = False  # move node by node once little work is left; Dask cannot
     converge: bool = False  # after the sweeps, go on until no node at all would gain
+    patience: int = 32  # passes before a shortcut is taken; ordinary graphs converge within so many
 
 
 def movable(graph: Graph, partition: Partition) -> Communities:

@@ -9,9 +9,11 @@ from ..graph.proposals import Communities, best_community
 from ..graph.rows import Rows, look_ahead
 from ..runtime.chance import shuffle
 from ..runtime.chunks import Accumulator, Chunk
-from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Offset, Offsets
+from ..runtime.dtypes import NOBODY, Flags, Id, Ids, Index, Offset, Offsets
 from ..runtime.kernels import inline, shared
 from .moves import move
+
+HUB_DEGREE = 256  # Reading such a row in every sweep would cost more than a thin boundary does.
 
 
 class Queue(NamedTuple):
@@ -27,7 +29,7 @@ class Queue(NamedTuple):
 class Sweeps(NamedTuple):
     most: int
     enough: float = 0.0  # the last one gains no more than this
-    whole_boundary: bool = False  # every node next to another community stays active
+    whole_boundary: bool = False  # every node next to another community stays active, but for hubs
 
 
 def move_sequentially(
@@ -77,15 +79,22 @@ def _sweep(
         best, left, joined = best_community(rows, sums, i, state, layered)
         if best != NOBODY:
             gained += move(state, i, best, left, joined, layered)
-        if best != NOBODY or sweeps.whole_boundary:
+        if best != NOBODY or (sweeps.whole_boundary and not _is_hub(rows, i)):
             for e in range(rows.start[i], rows.stop[i]):  # queue the neighbours outside
                 j = rows.neighbours[e]
                 active = (state.label[j] != state.label[i]) & ~queued[j]
+                if sweeps.whole_boundary and _is_hub(rows, j):
+                    continue
                 slots[_wrap(slots, head + waiting)] = j  # a free slot, since i is not queued
                 queued[j] |= active
                 waiting += active
     entered[0] += Offset(waiting)
     return gained, Queue(slots, queued, head, waiting, entered)
+
+
+@inline
+def _is_hub(rows: Rows, i: Index) -> bool:
+    return bool(rows.stop[i] - rows.start[i] > HUB_DEGREE)
 
 
 @inline

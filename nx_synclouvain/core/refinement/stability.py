@@ -19,6 +19,7 @@ Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connect
 
 # Only where the null model attracts can connecting lose, and the steps go round in a circle.
 MOST_LOSING_TURNS = 6
+MANY_TURNS = 8
 JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
 
 
@@ -41,6 +42,8 @@ def stabilise(
     """The same, and no two communities gain by merging."""
     effort = Effort(0, sequential=sequential, converge=True)
     for turn in _turns(graph):
+        if turn == MANY_TURNS:  # Each merge sets off the same slow moves again.
+            effort = effort._replace(patience=1)
         moved = move_nodes(graph, partition, effort, keys)
         coarse = graph.contract(partition := connect(graph, moved))
         if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever

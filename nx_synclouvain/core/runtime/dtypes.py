@@ -23,6 +23,9 @@ Index = int | np.integer[Any]
 
 MAX_NODES = 2**31 - 1
 NOBODY = 2**32 - 1
+LIGHTEST = (
+    1e-305  # of the largest weight: a lighter edge weighs this much, so that it stays an edge
+)
 
 
 def every(n: int) -> Ids:

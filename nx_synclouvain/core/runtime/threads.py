@@ -4,9 +4,10 @@ import ctypes
 import math
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from threading import Thread, get_native_id
+from threading import Event, Thread, get_native_id
 from typing import Any, Self
 
 import numpy as np
@@ -23,10 +24,24 @@ CHUNK_WORK = 8_000  # small, so that threads finish together
 HELPER_WORK = 20_000  # less does not repay waking the first helper; the n-th takes n times as much
 START_WORK = 25_000  # times n², what repays starting the n-th; a start costs the caller time
 SLICE_WORK = 200_000_000  # Ctrl-C is noticed between slices of a job
+START_SECONDS = 0.2  # to wait for a new helper
 
 _sched_getcpu = (
     getattr(ctypes.PyDLL(None), "sched_getcpu", None) if sys.platform == "linux" else None
 )
+
+
+class _TimedEvent(Event):
+    def wait(self, timeout: float | None = None) -> bool:
+        return super().wait(START_SECONDS if timeout is None else timeout)
+
+
+class _Helper(Thread):
+    """`Thread.start` waits for the thread's first sign of life, and without memory none comes."""
+
+    def __init__(self, target: Callable[..., None], arguments: tuple[int, int]) -> None:
+        super().__init__(target=target, args=arguments, name="nx-synclouvain", daemon=True)
+        self._started = _TimedEvent()
 
 
 class Threads:
@@ -48,9 +63,8 @@ class Threads:
         if self._helpers:
             dismiss(self._board, len(self._helpers))
         for helper in self._helpers:
-            if helper.ident is None:  # Ctrl-C cut its start short, and it may yet use its lock
-                return
-            helper.join()
+            if helper.is_alive():  # One that begins later finds the board closed, and uses no lock.
+                helper.join()
         while self._locks:
             free_lock(self._locks.pop())
 
@@ -97,12 +111,11 @@ class Threads:
                 self._add_gate()
             self._add_gate()
             arguments = (get_native_id(), len(self._helpers) + 1)
-            self._helpers.append(Thread(None, self._help, "nx-synclouvain", arguments, daemon=True))
-            try:
-                self._helpers[-1].start()
-            except RuntimeError:  # the system allows no more
-                self._helpers.pop()
-                self.count = len(self._helpers) + 1
+            self._helpers.append(helper := _Helper(self._help, arguments))
+            with suppress(RuntimeError):
+                helper.start()
+            if not helper.is_alive():  # The system has room for no more.
+                self.count = len(self._helpers)
                 break
             self._avoided_core = None
         if self._helpers:

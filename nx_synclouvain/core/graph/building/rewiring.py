@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...runtime.chance import Keys, draw, draw_below
-from ...runtime.dtypes import Ids, Index, Offset, Offsets
+from ...runtime.dtypes import Floats, Ids, Index, Offset, Offsets
 from ...runtime.kernels import inline, kernel
 from ...runtime.machine import prefetch
 
@@ -11,17 +11,24 @@ from ...runtime.machine import prefetch
 # a whole shuffle. Small graphs are often dense, and can afford more.
 MOST_SWEEPS, FEW_SWAPS = 4, 20_000
 SLOTS = 4  # for each edge, at least; with half as many, collisions double the time
+ALIKE = 0.1  # Two weights may differ by this share of their sum.
 AHEAD = 8  # swaps whose slots are being loaded
 
 
-def rewire(source: Ids, target: Ids, directed: bool, keys: Keys) -> None:
-    """Changes the edges in place. Each node keeps its degree, or its two if they are directed."""
+def rewire(
+    source: Ids, target: Ids, weight: Floats, directed: bool, window: int, keys: Keys
+) -> None:
+    """Changes the edges in place. Each node keeps its degree, or its two if they are directed.
+
+    An edge swaps only with the `window` edges on either side of it in the list, and only with
+    one that weighs about as much.
+    """
     if (count := len(source)) < 2:
         return
     table, swaps = np.zeros(1 << (SLOTS * count).bit_length(), Offset), 0
     _enter_all(source, target, directed, table)
     for _ in range(MOST_SWEEPS + FEW_SWAPS // count):
-        swaps += _sweep(source, target, directed, keys(), table)
+        swaps += _sweep(source, target, weight, directed, window, keys(), table)
         if swaps >= 0.8 * count + min(10 * count, FEW_SWAPS):
             break
 
@@ -36,19 +43,24 @@ def _enter_all(source: Ids, target: Ids, directed: bool, table: Offsets) -> None
 
 
 @kernel
-def _sweep(source: Ids, target: Ids, directed: bool, key: int, table: Offsets) -> int:
+def _sweep(
+    source: Ids, target: Ids, weight: Floats, directed: bool, window: int, key: int, table: Offsets
+) -> int:
     """Turn a→b and c→d into a→d and c→b. `table` is a hash set of the edges."""
     count, swaps = len(source), 0
     for e in range(count):
         if not directed and draw(key + 1, e) & Offset(1):
             source[e], target[e] = target[e], source[e]
     for e in range(count):
-        prefetch(source, draw_below(key, e + 2 * AHEAD, count))
-        prefetch(target, draw_below(key, e + 2 * AHEAD, count))
-        for near in (min(e + AHEAD, count - 1), np.int64(draw_below(key, e + AHEAD, count))):
-            for far in (min(e + AHEAD, count - 1), np.int64(draw_below(key, e + AHEAD, count))):
+        prefetch(source, _partner(key, e + 2 * AHEAD, window, count))
+        prefetch(target, _partner(key, e + 2 * AHEAD, window, count))
+        soon = min(e + AHEAD, count - 1), _partner(key, e + AHEAD, window, count)
+        for near in soon:
+            for far in soon:
                 prefetch(table, _home(table, _code(source[near], target[far], directed)))
-        other = draw_below(key, e, count)
+        other = _partner(key, e, window, count)
+        if abs(weight[e] - weight[other]) > ALIKE * abs(weight[e] + weight[other]):
+            continue
         a, b, c, d = source[e], target[e], source[other], target[other]
         first, second = _code(a, d, directed), _code(c, b, directed)
         if a == d or c == b or table[_slot(table, first)] or table[_slot(table, second)]:
@@ -59,6 +71,13 @@ def _sweep(source: Ids, target: Ids, directed: bool, key: int, table: Offsets) -
         table[_slot(table, second)] = second
         target[e], target[other], swaps = d, b, swaps + 1
     return swaps
+
+
+@inline
+def _partner(key: int, e: int, window: int, count: int) -> np.int64:
+    first = max(min(e, count - 1) - window, 0)
+    stop = min(e + window + 1, count)
+    return np.int64(first + draw_below(key, e, stop - first))
 
 
 @inline

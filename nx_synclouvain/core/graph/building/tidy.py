@@ -6,12 +6,12 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from ...runtime.chunks import Chunk
-from ...runtime.dtypes import Floats, Offset, Offsets
+from ...runtime.dtypes import LIGHTEST, Floats, Offset, Offsets
 from ...runtime.kernels import inline, kernel, shared
 from ...runtime.threads import Threads
 from .sort import Matrix, stripes_for
 
-LARGEST, SMALLEST, LOW, HIGH = range(4)  # of the absolute weights, and of those off the diagonal
+LARGEST, LOW, HIGH = range(3)  # of the absolute weights, and of those off the diagonal
 
 
 class Tidied(NamedTuple):
@@ -26,7 +26,7 @@ class Stripes(NamedTuple):
 
     rows: Offsets  # stripe s has the rows `rows[s]:rows[s + 1]`
     first: Offsets  # its first entry
-    extremes: Annotated[Floats, (None, 4)]
+    extremes: Annotated[Floats, (None, 3)]
 
 
 def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
@@ -35,17 +35,23 @@ def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
     if len(matrix.weights) < entries and _has_repeats(matrix, threads):
         matrix = matrix._replace(weights=matrix.weights.repeat(entries))
     strength, loop = np.empty(n), np.zeros(n)
-    matrix, (largest, smallest, low, high) = _compacted(matrix, loop, threads)
+    matrix, (largest, low, high) = _compacted(matrix, loop, threads)
     if not math.isfinite(largest):
         raise ValueError("repeated edges add up to more than a float holds; scale the weights down")
     peak = peak or largest or 1.0
     loop /= peak
     if low >= high:  # all weigh the same
-        matrix = matrix._replace(weights=matrix.weights[: min(len(matrix.columns), 1)] / peak)
+        matrix = matrix._replace(
+            weights=scaled(matrix.weights[: min(len(matrix.columns), 1)], peak)
+        )
     threads.run(_scale, n, entries, (matrix, peak if low < high else 1.0, loop, strength))
-    if smallest / peak == 0:  # a weight has underflowed
-        matrix = _compacted(matrix, loop, threads)[0]
     return Tidied(matrix, strength, loop, peak)
+
+
+def scaled(weights: Floats, peak: float) -> Floats:
+    """Divided by `peak`. None becomes 0 by that."""
+    shares = weights / peak
+    return np.where(np.abs(shares) < LIGHTEST, np.sign(weights) * LIGHTEST, shares)
 
 
 def _has_repeats(matrix: Matrix, threads: Threads) -> bool:
@@ -71,7 +77,7 @@ def _compacted(matrix: Matrix, loop: Floats, threads: Threads) -> tuple[Matrix, 
     count = stripes_for(entries, threads)
     rows = indptr.searchsorted(np.arange(count + 1, dtype=Offset) * Offset(entries // count))
     rows[-1] = len(loop)
-    stripes = Stripes(rows.astype(Offset), indptr.take(rows), np.empty((count, 4)))
+    stripes = Stripes(rows.astype(Offset), indptr.take(rows), np.empty((count, 3)))
     threads.run(_compact, count, entries, (matrix, stripes, loop))
     kept, arrays = 0, (columns, weights) if len(weights) == entries else (columns,)
     for row, stop, first in zip(
@@ -83,7 +89,7 @@ def _compacted(matrix: Matrix, loop: Floats, threads: Threads) -> tuple[Matrix, 
             for array in arrays:
                 array[kept : kept + length] = array[first : first + length]
         kept += length
-    by_kind = zip((max, min, min, max), stripes.extremes.T.tolist(), strict=True)
+    by_kind = zip((max, min, max), stripes.extremes.T.tolist(), strict=True)
     extremes = [extreme(values) for extreme, values in by_kind]
     return Matrix(indptr, _shortened(columns, kept), _shortened(weights, kept)), extremes
 
@@ -97,7 +103,7 @@ def _shortened(array: np.ndarray, length: int) -> np.ndarray:
 def _compact(chunk: Chunk, matrix: Matrix, stripes: Stripes, loop: Floats) -> None:
     for s in range(chunk.first, chunk.stop):
         kept = e = stripes.first[s]
-        largest, smallest, low, high = 0.0, np.inf, np.inf, -np.inf
+        largest, low, high = 0.0, np.inf, -np.inf
         for i in range(stripes.rows[s], stripes.rows[s + 1]):
             stop = matrix.indptr[i + Offset(1)]
             while e < stop:
@@ -111,14 +117,11 @@ def _compact(chunk: Chunk, matrix: Matrix, stripes: Stripes, loop: Floats) -> No
                     if len(matrix.weights) > 1:
                         matrix.weights[kept] = weight
                     kept += Offset(1)
-                    smallest, low, high = (
-                        min(smallest, abs(weight)),
-                        min(low, weight),
-                        max(high, weight),
-                    )
+                    low = min(low, weight)
+                    high = max(high, weight)
             matrix.indptr[i + Offset(1)] = kept
         extremes = stripes.extremes[s]
-        extremes[LARGEST], extremes[SMALLEST] = largest, smallest
+        extremes[LARGEST] = largest
         extremes[LOW], extremes[HIGH] = low, high
 
 
@@ -140,7 +143,8 @@ def _scale(chunk: Chunk, matrix: Matrix, peak: float, loop: Floats, strength: Fl
             total = matrix.weights[0] * (stop - first)
         else:
             for e in range(first, stop):
-                matrix.weights[e] /= peak
+                share = matrix.weights[e] / peak
+                matrix.weights[e] = math.copysign(max(abs(share), LIGHTEST), share)
                 total += matrix.weights[e]
         strength[i] = total + loop[i]
 

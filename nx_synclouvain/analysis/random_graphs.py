@@ -1,0 +1,147 @@
+"""Random graphs with the degrees and the strengths of a given one, and none of its groups."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from dataclasses import replace
+
+import numpy as np
+
+from ..building import graph_from_edges
+from ..core.graph.building.rewiring import rewire
+from ..core.runtime.chance import Keys, keys_from
+from ..core.runtime.dtypes import LIGHTEST, Flags, Floats, Id, Ids, every
+from ..graph import CSRGraph
+from ..model.edges import Edges, edge_codes
+
+WINDOW = 16  # edges of the next lower and of the next higher weights, which count as alike
+# An outlier has this share of the strength at each end, and so many times its expected weight.
+OUTLIER_SHARE, OUTLIER_RATIO = 0.1, 3
+MOST_SCALINGS = 50
+CLOSE = 0.01  # the mean share by which a strength may still be off
+
+
+def random_graphs(graph: CSRGraph, seed: int, n_jobs: int) -> Iterator[CSRGraph]:
+    """Loops stay where they are."""
+    peak, directed = graph._strengths.peak, graph.is_directed()
+    edges, loop = graph._with_peak(1.0)._edges()
+    is_weighted = bool((edges.weight != edges.weight[:1]).any())
+    is_outlier = _outliers(edges, len(graph), directed) if is_weighted else np.empty(0, np.bool_)
+    keys = keys_from(seed)
+    while True:
+        if is_weighted:
+            rewired = _with_same_strengths(edges, is_outlier, len(graph), directed, keys())
+        else:  # Each graph is rewired from the last.
+            rewire(*edges, directed, len(edges.source), keys)
+            rewired = edges
+        columns = rewired.with_loops(every(len(graph)), loop)
+        found = graph_from_edges(graph._nodes, *columns, directed, n_jobs=n_jobs)
+        found = found._with_peak(found._strengths.peak * peak)
+        yield replace(found, _first_side=graph._first_side)
+
+
+def _outliers(edges: Edges, n: int, directed: bool) -> Flags:
+    """The edges that make the strengths of their ends, and do not follow from them."""
+    weight = np.abs(edges.weight)
+    is_outlier = np.zeros(len(weight), np.bool_)
+    for _ in range(3):  # The largest hide the next.
+        rest = edges.only(~is_outlier)
+        strength = _strengths(rest, n, directed)
+        share = weight[~is_outlier] / np.maximum(
+            strength[rest.source], strength[_heads(rest, n, directed)]
+        )
+        ratio = weight[~is_outlier] / _expected(rest, strength, directed)
+        is_outlier[~is_outlier] = (share > 0.5) | (
+            (share > OUTLIER_SHARE) & (ratio > OUTLIER_RATIO)
+        )
+    return is_outlier
+
+
+def _with_same_strengths(
+    edges: Edges, is_outlier: Flags, n: int, directed: bool, seed: int
+) -> Edges:
+    """Swap the ends of edges that weigh alike, so that each node keeps about the weights it had.
+
+    In a dense graph most swaps are blocked, since the other pair is linked already. The pairs that
+    stay linked therefore exchange what their weights have beyond the strengths of their ends.
+    """
+    rng, keys = np.random.default_rng(seed), keys_from(seed)
+    order = np.lexsort((rng.random(len(edges.weight)), edges.weight))
+    edges, is_outlier = edges.only(order), is_outlier[order]
+    rewired = deepcopy(edges)
+    has_stayed = _swap_ends(rewired, np.arange(len(order)), directed, keys)
+    # An outlier is a group by itself, so it moves whole. If it lands on another edge, they add up.
+    _swap_ends(rewired, np.flatnonzero(has_stayed & is_outlier), directed, keys)
+    for own in (edges.weight < 0, edges.weight > 0):
+        usual = own & ~is_outlier
+        strength = _strengths(edges.only(usual), n, directed)
+        expected = _expected(rewired.only(usual), strength, directed)
+        chosen = np.flatnonzero(has_stayed[usual])
+        fitted = int(np.count_nonzero(strength))
+        rewired.weight[usual] = _exchanged(
+            np.abs(edges.weight[usual]), expected, chosen, fitted, rng
+        )
+        strength = _strengths(edges.only(own), n, directed)
+        weight = _scaled_to(strength, rewired.only(own), directed)
+        rewired.weight[own] = np.copysign(weight, edges.weight[own])
+    return rewired
+
+
+def _expected(edges: Edges, strength: Floats, directed: bool) -> Floats:
+    """The weights that these edges would have if the strengths alone decided."""
+    return _scaled_to(strength, edges._replace(weight=np.ones(len(edges.weight))), directed)
+
+
+def _swap_ends(edges: Edges, chosen: np.ndarray, directed: bool, keys: Keys) -> Flags:
+    """Rewire the chosen edges among themselves. Tells which are on a pair that one of them had."""
+    some = edges.only(chosen)
+    before = edge_codes(some, directed)
+    rewire(*some, directed, WINDOW, keys)
+    edges.source[chosen] = some.source
+    edges.target[chosen] = some.target
+    return np.isin(edge_codes(some, directed), before)
+
+
+def _exchanged(
+    weight: Floats, expected: Floats, chosen: np.ndarray, fitted: int, rng: "np.random.Generator"
+) -> Floats:
+    """Shuffle the ratios of weight to expected weight among the `chosen` edges.
+
+    A light edge is noisier for its size than a heavy one, so only edges of like size exchange.
+    Fitting so many strengths has taken some of the spread out of the ratios, and the scaling that
+    follows will again. As in a bootstrap of residuals, it is put back.
+    """
+    chosen = rng.permutation(chosen)
+    chosen = chosen[expected[chosen].argsort(kind="stable")]
+    reach = max(2 * WINDOW, len(chosen) / 20)
+    donors = chosen[(np.arange(len(chosen)) + reach * rng.random(len(chosen))).argsort()]
+    exchanged = weight.copy()
+    power = 1 / max(1 - fitted / max(len(weight), 1), 0.75)
+    with np.errstate(over="ignore"):
+        ratios = (weight[donors] / expected[donors]) ** power
+    exchanged[chosen] = np.clip(ratios * expected[chosen], LIGHTEST, 1e100)
+    return exchanged
+
+
+def _scaled_to(strength: Floats, edges: Edges, directed: bool) -> Floats:
+    """The weights times a factor for each end, so that they have these strengths (Sinkhorn)."""
+    n = len(strength) // 2 if directed else len(strength)
+    heads = _heads(edges, n, directed)
+    weight = np.abs(edges.weight)
+    for turn in range(MOST_SCALINGS):
+        now = _strengths(edges._replace(weight=weight), n, directed)
+        factor = np.sqrt(np.divide(strength, now, out=np.ones(len(now)), where=now > 0))
+        if not len(weight) or (turn and np.abs(factor - 1).mean() < CLOSE / 2):
+            break
+        weight = np.maximum(weight * factor[edges.source] * factor[heads], LIGHTEST)
+    return weight
+
+
+def _strengths(edges: Edges, n: int, directed: bool) -> Floats:
+    """Of the absolute weights. A directed graph has those out, and then those in."""
+    out, into = (np.bincount(ends, np.abs(edges.weight), n) for ends in edges[:2])
+    return (np.concatenate([out, into]) if directed else out + into).astype(np.float64)
+
+
+def _heads(edges: Edges, n: int, directed: bool) -> Ids:
+    """The places of the targets among the strengths."""
+    return edges.target + Id(n) if directed else edges.target
