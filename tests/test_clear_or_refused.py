@@ -195,6 +195,12 @@ def test_a_label_column_is_named():
     assert (0, "x") in sl.from_biadjacency(table.assign(user=list("wxyz")).drop(2)).nodes
 
 
+def test_labels_that_are_digits_as_text_and_rows_that_are_only_numbered():
+    assert (0, "104") in sl.from_biadjacency(read(CLUBS, dtype={"user": str})).nodes
+    unlabelled = read(TABLE.to_csv(index=False) + "," * 11 + "\n").dropna()
+    assert found(sl.from_adjacency(unlabelled, directed=True)) == TRUTH
+
+
 def test_other_containers():
     times = pl.Series([1, 2, 3]).cast(pl.Datetime("ns"))
     assert len(sl.from_edges(times[:2], times[1:])) == 3
@@ -272,6 +278,20 @@ REFUSED = {
     "layers with and without ids": (
         lambda: sl.multilayer([CAVES, TABLE.to_numpy()]),
         "without ids",
+    ),
+    "a long table of any names": (
+        lambda: sl.from_biadjacency(read("u,i,n\n1,31,2\n1,40,3\n2,31,4\n")),
+        "from_edges",
+    ),
+    "a number with leading zeros": (lambda: sl.from_edges(["01", "x"], [1, 3]), "its text"),
+    "the text of a float": (lambda: sl.from_edges(["1", "2"], ["2.0", "3.0"]), "look alike"),
+    "margins that are means": (
+        lambda: sl.from_adjacency(
+            nx.to_pandas_edgelist(nx.DiGraph(CAVES))
+            .assign(w=1)
+            .pivot_table("w", "source", "target", fill_value=0, margins=True)
+        ),
+        "totals",
     ),
     "a cube of layers": (lambda: sl.multilayer(np.stack([TABLE.to_numpy()] * 12, -1)), "axis"),
     "layers of numbers and text": (

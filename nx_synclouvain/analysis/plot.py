@@ -24,6 +24,7 @@ MOST_DISCS, MOST_NUMBERS = 500, 100
 SMALLEST_DISC = 0.02  # of the largest community's nodes
 TIES_PER_DISC = 3
 EDGES_PER_NODE = 8  # the heaviest, in a dense graph
+NEGATIVE_PER_NODE = 3  # These cross the whole picture.
 NEGATIVE = "#B2182B"  # a red that the palette lacks
 NODE_RADIUS = 0.62  # where nodes are about 1.8 apart
 
@@ -96,7 +97,8 @@ def _draw_nodes(
 ) -> None:
     label, n, radius = partition.label, len(graph), NODE_RADIUS
     edges = ties_between(graph, singletons(n))[0]
-    negative, edges = (_shown_edges(_of_sign(edges, sign), n) for sign in (-1, 1))
+    negative = _shown_edges(_of_sign(edges, -1), n, NEGATIVE_PER_NODE)
+    edges = _shown_edges(_of_sign(edges, 1), n, EDGES_PER_NODE)
     if places is None:
         ties = _strongest(ties_between(graph, partition)[0], len(sizes), TIES_PER_DISC)
         centres = place_discs(np.sqrt(sizes), ties, gap=2.4)
@@ -168,9 +170,9 @@ def _of_sign(links: Links, sign: int) -> Links:
     return Links(links.a[own], links.b[own], np.abs(links.weight[own]))
 
 
-def _shown_edges(edges: Links, n: int) -> Links:
+def _shown_edges(edges: Links, n: int, each: int) -> Links:
     if n <= MOST_NODES:
-        return _strongest(edges, n, EDGES_PER_NODE, only_if_dense=True)
+        return _strongest(edges, n, each, only_if_dense=True)
     return Links(*(column[:: 1 + len(edges.a) // MOST_EDGES] for column in edges))
 
 
@@ -197,11 +199,11 @@ def _colours(centres: np.ndarray, radii: Floats) -> np.ndarray:
 
 def _draw_lines(
     ax: Any, places: np.ndarray, links: Links, colours: Any, widths: Floats, **style: Any
-) -> Any:
+) -> None:
     from matplotlib.collections import LineCollection
 
     ends = np.stack([places.take(links.a), places.take(links.b)], axis=1)
-    return ax.add_collection(
+    ax.add_collection(
         LineCollection(
             [*np.dstack([ends.real, ends.imag])],
             colors=colours,
@@ -214,9 +216,12 @@ def _draw_lines(
 
 
 def _draw_negative(ax: Any, places: np.ndarray, links: Links, widths: Floats) -> None:
+    from matplotlib.lines import Line2D
+
     if len(links.a):
-        lines = _draw_lines(ax, places, links, NEGATIVE, widths, linestyles="dashed")
-        ax.legend([lines], ["negative tie"], loc="lower right", frameon=False)
+        _draw_lines(ax, places, links, NEGATIVE, widths, linestyles="dashed")
+        sample = Line2D([], [], color=NEGATIVE, linestyle="dashed", label="negative tie")
+        ax.legend(handles=[sample], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
 
 
 def _draw_discs(

@@ -129,7 +129,9 @@ def _other_spellings(node: Any) -> list[Any]:
     if not isinstance(node, str):
         return []
     text = clean(node)
-    return [text, normalize("NFD", text), as_number(text), text.lower(), text.upper(), text.title()]
+    cases = text.lower(), text.upper(), text.title()
+    number = as_number(text, in_any_spelling=True)
+    return [text, normalize("NFD", text), number, text.removesuffix(".0"), *cases]
 
 
 def _renamed_as_known(graph: EditableGraph, ids: list[Any]) -> list[Any]:

@@ -1,6 +1,5 @@
 """Match the header of a table with the labels of its rows, where both name nodes of one kind."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,8 @@ def read_adjacency(given: Any, labels: Any, directed: bool | None) -> tuple[Node
     """The nodes, which are the rows' labels and then the other columns', and their matrix."""
     rows, columns, cells, may_be_ids = read_table(given, labels, is_adjacency=True)
     height, width = cells.shape
+    if rows == list(range(width)) and all(isinstance(_key(name), str) for name in columns):
+        rows = None  # Beside a header of words, these only number the rows.
     if rows is None and height != width:
         raise NotAGraphError(
             f"the table has no row labels, so it must be square, but has {height} rows and {width} "
@@ -75,11 +76,7 @@ def _is_symmetric(cells: Any) -> bool:
 
 def _key(label: Any) -> Any:
     """A file's header is text, even where its first column was read as numbers."""
-    if isinstance(label, str):
-        for kind in (int, float):
-            with suppress(ValueError):
-                return kind(label) if any(map(str.isdigit, label)) else folded(label)
-    return folded(label)
+    return folded(as_number(label, in_any_spelling=True))
 
 
 def _spelt_as(header: list[Any], rows: list[Any]) -> list[Any]:

@@ -103,7 +103,9 @@ def read_edge_columns(
     if weights is not None:
         weights = as_column(weights, "weights")
         check_length(len(weights), "weights", edges.length, "edges")
-        edges = edges._replace(weights=_as_numbers(weights) if _are_padded(weights) else weights)
+        if all(map(_is_padded, weights)):
+            weights = [as_number(text, in_any_spelling=True) for text in weights]
+        edges = edges._replace(weights=weights)
     if not isinstance(source, Coded) and not isinstance(target, Coded):
         return edges
     filled = _without_empty_rows(edges, exact_ids)
@@ -112,7 +114,7 @@ def read_edge_columns(
     if not ends:  # Columns that are coded together hold text.
         _refuse_rounded(filled.source, limits[0])
         _refuse_rounded(filled.target, limits[1])
-    if filled is not edges or (isinstance(target, Coded) and _are_padded(target.distinct)):
+    if filled is not edges or (isinstance(target, Coded) and all(map(_is_padded, target.distinct))):
         return _in_one_type(filled)
     return filled
 
@@ -156,17 +158,9 @@ def _refuse_rounded(ends: Ends, limit: int) -> None:
             )
 
 
-def _are_padded(values: Values) -> bool:
-    """polars reads the numbers of a file with a space after each comma as such text."""
-    return all(map(_is_padded, values))
-
-
 def _is_padded(value: Any) -> bool:
+    """polars reads the numbers of a file with a space after each comma as such text."""
     return value is None or (isinstance(value, str) and value.startswith(" "))
-
-
-def _as_numbers(texts: Values) -> list[Any]:
-    return [text if parsed(text) is None else parsed(text) for text in texts]
 
 
 def _in_one_type(edges: EdgeColumns) -> EdgeColumns:

@@ -8,6 +8,7 @@ from .errors import UnknownNameError
 from .spelling import folded
 
 END_NAMES = [("source", "target"), ("src", "dst"), ("from", "to"), ("node1", "node2")]
+END_NAMES += [("node_1", "node_2"), ("id1", "id2"), ("id_1", "id_2")]
 SOURCE_NAMES = {case(name) for name, _ in END_NAMES for case in (str.lower, str.title, str.upper)}
 AMOUNT_NAMES = ("weight", "rating", "count", "value", "amount", "score")
 TOTAL = re.compile(r"((grand|row|col|column)[ _]?)?(totals?|sums?|all|margin)\W*")

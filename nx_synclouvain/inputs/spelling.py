@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 from unicodedata import is_normalized, normalize
 
@@ -32,14 +33,13 @@ def folded(name: Any) -> Any:
     return clean(name).casefold() if isinstance(name, str) else name
 
 
-def as_number(node: Any) -> Any:
-    """The number that a text is the usual spelling of. Any other id is returned as it is."""
-    if isinstance(node, str):
-        text = unpadded(node)
+def as_number(node: Any, in_any_spelling: bool = False) -> Any:
+    """The number that a text spells as Python would, or else the id as it is."""
+    if isinstance(node, str) and any(map(str.isdigit, node)):
         for kind in (int, float):
             with suppress(ValueError):
-                if str(kind(text)) == text != "nan":
-                    return kind(text)
+                if str(number := kind(node)) == unpadded(node) or in_any_spelling:
+                    return number
     return node
 
 
@@ -77,11 +77,12 @@ def unify(
         settled = {clean(node): node for node in ids if node in known}
         spelt = [node if node in known else settled.get(clean(node), clean(node)) for node in ids]
     if len(texts) < len(ids):
-        mixed = [p for p in twins(spelt, as_number) if not all(type(ids[k]) is str for k in p)]
+        numbers = twins(spelt, partial(as_number, in_any_spelling=True))
+        mixed = [(a, b) for a, b in numbers if isinstance(ids[a], str) != isinstance(ids[b], str)]
         advice = "give them one type, as with astype(str). One stray word makes a column text"
         _refuse(ids, mixed, "are a number and its text", advice)
-    if not whole.isascii():
-        advice = "give them the same spaces, quotes and dashes, as with .str.normalize('NFKC')"
+    if not whole.isascii() or ".0" in whole:
+        advice = "give them the same kind of spaces, quotes, dashes and digits"
         _refuse(ids, twins(spelt, _in_plain_type), "look alike", advice)
     if whole not in (whole.lower(), whole.upper()):
         _check_case(spelt, twins(spelt, _lower), columns, may_be_one_column=bool(known))
@@ -93,8 +94,11 @@ def _lower(node: Any) -> Any:
 
 
 def _in_plain_type(node: Any) -> Any:
-    is_fancy = isinstance(node, str) and not node.isascii()
-    return normalize("NFKC", node).translate(TYPOGRAPHY) if is_fancy else node
+    """The text of a whole number also loses the ".0" that it gets from a float."""
+    if not isinstance(node, str):
+        return node
+    text = node if node.isascii() else normalize("NFKC", node).translate(TYPOGRAPHY)
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
 def _twins(ids: list[Any], key: Callable[[Any], Any]) -> Twins:

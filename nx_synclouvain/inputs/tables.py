@@ -87,8 +87,8 @@ def refuse_misread_file(columns: dict[Any, Values], rows: list[Any] | None) -> N
         )
     # The readers give a suffix to a name that the header repeats.
     are_numerals = all(re.fullmatch(r" ?[-\d.e]+(_duplicated_\d+)?", str(n)) for n in filled[1:])
-    suffixed = (f"{name}{suffix}" for name in filled for suffix in (".1", "_duplicated_0"))
-    if are_numerals and any(name in filled for name in suffixed):
+    suffixed = {f"{name}{suffix}" for name in filled for suffix in (".1", "_duplicated_0")}
+    if are_numerals and not suffixed.isdisjoint(filled):
         raise NotAGraphError(
             f"the header looks like a row of weights; {NO_HEADER}. If it holds labels, make them "
             "numbers in place of text"
@@ -113,16 +113,17 @@ def _label_column(columns: dict[Any, Values], is_adjacency: bool) -> tuple[Any, 
     (first, values), *_ = columns.items()
     worded = [name for name, column in columns.items() if _holds_words(column)]
     unnamed = [name for name in columns if _is_unnamed(name) or name == first == "index"]
-    if _is_list_of_edges(columns, worded):
-        raise NotAGraphError(f"this looks like a table of edges, not a matrix; {EDGES}")
-    if worded and unnamed[:1] == [first] != worded[:1] and list(values) == [*range(len(values))]:
+    if _is_list_of_edges(columns, worded, is_adjacency):
+        raise NotAGraphError(f"this looks like a table of edges; {EDGES}, and else pass labels=")
+    if first in unnamed:
+        if not worded or first in worded or list(values) != list(range(len(values))):
+            return first, False
         del columns[first]
-    elif unnamed[:1] == [first]:
-        return first, False
     if worded or unnamed:
         return (worded or unnamed)[0], False
     ids = [value for value in node_list(values) if not is_blank(value)]
-    if any(map(is_total, ids)):
+    is_only_text = [*map(_is_text, columns.values())] == [True] + [False] * (len(columns) - 1)
+    if any(map(is_total, ids)) or (is_only_text and all(str(value).isdigit() for value in values)):
         return first, False
     numbers = [parsed(value) for value in ids]
     if not isinstance(first, str) or not all(n is not None and n.is_integer() for n in numbers):
@@ -150,17 +151,21 @@ def _holds_words(column: Values) -> bool:
     return 2 * sum(parsed(text.replace(",", ".")) is None for text in texts) > len(texts)
 
 
-def _is_list_of_edges(columns: dict[Any, Values], worded: list[Any]) -> bool:
+def _is_list_of_edges(columns: dict[Any, Values], worded: list[Any], is_adjacency: bool) -> bool:
     names = [str(name) for name in columns]
     labels = {folded(label) for name in worded[:1] for label in columns[name]}
     if len(names) < 2 or folded(names[-1]) in labels:  # Its nodes may have any names.
         return False
     has_id_second = bool(re.search(r"(^|[ _])(?i:id)$|[a-z]I[dD]$", names[1].strip()))
-    has_amount_third = 3 <= len(names) <= 4 and folded(names[2]) in AMOUNT_NAMES
     if named_ends(names) or worded[:2] == list(columns)[:2] or has_id_second:
         return True
     ends = [to_floats(column) for column in list(columns.values())[:2]]
-    return has_amount_third and all(ids is None or (ids % 1 == 0).all() for ids in ends)
+    if len(names) > 4 or any(ids is not None and (ids % 1).any() for ids in ends):
+        return False
+    # Counts are often 0, and ids hardly ever.
+    are_ids = all(ids is not None and np.mean(ids == 0) < 0.05 and ids.max() > 1 for ids in ends)
+    has_amount = len(names) > 2 and folded(names[2]) in AMOUNT_NAMES
+    return has_amount or (are_ids and not is_adjacency and not has_no_names(list(columns)))
 
 
 def _cells(columns: dict[Any, Values], rows: Sequence[Any]) -> Any:
@@ -170,9 +175,7 @@ def _cells(columns: dict[Any, Values], rows: Sequence[Any]) -> Any:
     places, weights = [np.empty(0, np.int64)], [np.empty(0)]
     for name, column in columns.items():
         if (floats := to_floats(column)) is None or np.isinf(floats).any():
-            floats = np.array(
-                [_cell(plain(v), row, name) for v, row in zip(column, rows, strict=True)]
-            )
+            floats = np.array([_cell(plain(v), rows[k], name) for k, v in enumerate(column)])
         places.append(np.flatnonzero(floats))
         weights.append(floats.take(places[-1]))
     bounds = np.cumsum([*map(len, places)])
@@ -207,10 +210,10 @@ def _kept(cells: Any, labels: list[Any] | None, kind: str) -> list[int]:
         if is_sum and row in named:
             kept[row] = False
             break
+        name = folded(labels[row]) if labels and row in named else ""
         is_largest = (own >= cells.max(axis=0).toarray().ravel()).sum() >= width - 1
-        is_suspect = is_sum or (
-            is_largest and row in named and "total" in str(labels and labels[row]).lower()
-        )
+        is_margin = name == "all" and row == height - 1 and own.all()  # A pivot's are means.
+        is_suspect = is_sum or is_margin or (is_largest and "total" in name)
         # In a few columns of few entries, a row may be a sum by chance.
         if is_suspect and ((cells != 0).sum(axis=0)[own != 0] > 2).sum() > 2:
             raise NotAGraphError(
@@ -224,7 +227,8 @@ def _cleaned(given: list[Any], kept: list[int], kind: str) -> list[Any]:
     for place in kept:
         if is_blank(given[place]) or (kind == "column" and _is_unnamed(given[place])):
             raise NotAGraphError(
-                f"{kind} {place} of the table has no label; give it one, or drop it"
+                f"{kind} {place} of the table has no label; give it one, or drop it. To "
+                "read 'NA' as a label, pass keep_default_na=False to read_csv"
             )
     labels = [clean(given[place]) for place in kept]
     check_distinct(kind, labels)
