@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import nx_synclouvain as sl
 from graphs import count_edges, from_folder, generated
 from harness import parser, print_table, race
-from nx_synclouvain.analysis.significance import random_graphs
+from nx_synclouvain.analysis.random_graphs import random_graphs
 
 JOBS = [
     "`min_size=20`",

@@ -1,7 +1,6 @@
 """Random graphs with the degrees and the strengths of a given one, and none of its groups."""
 
 from collections.abc import Iterator
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -25,11 +24,13 @@ def random_graphs(graph: CSRGraph, seed: int, n_jobs: int) -> Iterator[CSRGraph]
     peak, directed = graph._strengths.peak, graph.is_directed()
     edges, loop = graph._with_peak(1.0)._edges()
     is_weighted = bool((edges.weight != edges.weight[:1]).any())
-    is_outlier = _outliers(edges, len(graph), directed) if is_weighted else np.empty(0, np.bool_)
+    if is_weighted:
+        is_outlier = _outliers(edges, len(graph), directed)
+        factors = _node_factors(edges, len(graph), directed)
     keys = keys_from(seed)
     while True:
         if is_weighted:
-            rewired = _with_same_strengths(edges, is_outlier, len(graph), directed, keys())
+            rewired = _with_same_strengths(edges, is_outlier, factors, directed, keys())
         else:  # Each graph is rewired from the last.
             rewire(*edges, directed, len(edges.source), keys)
             rewired = edges
@@ -41,49 +42,73 @@ def random_graphs(graph: CSRGraph, seed: int, n_jobs: int) -> Iterator[CSRGraph]
 
 def _outliers(edges: Edges, n: int, directed: bool) -> Flags:
     """The edges that make the strengths of their ends, and do not follow from them."""
-    weight = np.abs(edges.weight)
-    is_outlier = np.zeros(len(weight), np.bool_)
+    is_outlier = np.zeros(len(edges.weight), np.bool_)
     for _ in range(3):  # The largest hide the next.
         rest = edges.only(~is_outlier)
         strength = _strengths(rest, n, directed)
-        share = weight[~is_outlier] / np.maximum(
-            strength[rest.source], strength[_heads(rest, n, directed)]
-        )
-        ratio = weight[~is_outlier] / _expected(rest, strength, directed)
-        is_outlier[~is_outlier] = (share > 0.5) | (
-            (share > OUTLIER_SHARE) & (ratio > OUTLIER_RATIO)
-        )
+        at_ends = np.maximum(strength[rest.source], strength[_heads(rest, n, directed)])
+        share = np.abs(rest.weight) / at_ends
+        ratio = np.abs(rest.weight) / _expected(rest, strength, directed)
+        stands_out = (share > OUTLIER_SHARE) & (ratio > OUTLIER_RATIO)
+        is_outlier[~is_outlier] = stands_out | (share > 0.5)
     return is_outlier
 
 
+def _node_factors(edges: Edges, n: int, directed: bool) -> Floats:
+    """By how much each node makes its edges heavier, in the order of the strengths.
+
+    That is the geometric mean of its weights, shrunk by how well the other edges at its ends
+    predict an edge. So with independent weights every factor is about 1.
+    """
+    logs = np.log(np.abs(edges.weight))
+    logs -= logs.mean()
+    ends = np.concatenate([edges.source, _heads(edges, n, directed)])
+    at_ends = np.tile(logs, 2)
+    degrees = np.bincount(ends, minlength=2 * n if directed else n)
+    sums = np.bincount(ends, at_ends, len(degrees))
+    others = (sums[ends] - at_ends) / np.maximum(degrees[ends] - 1, 1)
+    predicted = others.reshape(2, -1).sum(axis=0)
+    slope = np.clip(predicted @ logs / (predicted @ predicted or 1), 0, 1)
+    factors = np.exp(np.clip(slope * sums / np.maximum(degrees, 1), -80, 80))
+    # The last digits of exp and log differ between processors, and must not order the edges.
+    return factors.astype(np.float32).astype(np.float64)
+
+
 def _with_same_strengths(
-    edges: Edges, is_outlier: Flags, n: int, directed: bool, seed: int
+    edges: Edges, is_outlier: Flags, factors: Floats, directed: bool, seed: int
 ) -> Edges:
-    """Swap the ends of edges that weigh alike, so that each node keeps about the weights it had.
+    """Swap the ends of edges that weigh alike, once the factors of their ends are divided out.
 
     In a dense graph most swaps are blocked, since the other pair is linked already. The pairs that
     stay linked therefore exchange what their weights have beyond the strengths of their ends.
     """
     rng, keys = np.random.default_rng(seed), keys_from(seed)
-    order = np.lexsort((rng.random(len(edges.weight)), edges.weight))
+    n = len(factors) // 2 if directed else len(factors)
+
+    def of_ends(some: Edges) -> Floats:
+        return factors[some.source] * factors[_heads(some, n, directed)]
+
+    residuals = edges.weight / of_ends(edges)
+    order = np.lexsort((rng.random(len(residuals)), residuals))
+    rewired = edges._replace(weight=residuals).only(order)
     edges, is_outlier = edges.only(order), is_outlier[order]
-    rewired = deepcopy(edges)
     has_stayed = _swap_ends(rewired, np.arange(len(order)), directed, keys)
     # An outlier is a group by itself, so it moves whole. If it lands on another edge, they add up.
     _swap_ends(rewired, np.flatnonzero(has_stayed & is_outlier), directed, keys)
-    for own in (edges.weight < 0, edges.weight > 0):
-        usual = own & ~is_outlier
+    rewired = rewired._replace(weight=np.abs(rewired.weight) * of_ends(rewired))
+    for of_one_sign in (edges.weight < 0, edges.weight > 0):
+        usual = of_one_sign & ~is_outlier
         strength = _strengths(edges.only(usual), n, directed)
-        expected = _expected(rewired.only(usual), strength, directed)
-        chosen = np.flatnonzero(has_stayed[usual])
-        fitted = int(np.count_nonzero(strength))
         rewired.weight[usual] = _exchanged(
-            np.abs(edges.weight[usual]), expected, chosen, fitted, rng
+            weight=rewired.weight[usual],
+            expected=_expected(rewired.only(usual), strength, directed),
+            chosen=np.flatnonzero(has_stayed[usual]),
+            fitted=int(np.count_nonzero(strength)),
+            rng=rng,
         )
-        strength = _strengths(edges.only(own), n, directed)
-        weight = _scaled_to(strength, rewired.only(own), directed)
-        rewired.weight[own] = np.copysign(weight, edges.weight[own])
-    return rewired
+        strength = _strengths(edges.only(of_one_sign), n, directed)
+        rewired.weight[of_one_sign] = _scaled_to(strength, rewired.only(of_one_sign), directed)
+    return rewired._replace(weight=np.copysign(rewired.weight, edges.weight))
 
 
 def _expected(edges: Edges, strength: Floats, directed: bool) -> Floats:

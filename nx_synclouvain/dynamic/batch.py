@@ -1,6 +1,7 @@
 """A batch of changes: read from the user's rows or from a whole graph, and checked before use."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
+from contextlib import suppress
 from itertools import repeat
 from numbers import Real
 from typing import Any
@@ -12,14 +13,14 @@ from ..building import first_negative
 from ..core.graph.building.tidy import scaled
 from ..core.runtime.dtypes import Id, Ids, every
 from ..graph import CSRGraph
-from ..inputs.columns import as_column
+from ..inputs.columns import Values, as_column
 from ..inputs.edge_rows import columns_of_rows
 from ..inputs.edges import EdgeColumns, read_edge_columns, refuse_header
 from ..inputs.errors import UnknownNameError
 from ..inputs.spelling import as_number, clean, unify
 from ..model.edges import Edges, edge_codes
 from ..model.labels import node_list, plain
-from ..model.numbering import as_coded, encode, joined
+from ..model.numbering import encode, number_ids
 from .edges import EditableEdges
 from .graph import Batch, EditableGraph
 
@@ -98,14 +99,21 @@ def _read_rows(
     """The rows, their ids, and both ends of each row as places among those."""
     source, target, weights = columns_of_rows(given, name, weight)
     rows = read_edge_columns(
-        node_list(source), node_list(target), weights, exact_ids, lambda row: f"{row} of {name}"
+        _as_ends(source), _as_ends(target), weights, exact_ids, lambda row: f"{row} of {name}"
     )
     if not exact_ids:
         refuse_header(rows, known=graph.index)
-    sides = as_coded(rows.source), as_coded(rows.target)
-    ids, places = joined([side.distinct for side in sides])
-    ends = [own.take(side.codes) for own, side in zip(places, sides, strict=True)]
+    nodes, *ends = number_ids(rows.source, rows.target)
+    ids = node_list(nodes)
     return rows, ids if exact_ids else _spelt_as_known(graph, ids, ends), ends
+
+
+def _as_ends(column: Values) -> Values:
+    """Integers are read far faster from an array than from a list."""
+    if isinstance(column, list) and set(map(type, column)) == {int}:
+        with suppress(OverflowError):
+            return np.array(column, np.int64)
+    return column
 
 
 def _spelt_as_known(graph: EditableGraph, ids: list[Any], columns: list[np.ndarray]) -> list[Any]:

@@ -157,9 +157,7 @@ def _is_word(text: str) -> bool:
 
 def _refuse(ids: list[Any], twins: Twins, fault: str, advice: str) -> None:
     for pair in twins[:1]:
-        a, b = sorted(
-            (plain(ids[k]) for k in pair), key=lambda node: (str(node), type(node) is str)
-        )
+        a, b = sorted((plain(ids[k]) for k in pair), key=lambda node: repr(node).lstrip("'"))
         raise ValueError(
             f"the ids {a!r} and {b!r} {fault}. If they are one node, "
             f"{advice}. If they are two, tell them apart, or pass exact_ids=True with their edges"

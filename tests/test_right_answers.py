@@ -128,6 +128,13 @@ def test_random_weights_make_no_groups(kind, density):
     assert np.mean(scores) < 1.5
 
 
+def test_teams_whose_weights_differ_are_significant():
+    team = np.arange(60) // 20
+    linked = (team[:, None] == team) | (np.random.default_rng(0).random((60, 60)) < 0.03)
+    W = np.triu(linked * 3.0 ** np.minimum.outer(team, team), 1)
+    assert z_of(W + W.T) > 5
+
+
 def correlations(rng, signal=0):
     series = rng.normal(size=(60, 100)) + signal * rng.normal(size=(3, 100)).repeat(20, axis=0)
     return np.corrcoef(series)
