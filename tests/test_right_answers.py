@@ -253,12 +253,14 @@ def test_no_renaming_between_layers_gains(seed):
         assert (own == others).sum() == most_kept(np.tile(own, (11, 1)), others)
 
 
+@pytest.mark.parametrize("dense", [0, 100])
 @pytest.mark.parametrize("seed", range(30))
-def test_the_matching_is_the_heaviest_that_brute_force_finds(seed):
+def test_the_matching_is_the_heaviest_that_brute_force_finds(seed, dense, monkeypatch):
+    monkeypatch.setattr("nx_synclouvain.layers.renaming.DENSE", dense)
     rng = np.random.default_rng(seed)
     weights = rng.choice([0, 0, 0, 1, 2, 3, 9], (5, 5))
     pairs = sp.coo_array(weights)
-    chosen = heaviest_matching(pairs, np.zeros(pairs.nnz, np.uint32))
+    chosen = heaviest_matching(pairs.row, pairs.col, pairs.data, np.zeros(pairs.nnz, np.uint32))
     assert len(set(pairs.row[chosen])) == len(set(pairs.col[chosen])) == chosen.sum()
     best = max(weights[range(5), columns].sum() for columns in permutations(range(5)))
     assert pairs.data[chosen].sum() == best

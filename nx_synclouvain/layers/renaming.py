@@ -6,10 +6,13 @@ several communities to change their ids at once.
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite_matching
 
 from ..core.partition import Partition, group, lift, overlay, project, renumber
-from ..core.runtime.dtypes import Flags, Id, Ids
+from ..core.runtime.dtypes import Flags, Id, Ids, runs
+
+DENSE = 100_000  # cells; up to here a dense table is solved before a sparse one is set up
 
 
 def renamed(
@@ -37,7 +40,7 @@ def _kept(communities: Partition, overlaps: sp.csr_array) -> int:
 def _along_chain(_: Partition, layers: Partition, overlaps: sp.csr_array) -> Partition:
     """Each step from a layer to the next has its own best matching, whatever the others are."""
     pairs = overlaps.tocoo()
-    chosen = heaviest_matching(pairs, parts=layers.label[pairs.row])
+    chosen = heaviest_matching(pairs.row, pairs.col, pairs.data, parts=layers.label[pairs.row])
     links = sp.coo_array((pairs.data[chosen], (pairs.row[chosen], pairs.col[chosen])), pairs.shape)
     count, label = connected_components(links, directed=False)
     return Partition(label.astype(Id), count)
@@ -49,20 +52,26 @@ def _layer_by_layer(communities: Partition, layers: Partition, overlaps: sp.csr_
     label, unused = communities.label.astype(np.int64), communities.k
     members, bounds = group(layers)
     for own in np.split(members, bounds[1:-1]):
-        ties = overlaps[own].tocoo()
-        ids, columns = np.unique(label[ties.col], return_inverse=True)
-        pairs = sp.csr_array((ties.data, (ties.row, columns)), (len(own), len(ids))).tocoo()
-        chosen = heaviest_matching(pairs, parts=np.zeros(pairs.nnz, Id))
-        if pairs.data[chosen].sum() > pairs.data[label[own[pairs.row]] == ids[pairs.col]].sum():
+        degrees = np.diff(overlaps.indptr[np.c_[own, own + 1]]).ravel()
+        entries = runs(overlaps.indptr[own], degrees)
+        codes = np.arange(len(own)).repeat(degrees) * unused + label[overlaps.indices[entries]]
+        pairs, places = np.unique(codes, return_inverse=True)
+        piece, community = np.divmod(pairs, unused)
+        kept = np.bincount(places, overlaps.data[entries]).astype(np.int64)
+        chosen = heaviest_matching(piece, community, kept, parts=np.zeros(len(pairs), Id))
+        if kept[chosen].sum() > kept[label[own[piece]] == community].sum():
             label[own] = unused + np.arange(len(own))
-            label[own[pairs.row[chosen]]] = ids[pairs.col[chosen]]
+            label[own[piece[chosen]]] = community[chosen]
             unused += len(own)
     return renumber(label.astype(Id), unused)
 
 
-def heaviest_matching(pairs: sp.coo_array, parts: Ids) -> Flags:
+def heaviest_matching(
+    rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, parts: Ids
+) -> Flags:
     """Which entries to take, at most one in any row or column. No two parts share either."""
-    rows, columns, weights = pairs.row, pairs.col, pairs.data
+    # Numbered anew, the lines take no more room than the entries.
+    rows, columns = (np.unique(lines, return_inverse=True)[1] for lines in (rows, columns))
     # An entry that outweighs its best rivals together is in a best matching. Most are such.
     chosen = weights > _best_rival(rows, weights) + _best_rival(columns, weights)
     undecided = np.flatnonzero(~np.isin(rows, rows[chosen]) & ~np.isin(columns, columns[chosen]))
@@ -84,9 +93,15 @@ def _best_rival(lines: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _assignment(rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> Flags:
-    """SciPy matches every row, so each gets a column of its own that stands for no match."""
     rows, columns = (np.unique(lines, return_inverse=True)[1] for lines in (rows, columns))
-    height, width = rows.max() + 1, columns.max() + 1
+    height, width = int(rows.max()) + 1, int(columns.max()) + 1
+    if height * width <= DENSE:
+        table = np.zeros((height, width))
+        table[rows, columns] = weights
+        is_taken = np.zeros(table.shape, np.bool_)
+        is_taken[linear_sum_assignment(table, maximize=True)] = True
+        return is_taken[rows, columns]
+    # SciPy matches every row, so each gets a column of its own that stands for no match.
     real = sp.csr_array((weights + 1.0, (rows, columns)), shape=(height, width))
     options = sp.csr_matrix(sp.hstack([real, sp.eye_array(height)]))
     _, column_of = min_weight_full_bipartite_matching(options, maximize=True)

@@ -14,7 +14,7 @@ from ..core.runtime.threads import Threads
 from ..driver.options import Options
 from .reading import Layers
 
-# Without an order, the ties grow with the square of the layers, and each costs what an edge does.
+# Without an order, the ties grow with the square of the layers, and each is stored as an edge.
 MOST_TIES, TIES_AN_EDGE = 10_000_000, 10
 
 
