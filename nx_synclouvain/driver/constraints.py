@@ -94,16 +94,19 @@ def check_sizes(graph: LocalGraph, options: Options) -> None:
     """Refuse what `min_size` rules out with the other constraints, as far as counting shows it."""
     if not options.min_size or not _others(options):
         return
-    least, most = MinSize(graph, min(options.min_size, MAX_NODES)), graph.limits.max_size
+    least = MinSize(graph, min(options.min_size, MAX_NODES))
+    most = graph.limits.max_size
     sizes = sizes_of(graph, least.components)[~least.exempt]
-    for size in sizes[sizes // least.size * most < sizes]:
+    indivisible = sizes[sizes // least.size * most < sizes]
+    if len(indivisible):
         raise ValueError(
             f"min_size={least.size} contradicts max_size={most}: no such communities add up to "
-            f"the {size} nodes of a component"
+            f"the {indivisible[0]} nodes of a component"
         )
     groups = least.forced_groups()
     loads = least.loads(groups)[~least.in_exempt(groups)]
-    sizes, cause = loads % FIXED_GROUP, "the nodes that hang on a single neighbour must join it"
+    sizes = loads % FIXED_GROUP
+    cause = "the nodes that hang on a single neighbour must join it"
     if sizes.max(initial=0) > most:
         raise ValueError(f"min_size={least.size} contradicts max_size={most}: {cause}")
     if (loads >= 2 * FIXED_GROUP).any():

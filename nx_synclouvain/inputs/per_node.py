@@ -180,8 +180,9 @@ def _by_node(keyed: Keyed, numbers: np.ndarray, ids: NodeIds, name: str) -> np.n
         raise ValueError(f"{name} must name nodes of the graph, but has only others: {keys[0]!r}")
     label = np.full(len(ids.nodes), -1)
     label[places[known]] = numbers[known]
-    for clash in np.flatnonzero(known)[label[places[known]] != numbers[known]]:
-        raise ValueError(f"{name} must give each node one value, but has {keys[clash]!r} twice")
+    clash = np.flatnonzero(known)[label[places[known]] != numbers[known]]
+    if len(clash):
+        raise ValueError(f"{name} must give each node one value, but has {keys[clash[0]]!r} twice")
     return label
 
 

@@ -140,7 +140,8 @@ def _check_case(
             _refuse(ids, twins, "differ only in letter case", advice)
         if not may_be_one_column:
             _refuse(ids, words, "differ only in letter case", advice)
-    for a, b in words[:1]:
+    if words:
+        a, b = words[0]
         warn(
             f"the ids {ids[a]!r} and {ids[b]!r} differ only in letter case, and are two nodes. "
             f"If they are one, {advice}"
@@ -156,8 +157,8 @@ def _is_word(text: str) -> bool:
 
 
 def _refuse(ids: list[Any], twins: Twins, fault: str, advice: str) -> None:
-    for pair in twins[:1]:
-        a, b = sorted((plain(ids[k]) for k in pair), key=lambda node: repr(node).lstrip("'"))
+    if twins:
+        a, b = sorted((plain(ids[k]) for k in twins[0]), key=lambda node: repr(node).lstrip("'"))
         raise ValueError(
             f"the ids {a!r} and {b!r} {fault}. If they are one node, "
             f"{advice}. If they are two, tell them apart, or pass exact_ids=True with their edges"

@@ -56,7 +56,8 @@ def read_table(table: Any, labels: Any, is_adjacency: bool) -> Table:
     cells = cells[kept_rows][:, kept_columns].tocoo()
     rows = rows and _cleaned(rows, kept_rows, "row")
     names = _cleaned(names, kept_columns, "column")
-    for entry in np.flatnonzero(np.isnan(cells.data))[:1]:
+    if np.isnan(cells.data).any():
+        entry = np.isnan(cells.data).argmax()
         raise NotANumberError(
             f"the cell in row {(rows or kept_rows)[cells.row[entry]]!r} and column "
             f"{names[cells.col[entry]]!r} is empty; if that means no edge, use fillna(0), "

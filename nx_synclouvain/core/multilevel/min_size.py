@@ -24,7 +24,7 @@ BUDGET = 2_000_000  # in entries, of which a further attempt counts as reading t
 MOST_ATTEMPTS = 6
 MOST_ROUNDS = 300  # of merging and growing; only a tight limit or count takes more than a few
 MOST_STALLED = 30  # rounds in a row that come no nearer to the size
-PEELING_ROUNDS = 8
+PEELING_ROUNDS = 8  # Each joins the leaves to their neighbours, and reads the whole graph.
 
 
 class MinSize:

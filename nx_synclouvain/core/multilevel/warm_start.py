@@ -11,7 +11,8 @@ from .context import Candidate, Context
 from .hierarchy import cycle
 from .scheme import candidate, combine, finish, search
 
-MANY_MERGES = 100  # Fewer are left until single nodes have moved, which keeps more of a start.
+# If fewer merges gain, they wait until single nodes have moved, which keeps more of the start.
+MANY_MERGES = 100
 CLEARLY = 0.004  # of the quality: a smaller gain is no reason to upset communities that stand
 LENIENT = 0.5  # as a resolution factor: a cut in the start must gain even at this one
 
@@ -27,7 +28,8 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
         return finish(fresh, context, config.stable).partition
     best = given = candidate(graph, renumber(*start), context)
     while True:  # with the same keys each time, a turn depends on nothing but the partition
-        stable = finish(_merged(best, context.restarted()), context.restarted(), stable=True)
+        merged = _merged(best, context.restarted())
+        stable = finish(merged, context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
         if best is given and _is_result_of(fresh, given, moved, context):
             return given.partition

@@ -19,7 +19,7 @@ Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connect
 
 # Only where the null model attracts can connecting lose, and the steps go round in a circle.
 MOST_LOSING_TURNS = 6
-MANY_TURNS = 8
+MANY_TURNS = 8  # After so many, local moving takes its shortcut at every pass.
 JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
 
 

@@ -23,9 +23,8 @@ Index = int | np.integer[Any]
 
 MAX_NODES = 2**31 - 1
 NOBODY = 2**32 - 1
-LIGHTEST = (
-    1e-305  # of the largest weight: a lighter edge weighs this much, so that it stays an edge
-)
+# An edge under this share of the largest weight counts as that much, so that it stays an edge.
+LIGHTEST = 1e-305
 
 
 def every(n: int) -> Ids:

@@ -41,15 +41,14 @@ def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
     peak = peak or largest or 1.0
     loop /= peak
     if low >= high:  # all weigh the same
-        matrix = matrix._replace(
-            weights=scaled(matrix.weights[: min(len(matrix.columns), 1)], peak)
-        )
+        single = matrix.weights[: min(len(matrix.columns), 1)]
+        matrix = matrix._replace(weights=scaled(single, peak))
     threads.run(_scale, n, entries, (matrix, peak if low < high else 1.0, loop, strength))
     return Tidied(matrix, strength, loop, peak)
 
 
 def scaled(weights: Floats, peak: float) -> Floats:
-    """Divided by `peak`. None becomes 0 by that."""
+    """The weights divided by `peak`. One that would underflow becomes `LIGHTEST`."""
     shares = weights / peak
     return np.where(np.abs(shares) < LIGHTEST, np.sign(weights) * LIGHTEST, shares)
 
