@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.runtime.dtypes import Floats, Pairs
+from .core.runtime.dtypes import Floats, Pairs, Volumes
 
 LARGEST_VOLUME = 1e130  # products of sums of volumes stay finite; no edge outweighs it anyway
 
@@ -25,7 +25,7 @@ class Strengths(NamedTuple):
 
 
 class NullModel(NamedTuple):
-    volume: Pairs
+    volume: Volumes
     unit: float  # turns the core's quality into the user's
 
 
@@ -39,7 +39,10 @@ def modularity_model(strengths: Strengths, resolution: float, may_sign: bool = T
             advice = "for this graph, only CPM accepts negative weights: pass objective='cpm'"
         raise ValueError(f"{strengths.negative}, for which modularity is not defined; {advice}")
     unit = 1 / strengths.total if strengths.total else 0.0
-    return NullModel(strengths.out_in * min(math.sqrt(resolution * unit), LARGEST_VOLUME), unit)
+    out_in = strengths.out_in
+    if np.array_equal(*out_in.T):
+        out_in = out_in[:, :1]
+    return NullModel(out_in * min(math.sqrt(resolution * unit), LARGEST_VOLUME), unit)
 
 
 def cpm_model(
@@ -50,9 +53,10 @@ def cpm_model(
     sizes = np.ones(len(strengths.out_in)) if sizes is None else sizes
     with np.errstate(over="ignore"):
         volume = np.minimum(sizes * factor, LARGEST_VOLUME)
+    if first_side is None:
+        return NullModel(volume[:, None], 2 * strengths.peak)
     out_in = np.stack([volume, volume], axis=1)
-    if first_side is not None:
-        out_in[first_side:, 0] = out_in[:first_side, 1] = 0
+    out_in[first_side:, 0] = out_in[:first_side, 1] = 0
     return NullModel(out_in, 2 * strengths.peak)
 
 

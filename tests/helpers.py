@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import textwrap
+from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
@@ -13,7 +14,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 import nx_synclouvain as sl
-from nx_synclouvain.core.refinement.sequential import Queue
+from nx_synclouvain.core.graph.interface import ROW_COST
+from nx_synclouvain.core.graph.local import LocalGraph
 from nx_synclouvain.core.runtime.threads import Threads
 
 ROOT = Path(__file__).parent.parent
@@ -180,16 +182,25 @@ def agreement(membership, truth):
     return min(overlap.max(axis=axis).sum() for axis in (0, 1)) / len(truth)
 
 
-def work_of(call):
-    """The entries that a call's kernels are given to read. Unlike a time, it is repeatable."""
-    run, work = Threads.run, []
+@contextmanager
+def counting_work():
+    """Lists the entries that kernels are given to read. Unlike a time, that is repeatable."""
+    run, sweep, work = Threads.run, LocalGraph.sweep, []
 
-    def counted(threads, job, items, entries, *more):
+    def counted_run(threads, job, items, entries, *more):
         run(threads, job, items, entries, *more)
-        # Sequential sweeps are one item, however many rows they go on to read.
-        visits = [int(queue.entered[0]) for queue in more[0] if isinstance(queue, Queue)]
-        work.append(entries * max(visits, default=1))
+        work.append(entries)
 
-    with patch.object(Threads, "run", counted):
+    def counted_sweep(graph, moving, rules):
+        progress = sweep(graph, moving, rules)
+        work.append(progress.entries + ROW_COST * progress.visits)
+        return progress
+
+    with patch.object(Threads, "run", counted_run), patch.object(LocalGraph, "sweep", counted_sweep):
+        yield work
+
+
+def work_of(call):
+    with counting_work() as work:
         call()
     return sum(work)

@@ -22,8 +22,8 @@ distributed = pytest.importorskip("distributed")
 import pandas as pd
 import psutil
 
+from nx_synclouvain.core.communities import Communities
 from nx_synclouvain.core.graph.active_set import _flag_neighbours
-from nx_synclouvain.core.graph.proposals import Communities, _propose_moves
 from nx_synclouvain.core.graph.quality import _weight_inside
 from nx_synclouvain.distributed import sync_louvain
 from nx_synclouvain.distributed.blocks import Block
@@ -169,8 +169,8 @@ def test_a_task_allocates_and_replies_in_proportion_to_its_block():
         block = Block.from_arcs((ends, (ends + 1) % 1000, np.ones(1000)), 0, 1000, n)
         shop, label = Workshop(np.ones((n, 2))), every(n)
         inside, flag = (
-            Step.of(_weight_inside, (label,), shop.volume),
-            Step.of(_flag_neighbours, (label, False), shop.volume),
+            Step.of((label,), shop.volume, _weight_inside),
+            Step.of((label, False), shop.volume, _flag_neighbours),
         )
 
         def replies():
@@ -195,10 +195,10 @@ def test_a_task_allocates_and_replies_in_proportion_to_its_block():
 @pytest.mark.parametrize(("directed", "bytes_a_total"), [(False, 8), (True, 16)])
 def test_a_step_sends_only_the_totals_of_labels_in_use(directed, bytes_a_total):
     n, rng = 100_001, np.random.default_rng(0)
-    label, volume = every(n) // 10 * 10, rng.random((n, 2 if directed else 1)) * [1, 1]
+    label, volume = every(n) // 10 * 10, rng.random((n, 2 if directed else 1))
     totals = np.stack([np.bincount(label, column, n) for column in volume.T], axis=1)
     state = Communities(volume, label, totals, np.array([n]), *[()] * 6)
-    sent = pickle.dumps(Step.of(_propose_moves, (state,), volume))
+    sent = pickle.dumps(Step.of((state,), volume))
     assert len(sent) < 1.05 * (label.nbytes + bytes_a_total * n / 10)
     passed_on = pickle.loads(pickle.dumps(pickle.loads(sent)))
     assert np.array_equal(passed_on.reads[0].totals, totals)

@@ -2,6 +2,7 @@
 
 import sys
 import tracemalloc
+from functools import partial
 from unittest.mock import Mock
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 
 import nx_synclouvain as sl
-from helpers import PRESETS, run_code
+from helpers import PRESETS, run_code, work_of
 from nx_synclouvain.core.coarsening import level
 from nx_synclouvain.core.graph.local import LocalGraph
 from nx_synclouvain.core.graph.rows import Rows
@@ -53,21 +54,13 @@ SHAPES = {
 def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch):
     if (shape, preset) == ("deep band", "paper"):
         monkeypatch.setattr(level, "MAX_ROUNDS", 10)  # it runs to the cap, whatever that is
-    (make, options), run, read = SHAPES[shape], Threads.run, []
-
-    def counted(threads, job, items, work, *args):
-        read[-1] += work
-        run(threads, job, items, work, *args)
-
+    make, options = SHAPES[shape]
     sl.sync_louvain(make(100), preset=preset, seed=0, **options)  # loads the kernels
-    monkeypatch.setattr(Threads, "run", counted)
-    peaks = []
+    read, peaks = [], []
     for n in (100_000, 1_000_000):
-        read.append(0)
         graph = make(n)
-        read[-1] = 0
         tracemalloc.start()
-        sl.sync_louvain(graph, preset=preset, seed=0, n_jobs=2, **options)
+        read.append(work_of(partial(sl.sync_louvain, graph, preset=preset, seed=0, n_jobs=2, **options)))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert read[1] < 20 * read[0]
@@ -75,8 +68,8 @@ def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch)
 
 
 def test_a_long_chain_of_communities_settles_in_few_passes_over_all_nodes(monkeypatch):
-    ask_all = Mock(wraps=local_moving.propose_moves)
-    monkeypatch.setattr(local_moving, "propose_moves", ask_all)
+    ask_all = Mock(wraps=local_moving.lower_for_turnover)
+    monkeypatch.setattr(local_moving, "lower_for_turnover", ask_all)
     sl.sync_louvain(path(1_000_000), seed=0)
     assert 0 < ask_all.call_count < 500
 

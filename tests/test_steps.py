@@ -10,10 +10,9 @@ import nx_synclouvain as sl
 from helpers import to_matrix
 from nx_synclouvain.core.coarsening import level
 from nx_synclouvain.core.coarsening.assign import assign
-from nx_synclouvain.core.coarsening.forest import components
+from nx_synclouvain.core.coarsening.forest import components, plant
 from nx_synclouvain.core.coarsening.split import cut_best, price_cuts, split
-from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_IN, ONE_WAY, propose, switch
-from nx_synclouvain.core.graph.proposals import Communities
+from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_WAY, propose, switch
 from nx_synclouvain.core.graph.quality import quality
 from nx_synclouvain.core.partition import renumber
 from nx_synclouvain.core.refinement.connectivity import connected
@@ -43,8 +42,9 @@ class Case:
 
     def propose(self, forest, nodes):
         """{node: (target, weights, anchor)}"""
-        state = Communities.of(self.graph, forest.label, forest.totals, forest.k, may_leave=False)
-        made = propose(self.graph, forest, state, nodes)
+        state = self.graph.communities(forest.label, forest.totals, forest.k)
+        if (made := propose(self.graph, forest, state, nodes)) is None:
+            return {}
         return {
             i: (made.target[k], made.weights[k], made.anchor[k]) for k, i in enumerate(made.nodes)
         }
@@ -104,6 +104,9 @@ def test_communities_are_components_and_tails_are_intervals(drawn):
     case, pointer = drawn
     forest = case.forest(pointer)
     assert set(map(frozenset, groups(forest.label))) == communities_of(pointer)
+    for some in (forest.label[::3].copy(), forest.label.copy()):
+        plant(case.graph, forest, some)
+    assert set(map(frozenset, groups(forest.label))) == communities_of(pointer)
     assert set(np.flatnonzero(forest.on_cycle)) == cycle(pointer, range(case.n))
     for i in [*np.flatnonzero(~forest.on_cycle), *forest.root[: forest.k[0]]]:
         assert set(forest.order[forest.position[i] :][: forest.size[i]]) == tail(pointer, i)
@@ -115,6 +118,7 @@ def test_split_prices_every_cut_and_makes_the_best(drawn):
     case, pointer = drawn
     forest = case.forest(pointer)
     communities = groups(forest.label)
+    plant(case.graph, forest, every(len(communities)))
     gain = price_cuts(case.graph, forest, every(len(communities)))[2][forest.position] * case.unit
     cut_best(case.graph, forest, every(len(communities)), many=False)
     for community in communities:
@@ -209,7 +213,7 @@ def test_switches_keep_labels_true_and_careful_ones_gain(drawn, careful):
 @pytest.mark.parametrize("last", [False, True])
 def test_a_gaining_switch_is_made_with_probability_p(last):
     case = undirected([(0, 1, 1), (1, 2, 1)], "cpm", 0.1)
-    forests = (case.forest([1, 0, 2]) for _ in range(1000 * (ONE_IN if last else 1)))
+    forests = (case.forest([1, 0, 2]) for _ in range(1000))
     made = [switch(case.graph, f, every(3), 0.3, FREELY, k, last) for k, f in enumerate(forests)]
     assert 250 < sum(outcome.switches for outcome in made) < 350
 
@@ -245,7 +249,7 @@ def test_a_level_ends_in_a_steady_state(case, seed, p):
     seen = []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(level, "components", lambda *a: seen.append(components(*a)) or seen[-1])
-        found = level.find_level(case.graph, None, p, keys_from(seed))
+        found = level.find_level(case.graph, p, keys_from(seed))
     pointer = seen[-1].pointer.tolist() if found else list(range(case.n))
     communities = groups(found.label if found else np.arange(case.n))
     assert set(map(frozenset, communities)) == communities_of(pointer)

@@ -9,7 +9,7 @@ from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_in_communities
 from ..core.multilevel.context import Context
 from ..core.multilevel.warm_start import best_partition
-from ..core.objective import expected_inside
+from ..core.objective import expected_inside, out_and_in
 from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Floats, Id, Offset
 
@@ -62,7 +62,9 @@ def _widest_range(graph: LocalGraph) -> tuple[float, float]:
     nodes = np.flatnonzero(rows.start < rows.stop)
     nodes = nodes[:: 1 + len(nodes) // SAMPLE]
     entries = rows.start[nodes] + nodes.astype(Offset) % (rows.stop[nodes] - rows.start[nodes])
-    null = (graph.volume[nodes] * graph.volume[rows.neighbours[entries], ::-1]).sum(axis=1)
+    out, into = out_and_in(graph.volume)
+    others = rows.neighbours[entries]
+    null = out[nodes] * into[others] + into[nodes] * out[others]
     weights = rows.weights[entries & rows.mask]
     usable = (null > 0) & (weights > 0)
     if not usable.any():

@@ -3,9 +3,11 @@
 Putting i and j together gains A[i, j] - (out[i]·in[j] + in[i]·out[j]). A node's `volume` is its
 pair (out, in): strengths times √(γ/m) for modularity, or its size times √γ for CPM. The volume of a
 set is the sum over its nodes, so a contracted graph has the same form. See also layered.py.
+
+Where out and in are equal for all nodes, as in an undirected graph, an array holds them once.
 """
 
-from .runtime.dtypes import Index, Pairs
+from .runtime.dtypes import Floats, Index, Offset, Volumes
 from .runtime.kernels import inline, kernel
 from .runtime.sums import add_exactly
 
@@ -15,9 +17,22 @@ TOLERANCE = 1e-11
 DRIFT = 1e-14
 
 
+def out_and_in(volumes: Volumes) -> tuple[Floats, Floats]:
+    return volumes[:, 0], volumes[:, -1]
+
+
 @inline
-def volume_of(volumes: Pairs, i: Index) -> Volume:
-    return volumes[i, 0], volumes[i, 1]
+def volume_of(volumes: Volumes, i: Index) -> Volume:
+    return volumes[i, 0], volumes[i, volumes.shape[1] - 1]
+
+
+@inline
+def volume_in(volumes: Volumes, i: Index, directed: bool) -> Volume:
+    """The same for a hot loop, which knows as a constant whether there are two columns."""
+    flat = volumes.flat
+    if directed:
+        return flat[Offset(2) * Offset(i)], flat[Offset(2) * Offset(i) + Offset(1)]
+    return flat[Offset(i)], flat[Offset(i)]
 
 
 @inline
@@ -31,9 +46,13 @@ def minus(a: Volume, b: Volume) -> Volume:
 
 
 @inline
-def add_volume(volumes: Pairs, i: Index, volume: Volume) -> None:
-    volumes[i, 0] += volume[0]
-    volumes[i, 1] += volume[1]
+def set_volume(volumes: Volumes, i: Index, volume: Volume) -> None:
+    volumes[i, 0], volumes[i, volumes.shape[1] - 1] = volume
+
+
+@inline
+def add_volume(volumes: Volumes, i: Index, volume: Volume) -> None:
+    set_volume(volumes, i, plus(volume_of(volumes, i), volume))
 
 
 @inline
@@ -43,11 +62,12 @@ def expected(a: Volume, b: Volume) -> float:
 
 
 @kernel
-def expected_inside(totals: Pairs) -> float:
+def expected_inside(totals: Volumes) -> float:
     """The weight that it expects inside sets of these volumes."""
     rounded = error = 0.0
     for c in range(len(totals)):
-        rounded, error = add_exactly(rounded, error, totals[c, 0] * totals[c, 1])
+        out, into = volume_of(totals, c)
+        rounded, error = add_exactly(rounded, error, out * into)
     return rounded + error
 
 
@@ -65,7 +85,7 @@ def drift(volume: Volume) -> float:
 
 @inline
 def move_gain(
-    totals: Pairs, volume: Volume, source: Index, target: Index, left: float, joined: float
+    totals: Volumes, volume: Volume, source: Index, target: Index, left: float, joined: float
 ) -> float:
     """The gain of moving `volume` between communities, or 0 if it does not gain.
 
@@ -82,6 +102,6 @@ def net_gain(credit: float, debit: float, volume: Volume) -> float:
 
 
 @inline
-def transfer(totals: Pairs, volume: Volume, source: Index, target: Index) -> None:
+def transfer(totals: Volumes, volume: Volume, source: Index, target: Index) -> None:
     add_volume(totals, source, (-volume[0], -volume[1]))
     add_volume(totals, target, volume)

@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .objective import add_volume, volume_of
-from .runtime.dtypes import MAX_NODES, Floats, Id, Ids, Pairs, every, for_kernels
-from .runtime.kernels import kernel
+from .runtime.chunks import Chunk
+from .runtime.dtypes import MAX_NODES, Floats, Id, Ids, Loads, Offset, Volumes, every, for_kernels
+from .runtime.kernels import kernel, shared
+from .runtime.machine import job_of
+from .runtime.team import Team, share
+from .runtime.threads import Threads
 
 
 class Partition(NamedTuple):
@@ -46,6 +50,31 @@ def _renumber(label: Ids, new_id: Ids, compact: Ids) -> int:
     return k
 
 
+def compacted(threads: Threads, label: Ids, bound: int) -> Partition:
+    """Close the gaps among labels below `bound`, and keep their order. Uses up `label`."""
+    return Partition(label, _compact(threads.team(len(label)), label, np.zeros(bound, Id)))
+
+
+@kernel
+def _compact(team: Team, label: Ids, new_label: Ids) -> int:
+    for c in label:
+        new_label[c] = 1
+    k = 0
+    for c in range(len(new_label)):
+        is_used = new_label[c]
+        new_label[c] = k
+        k += is_used
+    if k < len(new_label):
+        share(team, job_of(_relabel, (label, new_label)), len(label), len(label))
+    return k
+
+
+@shared
+def _relabel(chunk: Chunk, label: Ids, new_label: Ids) -> None:
+    for i in range(Offset(chunk.first), Offset(chunk.stop)):
+        label[i] = new_label[label[i]]
+
+
 def project(coarse: Partition, pieces: Partition) -> Partition:
     """A partition of `pieces`, as a partition of their nodes."""
     label = np.empty(len(pieces.label), Id)
@@ -63,8 +92,14 @@ def _project(coarse: Ids, piece: Ids, label: Ids) -> None:
 def lift(fine: Partition, pieces: Partition) -> Partition:
     """A partition of nodes that keeps each of `pieces` whole, as a partition of the pieces."""
     label = np.empty(pieces.k, Id)
-    label[pieces.label] = fine.label
+    _lift(for_kernels(fine.label), for_kernels(pieces.label), label)
     return Partition(label, fine.k)
+
+
+@kernel
+def _lift(fine: Ids, piece: Ids, label: Ids) -> None:
+    for i in range(len(piece)):
+        label[piece[i]] = fine[i]
 
 
 def overlay(a: Partition, b: Partition) -> Partition:
@@ -80,14 +115,14 @@ def same(a: Partition, b: Partition) -> bool:
     return a.k == b.k and np.array_equal(lift(a, b).label.take(b.label), a.label)
 
 
-def total_volume(volume: Pairs, label: Ids, length: int) -> Floats:
-    totals = np.zeros((length, 2))
+def total_volume(volume: Volumes, label: Ids, length: int) -> Floats:
+    totals = np.zeros((length, volume.shape[1]))
     _total_volume(volume, label, totals)
     return totals
 
 
 @kernel
-def _total_volume(volume: Pairs, label: Ids, totals: Pairs) -> None:
+def _total_volume(volume: Volumes, label: Ids, totals: Volumes) -> None:
     for i in range(len(label)):
         add_volume(totals, label[i], volume_of(volume, i))
 
@@ -95,12 +130,13 @@ def _total_volume(volume: Pairs, label: Ids, totals: Pairs) -> None:
 def group(partition: Partition) -> tuple[Ids, Ids]:
     """The nodes sorted by community, and bounds: community c is `nodes[bounds[c]:bounds[c+1]]`."""
     nodes, bounds = np.empty(len(partition.label), Id), np.zeros(partition.k + 2, Id)
-    _group(partition.label, nodes, bounds)
+    sort_by_community(partition.label, nodes, bounds)
     return nodes, bounds[:-1]
 
 
 @kernel
-def _group(label: Ids, nodes: Ids, bounds: Ids) -> None:
+def sort_by_community(label: Ids, nodes: Ids, bounds: Ids) -> None:
+    """Writes `nodes`, and `bounds`, which must be k + 2 zeros. See `group`."""
     for c in label:
         bounds[c + 2] += 1
     for c in range(2, len(bounds)):
@@ -112,7 +148,24 @@ def _group(label: Ids, nodes: Ids, bounds: Ids) -> None:
 
 def by_falling_size(partition: Partition) -> np.ndarray:
     """The public numbering: largest community first, ties by first node."""
-    label, k = renumber(*partition)
-    rank = np.empty(k, np.int64)
-    rank[np.argsort(-np.bincount(label, minlength=k), kind="stable")] = np.arange(k)
-    return rank.take(label)
+    label, k = for_kernels(partition.label), partition.k
+    keys = np.zeros(k, np.int64)
+    _size_keys(label, keys)
+    rank, membership = np.empty(k, np.int64), np.empty(len(label), np.int64)
+    rank[keys.argsort()] = np.arange(k)
+    _look_up(rank, label, membership)
+    return membership
+
+
+@kernel
+def _size_keys(label: Ids, keys: Loads) -> None:
+    """A key has minus the community's size in its high half, and its first node in the low one."""
+    for i in range(len(label) - 1, -1, -1):
+        c = label[Offset(i)]
+        keys[c] = ((keys[c] >> 32) - 1) << 32 | i
+
+
+@kernel
+def _look_up(rank: Loads, label: Ids, membership: Loads) -> None:
+    for i in range(len(label)):
+        membership[i] = rank[label[i]]

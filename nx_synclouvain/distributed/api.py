@@ -77,7 +77,7 @@ def sync_louvain(
     >>> sync_louvain(edges, seed=0).communities
     [{0, 1, 2}, {3, 4, 5}]
     """
-    if preset not in [name for name, row in PRESETS.items() if not row.config.down.sequential]:
+    if preset not in [name for name, row in PRESETS.items() if not row.config.refines_by_merges]:
         raise ValueError(f"preset {preset!r} is not supported on Dask; use 'fast' or 'paper'")
     options = check_options(locals())
     if options.objective in SIGNED:

@@ -1,8 +1,9 @@
 """A graph whose edges stay on Dask's workers."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise, repeat
 from operator import getitem
 from typing import Any, NamedTuple
@@ -11,13 +12,18 @@ import numpy as np
 
 from ..core.graph.interface import Graph, Spans
 from ..core.graph.local import LocalGraph
+from ..core.graph.rows import Rows
+from ..core.graph.sweeps.series import sweep_in_steps
+from ..core.graph.sweeps.state import Moving, Progress, Rules
 from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Ids
 from ..core.runtime.kernels import Shared
 from .blocks import Block, join_blocks
 from .cluster import Cluster, Handle, Parcel, task
 from .shuffle import block_bounds, shuffle
+from .sweeps import run_lowering, run_wave
 from .tasks import (
+    Bench,
     Items,
     Step,
     Workshop,
@@ -48,7 +54,7 @@ class ClusterGraph(Graph):
         return Workshop(self.volume)
 
     @cached_property
-    def _shop(self) -> Handle:
+    def shop(self) -> Handle:
         return self.setting.cluster.share(Workshop(self.volume))
 
     def scan(
@@ -61,7 +67,7 @@ class ClusterGraph(Graph):
         given: tuple[np.ndarray, ...] = (),
         spans: Spans | None = None,
     ) -> None:
-        if spans is None and self._few(nodes):
+        if spans is None and self.are_few(len(nodes)):
             self._run_here(job, nodes, (*given, *reads, *answers))
             return
         for answer in answers:
@@ -78,24 +84,43 @@ class ClusterGraph(Graph):
         sums: np.ndarray,
         spans: Spans | None = None,
     ) -> None:
-        if spans is None and self._few(nodes):
+        if spans is None and self.are_few(len(nodes)):
             self._run_here(job, nodes, (*reads, sums))
             return
         items = [nodes] if spans is None else [nodes, spans.first, spans.size]
         for _, (places, part) in self._ask(scatter_block, job, items, reads, (sums,), spans):
             sums[places] += part
 
-    def _few(self, nodes: Ids) -> bool:
-        """Whether their rows take fewer bytes than the node state that a step would send."""
-        return len(nodes) * (1 + self.entries // self.n) < self.n
+    def sweep(self, moving: Moving, rules: Rules) -> Progress:
+        return sweep_in_steps(
+            moving,
+            rules,
+            Progress(rules.mode, inside=abs(self.inner)),
+            self.inner,
+            self.row_work,
+            run_wave=partial(run_wave, self),
+            run_lowering=partial(run_lowering, self),
+        )
+
+    def are_few(self, nodes: int) -> bool:
+        """Whether so many rows take fewer bytes than the node state that a step would send."""
+        return nodes * (1 + self.entries // self.n) < self.n
+
+    def owners(self, nodes: Ids) -> np.ndarray:
+        """For each node, the number of the block that has its row."""
+        return np.searchsorted(self.bounds, nodes, "right") - 1
+
+    def fetched(self, nodes: Ids) -> AbstractContextManager[tuple[Bench, Rows]]:
+        """The rows of these nodes, in this process. There must be some."""
+        blocks, places = self._by_block(nodes, None)
+        orders = (Parcel(nodes.take(some)) for some in places)
+        rows = join_blocks(list(self.setting.cluster.replies(excerpt_block, blocks, orders)))
+        return self._shop_here.bench(nodes.take(np.concatenate(places)), rows)
 
     def _run_here(self, job: Shared, nodes: Ids, arguments: tuple[Any, ...]) -> None:
         if not len(nodes):
             return
-        blocks, places = self._by_block(nodes, None)
-        orders = (Parcel(nodes.take(some)) for some in places)
-        fetched = join_blocks(list(self.setting.cluster.replies(excerpt_block, blocks, orders)))
-        with self._shop_here.bench(nodes.take(np.concatenate(places)), fetched) as (_, rows):
+        with self.fetched(nodes) as (_, rows):
             self.threads.run(job, len(nodes), self.work(len(nodes)), (rows, nodes, *arguments))
 
     def _ask(
@@ -111,13 +136,13 @@ class ClusterGraph(Graph):
         if not len(items[0]):
             return
         blocks, places = self._by_block(items[0], spans)
-        step = self.setting.cluster.share(Step.of(job, reads, self.volume))
+        step = self.setting.cluster.share(Step.of(reads, self.volume, job))
         kinds = [array[:0].copy() for array in writes]  # Dask's caches would keep a view's base
         orders = (
             Parcel(([column.take(some, axis=0) for column in items], kinds)) for some in places
         )
         replies = self.setting.cluster.replies(
-            function, blocks, repeat(self._shop), repeat(step), orders
+            function, blocks, repeat(self.shop), repeat(step), orders
         )
         yield from zip(places, replies, strict=True)
 
@@ -128,7 +153,7 @@ class ClusterGraph(Graph):
             place, rows = np.arange(count), nodes
         else:
             place, rows = np.arange(count).repeat(spans.size), spans.order.take(spans.places())
-        keys = np.sort((np.searchsorted(self.bounds, rows, "right") - 1) * count + place)
+        keys = np.sort(self.owners(rows) * count + place)
         keys = keys[np.r_[True, keys[1:] != keys[:-1]]]
         cuts = keys.searchsorted(np.arange(len(self.bounds)) * count)
         used = np.flatnonzero(np.diff(cuts))
@@ -139,7 +164,7 @@ class ClusterGraph(Graph):
     def contract(self, partition: Partition) -> Graph:
         cluster = self.setting.cluster
         step = cluster.share(Step((partition.label,)))
-        shares = cluster.keep_each(contract_block, self.blocks, repeat(self._shop), repeat(step))
+        shares = cluster.keep_each(contract_block, self.blocks, repeat(self.shop), repeat(step))
         degrees, inner = np.zeros(partition.k, np.int64), self.inner
         for communities, lengths, weight in cluster.replies(getitem, shares, repeat(1)):
             degrees[communities] += lengths

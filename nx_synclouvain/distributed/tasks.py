@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.communities import Communities
 from ..core.graph.contraction import Members, contract_members
 from ..core.graph.local import LocalGraph
-from ..core.graph.proposals import Communities
 from ..core.graph.rows import Rows
+from ..core.graph.sweeps.state import ActiveSet
 from ..core.partition import Partition, group
-from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Pairs, for_kernels, runs
+from ..core.runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Volumes, for_kernels, runs
 from ..core.runtime.kernels import Shared
 from ..core.runtime.threads import Threads
 from .blocks import Block
@@ -27,18 +28,19 @@ NO_JOB = Shared("")
 
 
 class Bench(NamedTuple):
-    """One thread's arrays by node. They are zero between tasks."""
+    """One thread's arrays by node. Rows and sums are zero between tasks."""
 
     start: Offsets
     stop: Offsets
     sums: Floats
+    active: ActiveSet
     threads: Threads
 
 
 class Workshop:
     """What stays with a worker for as long as a graph does."""
 
-    def __init__(self, volume: Pairs) -> None:
+    def __init__(self, volume: Volumes) -> None:
         self.volume = for_kernels(volume)
         self._idle: list[Bench] = []
 
@@ -55,7 +57,8 @@ class Workshop:
             bench = self._idle.pop()
         except IndexError:
             n = len(self.volume)
-            bench = Bench(np.zeros(n, Offset), np.zeros(n, Offset), np.zeros(n), Threads(1, n))
+            start, stop = np.zeros((2, n), Offset)
+            bench = Bench(start, stop, np.zeros(n), ActiveSet.allocate(n), Threads(1, n))
         bench.start[places], bench.stop[places] = rows.start, rows.stop
         yield bench, rows._replace(start=bench.start, stop=bench.stop)
         bench.start[places] = bench.stop[places] = 0
@@ -89,7 +92,7 @@ class Step:
         return bytes_in(self.reads)
 
     @classmethod
-    def of(cls, job: Shared, reads: tuple[Any, ...], volume: Pairs) -> "Step":
+    def of(cls, reads: tuple[Any, ...], volume: Volumes, job: Shared = NO_JOB) -> "Step":
         used = tuple(
             value._replace(totals=value.totals[: value.k[0]])
             if isinstance(value, Communities)
@@ -98,20 +101,20 @@ class Step:
         )
         return cls(_each_array(lambda array: None if array is volume else array, used), job)
 
+    def reads_in(self, shop: Workshop) -> Any:
+        return _each_array(lambda array: shop.volume if array is None else array, self.reads)
+
     def run(
         self, shop: Workshop, bench: Bench, rows: Rows, items: Items, writes: list[np.ndarray]
     ) -> None:
-        reads = _each_array(lambda array: shop.volume if array is None else array, self.reads)
+        reads = self.reads_in(shop)
         bench.threads.run(
             self.job, len(items[0]), 0, (rows, *map(for_kernels, items), *reads, *writes)
         )
 
 
 class _TotalsInUse:
-    """Unpickles as the totals. Most labels soon have no nodes left, and their rows do not travel.
-
-    In an undirected graph the two columns are equal, and one of them does.
-    """
+    """Unpickles as the totals. Most labels soon have no nodes, and their rows do not travel."""
 
     def __init__(self, state: Communities) -> None:
         self.state = state
@@ -120,12 +123,11 @@ class _TotalsInUse:
         used = np.zeros(len(self.state.totals), np.bool_)
         used[self.state.label] = True
         rows = self.state.totals.compress(used, axis=0)
-        rows = rows[:, :1].copy() if np.array_equal(*rows.T) else rows
         return _unpacked_totals, (len(used), np.packbits(used), rows)
 
 
-def _unpacked_totals(k: int, used: np.ndarray, rows: np.ndarray) -> Pairs:
-    totals = np.zeros((k, 2))
+def _unpacked_totals(k: int, used: np.ndarray, rows: np.ndarray) -> Volumes:
+    totals = np.zeros((k, rows.shape[1]))
     totals[np.flatnonzero(np.unpackbits(used))] = rows
     return totals
 
@@ -172,7 +174,7 @@ def contract_block(block: Block, shop: Workshop, step: Step) -> tuple[Arcs, tupl
     members = Members(label, nodes + Id(block.first), bounds, room)
     with shop.bench_for(block) as (bench, rows):
         graph = LocalGraph(shop.volume, 0.0, False, len(block.weights), bench.threads, rows)
-        coarse, _, inner = contract_members(graph, rows, members)
+        coarse, _, inner, _ = contract_members(graph, rows, members)
     lengths, used = (coarse.stop - coarse.start).astype(Id), int(coarse.stop[-1])
     row, column = communities.repeat(lengths), coarse.neighbours[:used]
     arcs = (row.astype(np.int32), column.astype(np.int32), coarse.weights[:used].copy())

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.graph.quality import weight_in_communities, weight_inside
+from ..core.graph.quality import null_terms, weight_in_communities, weight_inside
 from ..core.objective import expected_inside
 from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Floats, Id
@@ -29,7 +29,7 @@ def quality_shares(graph: CSRGraph, options: Options, partition: Partition) -> F
             scale = (2 * opened.inner - loops.clip(0).sum()) / negative
             loops = np.where(loops < 0, loops * scale, loops)
         inside = weight_inside(opened, partition.label, opened.nodes) + loops
-        expected = total_volume(opened.volume, *partition).prod(axis=1)
+        expected = null_terms(opened, partition)
     with np.errstate(over="ignore"):
         return (np.bincount(partition.label, inside, partition.k) / 2 - expected) * problem.unit
 

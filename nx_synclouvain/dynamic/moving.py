@@ -4,17 +4,18 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..core.graph.interface import ROW_COST
 from ..core.graph.local import LocalGraph
-from ..core.graph.proposals import Communities
+from ..core.graph.sweeps.plan import most_blocks
+from ..core.graph.sweeps.state import SEQUENTIAL, ActiveSet, Moves, Moving, Rules
 from ..core.partition import total_volume
-from ..core.refinement.sequential import Sweeps, move_sequentially
-from ..core.runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct, every
+from ..core.runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct
 from ..core.runtime.threads import Threads
 from ..model.edges import Edges
 from ..model.stored import require, stored_array
 from .edges import EditableEdges, extended
 
-SWEEPS = Sweeps(8)
+MAX_SWEEPS = 8
 
 
 class Mover:
@@ -67,13 +68,23 @@ class Mover:
         if not len(active):
             return active
         self._new_slots(len(active), reserve_only=True)
-        if (needed := max(n, len(self.totals))) > len(self._room[0]):
+        if (needed := max(n, len(self.totals))) > len(self._active.slack):
             self._make_room(needed)
         graph = LocalGraph(self.volume[:n], 0.0, False, 0, self._threads, edges.arcs.rows)
-        state = Communities.of(graph, self.label, self.totals, np.array([self.slots], Id), True)
-        visited = move_sequentially(graph, state, active, SWEEPS, key, self._room)
-        visited = every(n) if visited is None else distinct(visited)
-        self._room[1][visited], self.slots = False, int(state.k[0])
+        communities = graph.communities(self.label[:n], self.totals, np.array([self.slots], Id))
+        moving = Moving(communities, self._active, self._moves)
+        self._active.nodes[: len(active)] = active
+        self._active.count[0] = len(active)
+        listed = [active]
+        for sweep in range(MAX_SWEEPS):
+            graph.sweep(moving, Rules(key + sweep, max_sweeps=1, mode=SEQUENTIAL, resumable=True))
+            if not self._active.count[0]:
+                break
+            listed.append(self._active.nodes[: self._active.count[0]].copy())
+        self.slots = int(communities.k[0])
+        # The next batch changes the edges, so no slack lasts. With none, any loss activates a node.
+        visited = distinct(*listed)
+        self._active.slack[visited] = 0
         return visited
 
     def split_off(self, nodes: Ids, community: int) -> None:
@@ -83,7 +94,9 @@ class Mover:
 
     def _make_room(self, needed: int) -> None:
         capacity = needed + needed // 8
-        self._room = np.full(capacity, 0, Id), np.full(capacity, False)
+        self._active = ActiveSet.allocate(capacity)
+        self._active.slack[:] = 0
+        self._moves = Moves.allocate(capacity, most_blocks(capacity, ROW_COST))
         self._threads = Threads(1, capacity)
 
     def _new_slots(self, count: int, reserve_only: bool = False) -> Ids:

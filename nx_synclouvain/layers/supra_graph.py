@@ -90,6 +90,7 @@ def _volumes(
         own = None if sizes is None else sizes.take(layers.node[first : first + len(graph)])
         graph = graph if graph._strengths.total else graph._with_peak(peak)
         volume = graph._null_model(options.objective, options.resolution, own).volume
+        volume = np.broadcast_to(volume, (len(graph), 2))  # Other layers may be directed.
         volumes.append(volume * math.sqrt(weight * (graph._strengths.peak / peak)))
         first += len(graph)
     return volumes

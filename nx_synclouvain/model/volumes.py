@@ -7,6 +7,7 @@ import numpy as np
 from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_inside
 from ..core.graph.signs import strengths_by_sign, with_negatives_scaled
+from ..core.objective import out_and_in
 from ..core.partition import Partition
 from ..core.refinement.stability import JUST_BELOW_ONE
 from ..core.runtime.dtypes import Floats, Ids
@@ -74,7 +75,7 @@ def at_own_density(graph: LocalGraph, parts: Partition) -> LocalGraph:
 
     `graph` has CPM's volumes at any resolution above 0, and no edges between parts.
     """
-    label, (out, into) = parts.label, graph.volume.T
+    label, (out, into) = parts.label, out_and_in(graph.volume)
     pairs = np.bincount(label, out) * np.bincount(label, into) - np.bincount(label, out * into)
     weight = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0) / 2
     return graph.at_resolution(_ratio(weight * JUST_BELOW_ONE, pairs).take(label)[:, None])

@@ -3,15 +3,15 @@
 import numpy as np
 
 from ..graph.interface import Graph
-from ..graph.rows import Rows, neighbour_ahead, weight_at
+from ..graph.rows import Rows, weight_at
 from ..layered import LayerVolumes, expected_between
 from ..limits import Limits, allowed
-from ..objective import TOLERANCE, exceeds, expected, volume_of
-from ..runtime.chance import draw_for_pair
+from ..objective import TOLERANCE, exceeds, expected, volume_in, volume_of
+from ..runtime.chance import rank_of_neighbour
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Flags, Floats, Id, Ids, Pairs
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Volumes
 from ..runtime.kernels import inline, shared
-from ..runtime.machine import pick, prefetch
+from ..runtime.machine import bits_of, pick
 
 CLEAR = 2  # times the mean weight of a node's edges: so heavy an edge speaks for itself
 
@@ -42,50 +42,67 @@ def _assign(
     chunk: Chunk,
     rows: Rows,
     nodes: Ids,
-    volume: Pairs,
+    volume: Volumes,
     layers: LayerVolumes,
     key: int,
     pointer: Ids,
     link: Floats,
     clear: Flags,
 ) -> None:
-    for k in range(chunk.first, chunk.stop):
-        if len(layers.bounds):  # with a constant, the plain loop pays nothing for layers
-            pointer[k], link[k], clear[k] = _point(rows, nodes[k], volume, layers, key, True)
+    for k in range(Offset(chunk.first), Offset(chunk.stop)):
+        # With constants, each loop is compiled without the others' cases.
+        if len(layers.bounds):
+            found = _point(rows, nodes[k], volume, layers, key, layered=True, directed=True)
+        elif volume.shape[1] == 2:
+            found = _point(rows, nodes[k], volume, layers, key, layered=False, directed=True)
         else:
-            pointer[k], link[k], clear[k] = _point(rows, nodes[k], volume, layers, key, False)
+            found = _point(rows, nodes[k], volume, layers, key, layered=False, directed=False)
+        pointer[k], link[k], clear[k] = found
 
 
 @inline
 def _point(
-    rows: Rows, i: Id, volume: Pairs, layers: LayerVolumes, key: int, layered: bool
+    rows: Rows,
+    i: Id,
+    volume: Volumes,
+    layers: LayerVolumes,
+    key: int,
+    layered: bool,
+    directed: bool,
 ) -> tuple[Id, float, bool]:
     """Ties go to the pair with the highest draw, which keeps cycles at length two."""
-    own, best, best_gain, best_draw = volume_of(volume, i), i, 0.0, np.uint64(0)
-    best_weight = strength = 0.0
-    for e in range(rows.start[i], rows.stop[i]):
-        prefetch(volume, neighbour_ahead(rows, e))
+    start, stop = rows.start[i], rows.stop[i]
+    if start == stop:
+        return i, 0.0, False
+    own = volume_of(volume, i)
+    best_entry, best_bits, best_draw = start, np.int64(0), np.uint64(0)
+    strength = 0.0
+    for e in range(start, stop):
         j, weight = rows.neighbours[e], weight_at(rows, e)
         if layered:
-            gain = weight - expected_between(layers, i, j) if weight >= best_gain else -1.0
+            gain = weight - expected_between(layers, i, j) if bits_of(weight) >= best_bits else -1.0
         else:
-            gain = weight - expected(own, volume_of(volume, j))
+            gain = weight - expected(own, volume_in(volume, j, directed))
         strength += weight
-        if gain >= best_gain:
-            drawn = draw_for_pair(key, i, j)
-            better = (gain > best_gain) | (drawn >= best_draw)
-            best, best_draw = (j if better else best), (drawn if better else best_draw)
-            best_gain, best_weight = gain, pick(better, weight, best_weight)
-    pointer, link = (best, best_weight) if best_gain > TOLERANCE * best_weight > 0 else (i, 0.0)
-    degree = rows.stop[i] - rows.start[i]
-    return pointer, link, (degree == 1) | exceeds(link * degree, CLEAR * strength)
+        drawn = rank_of_neighbour(key, i, j)
+        # Gains are compared as integers, since a branch here could not be predicted.
+        better = bits_of(gain) + (drawn >= best_draw) > best_bits
+        best_entry = e if better else best_entry
+        best_draw = drawn if better else best_draw
+        best_bits = max(best_bits, bits_of(gain))
+    weight = weight_at(rows, best_entry)
+    gains = (best_bits > bits_of(TOLERANCE * weight)) & (weight > 0)
+    link = pick(gains, weight, 0.0)
+    degree = stop - start
+    is_clear = (degree == 1) | exceeds(link * degree, CLEAR * strength)
+    return (rows.neighbours[best_entry] if gains else i), link, is_clear
 
 
 @shared
 def _keep_clear(
     chunk: Chunk, pointer: Ids, clear: Flags, limits: Limits, kept: Ids, link: Floats
 ) -> None:
-    for i in range(chunk.first, chunk.stop):
+    for i in range(Offset(chunk.first), Offset(chunk.stop)):
         j = pointer[i]
         keep = (pointer[j] == i) | clear[i]
         if len(limits.load):

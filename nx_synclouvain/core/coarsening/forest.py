@@ -5,21 +5,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..graph.interface import Graph, Spans
-from ..graph.union_find import as_partition, join
-from ..objective import add_volume, volume_of
-from ..partition import Partition, group
+from ..graph.union_find import join_all
+from ..objective import add_volume, set_volume, volume_of
+from ..partition import Partition
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Pairs, every
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Volumes
 from ..runtime.kernels import inline, kernel, shared, subroutine
+from ..runtime.machine import job_of
+from ..runtime.team import Team, share
 
 NODE_WORK = 8  # laying out a node, in entries
 
 
 class Forest(NamedTuple):
-    """Each community is one cycle with trees on it, laid out as a tree under one cycle node.
+    """Each community is one cycle with trees on it. Few are ever cut, so few are laid out.
 
-    Node i and everything below it is `order[position[i] : position[i] + size[i]]`. For a branch
-    node that is its tail; for the root, the whole community.
+    Once `plant` has laid a community out, it is a tree under one cycle node, its root. Node i and
+    everything below it is then `order[position[i] : position[i] + size[i]]`. For a branch node
+    that is its tail, and for the root it is the whole community.
     """
 
     pointer: Ids
@@ -27,32 +30,109 @@ class Forest(NamedTuple):
     label: Ids
     on_cycle: Flags
     order: Ids
-    position: Ids
+    position: Ids  # NOBODY until the node is laid out
     size: Ids
-    root: Ids  # by community
-    totals: Pairs  # volume by community
+    root: Ids  # by community; any member until it is laid out
+    totals: Volumes  # by community
     k: Ids  # one element: the number of communities
+    planted: Ids  # one element: how many nodes are laid out
 
 
 def components(graph: Graph, pointer: Ids, link: Floats, known: Partition | None = None) -> Forest:
     """The forest of these pointers. `known` spares finding their components."""
     n = graph.n
-    if known is None:
-        piece = every(n)
-        join(graph.threads, piece, graph.nodes, pointer)
-        known = as_partition(piece)
-    (order, bounds), (position, size, root, queue) = group(known), np.empty((4, n), Id)
-    on_cycle, totals, k = np.empty(n, np.bool_), np.empty((n, 2)), np.array([known.k], Id)
-    forest = Forest(pointer, link, known.label, on_cycle, order, position, size, root, totals, k)
-    arguments = (forest, graph.volume, bounds, queue)
-    graph.threads.run(_plant, known.k, NODE_WORK * n, arguments, bounds[1:])
+    forest = Forest(
+        pointer=pointer,
+        link=link,
+        label=np.empty(n, Id) if known is None else known.label,
+        on_cycle=np.empty(n, np.bool_),
+        order=np.zeros(n, Id),
+        position=np.empty(n, Id),
+        size=np.empty(n, Id),
+        root=np.empty(n, Id),
+        totals=np.zeros(graph.volume.shape),
+        k=np.array([0 if known is None else known.k], Id),
+        planted=np.zeros(1, Id),
+    )
+    _find_components(graph.threads.team(3 * n), forest, graph.volume, graph.nodes)
     return forest
 
 
+@kernel
+def _find_components(team: Team, forest: Forest, volume: Volumes, nodes: Ids) -> None:
+    """Writes `position`, `root` and `totals`. While `k` is 0, it writes that and `label` too."""
+    label = forest.label
+    forest.position[:] = NOBODY
+    if forest.k[0]:
+        for i in nodes:
+            forest.root[label[i]] = i
+            add_volume(forest.totals, label[i], volume_of(volume, i))
+        return
+    for i in nodes:
+        label[i] = i
+    join_all(team, label, nodes, forest.pointer)
+    k = Id(0)
+    for i in nodes:  # A component is named by its first node, which has its number by now.
+        name = label[i]
+        label[i] = k
+        label[i] = c = label[name]
+        k = Id(k + (name == i))
+        forest.root[c] = name
+        add_volume(forest.totals, c, volume_of(volume, i))
+    forest.k[0] = k
+
+
+def plant(graph: Graph, forest: Forest, communities: Ids) -> None:
+    """Lay out those of these communities that are not laid out yet. They may repeat."""
+    team = graph.threads.team(NODE_WORK * graph.n)
+    place = np.zeros(forest.k[0], Id)
+    bounds = np.zeros(len(communities) + 2, Id)
+    _plant(team, forest, graph.volume, communities, place, bounds, np.empty(graph.n + 1, Id))
+
+
+@kernel
+def _plant(
+    team: Team,
+    forest: Forest,
+    volume: Volumes,
+    communities: Ids,
+    place: Ids,
+    bounds: Ids,
+    queue: Ids,
+) -> None:
+    """Sort the members into the free part of `order`, and let the threads lay them out.
+
+    `place` numbers the wanted communities from 1. It, `bounds` and `queue` are workspace.
+    """
+    wanted = 0
+    for c in communities:
+        if not place[c] and forest.position[forest.root[c]] == NOBODY:
+            wanted += 1
+            place[c] = wanted
+    if not wanted:
+        return
+    count = Offset(0)
+    for i in range(len(forest.label)):
+        queue[count] = i
+        count += Offset(place[forest.label[i]] != 0)
+    for i in queue[:count]:
+        bounds[place[forest.label[i]] + 1] += 1
+    bounds[0] = bounds[1] = forest.planted[0]
+    for number in range(2, wanted + 2):
+        bounds[number] += bounds[number - 1]
+    for i in queue[:count]:
+        number = place[forest.label[i]]
+        forest.order[bounds[number]] = i
+        bounds[number] += 1
+    forest.planted[0] += count
+    job = job_of(_lay_out_some, (forest, volume, bounds, queue))
+    share(team, job, wanted, NODE_WORK * np.int64(count))
+
+
 @shared
-def _plant(chunk: Chunk, forest: Forest, volume: Pairs, bounds: Ids, queue: Ids) -> None:
+def _lay_out_some(chunk: Chunk, forest: Forest, volume: Volumes, bounds: Ids, queue: Ids) -> None:
     first, stop = np.int64(bounds[chunk.first]), bounds[chunk.stop]
-    _lay_out(forest, volume, first, queue[first:stop], chunk.first, chunk.first + 1)
+    _lay_out(forest, volume, first, queue[first:stop])
 
 
 def replant(graph: Graph, forest: Forest, communities: Ids) -> None:
@@ -61,40 +141,44 @@ def replant(graph: Graph, forest: Forest, communities: Ids) -> None:
 
 
 @kernel
-def _replant(forest: Forest, volume: Pairs, communities: Ids, queue: Ids) -> None:
+def _replant(forest: Forest, volume: Volumes, communities: Ids, queue: Ids) -> None:
     for c in communities:
-        first, size = np.int64(forest.position[forest.root[c]]), forest.size[forest.root[c]]
-        forest.k[0] = _lay_out(
-            forest, volume, first, queue[:size], np.int64(c), np.int64(forest.k[0])
-        )
+        root = forest.root[c]
+        _lay_out(forest, volume, np.int64(forest.position[root]), queue[: forest.size[root]])
 
 
 @subroutine
-def _lay_out(forest: Forest, volume: Pairs, first: Any, queue: Ids, part: Any, fresh: Any) -> int:
-    """Lay out the `len(queue)` nodes from `order[first]` on, which are whole components.
+def _lay_out(forest: Forest, volume: Volumes, first: Any, queue: Ids) -> None:
+    """Lay out the `len(queue)` nodes from `order[first]` on, which are whole communities.
 
-    The first of them is labelled `part`, and the others from `fresh` up. Returns the next label.
+    If a community has several components, all but the first get new labels.
     """
     pointer, label, position = forest.pointer, forest.label, forest.position
     members = forest.order[first : first + len(queue)]
     queued, roots = _peel_branches(forest, members, queue), 0
 
     # What is left are cycles. The first node met on each becomes the root.
+    previous = Id(NOBODY)
     for root in members:
-        if forest.on_cycle[root] and label[root] == NOBODY:
-            if roots:
-                part, fresh = fresh, fresh + 1
-            roots += 1
-            i = pointer[root]
-            while i != root:
-                _hang(forest, i)
-                label[i], queue[queued] = part, i
-                queued += 1
-                i = pointer[i]
-            label[root], position[root], forest.root[part] = part, first, root
-            forest.totals[part, 0], forest.totals[part, 1] = volume_of(volume, root)
-            first += forest.size[root]
-            queue[len(members) - roots] = root
+        if not forest.on_cycle[root] or position[root] != NOBODY:
+            continue
+        if label[root] == previous:
+            label[root] = forest.k[0]
+            forest.k[0] += 1
+        else:
+            previous = label[root]
+        i = pointer[root]
+        while i != root:
+            _hang(forest, i)
+            queue[queued] = i
+            queued += 1
+            i = pointer[i]
+        position[root] = first
+        first += forest.size[root]
+        forest.root[label[root]] = root
+        set_volume(forest.totals, label[root], volume_of(volume, root))
+        roots += 1
+        queue[len(members) - roots] = root
 
     for k in range(queued - 1, -1, -1):  # parents before children
         i = queue[k]
@@ -103,15 +187,17 @@ def _lay_out(forest: Forest, volume: Pairs, first: Any, queue: Ids, part: Any, f
         add_volume(forest.totals, label[i], volume_of(volume, i))
     for i in queue:
         forest.order[position[i]] = i
-    return fresh
 
 
 @inline
 def _peel_branches(forest: Forest, members: Ids, queue: Ids) -> int:
-    """Queue and hang the nodes that are on no cycle, children before parents. Returns how many."""
-    children = forest.position  # borrowed: a node's count is spent by the time it is hung
+    """Queue and hang the nodes that are on no cycle, children before parents. Returns how many.
+
+    The others are left with NOBODY as their position.
+    """
+    children = forest.position  # This is borrowed: a node's count is spent before it is hung.
     for i in members:
-        forest.size[i], forest.label[i], forest.on_cycle[i], children[i] = 1, NOBODY, True, 0
+        forest.size[i], forest.on_cycle[i], children[i] = 1, True, 0
     for i in members:
         children[forest.pointer[i]] += 1
     queued = hung = 0
@@ -127,6 +213,8 @@ def _peel_branches(forest: Forest, members: Ids, queue: Ids) -> int:
         children[parent] -= 1
         queue[queued] = parent
         queued += children[parent] == 0
+    for i in members:
+        forest.position[i] |= Id(NOBODY * forest.on_cycle[i])
     return queued
 
 

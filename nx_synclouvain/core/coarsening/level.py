@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..communities import Communities
 from ..graph.active_set import active_set
 from ..graph.interface import Graph
-from ..partition import Partition, renumber
+from ..partition import Partition, compacted
 from ..runtime.chance import Keys
 from ..runtime.dtypes import Flags, Ids, where
 from ..runtime.log import debug, log_warning
@@ -19,10 +20,11 @@ NEARBY_ROUNDS = 200
 FREE_ROUNDS = 8  # most of a level is settled by then
 BLIND_ROUNDS = 6  # each about halves the nodes that running totals held back
 SIGNED_ONE_WAY_ROUNDS = 200  # negative weights void that rule's bound, but it mostly ends by then
+ONE_IN = 16  # nodes that Switch asks where local moving follows
 
 
-def find_level(graph: Graph, rounds: int | None, p: float, keys: Keys) -> Partition | None:
-    """Assign, then Split and Switch for `rounds` rounds or, with None, until a steady state.
+def begin_level(graph: Graph, p: float, keys: Keys) -> Communities | None:
+    """Assign, and one round of Split and Switch. Local moving goes on from there.
 
     Returns None if no two nodes gain by joining, since then no step has anything to do.
     """
@@ -30,21 +32,35 @@ def find_level(graph: Graph, rounds: int | None, p: float, keys: Keys) -> Partit
     if not (np.count_nonzero(link) or graph.attracts):
         return None
     if graph.layered:  # a tail's volume by layer costs too much, so only pairs: they need no Split
-        paired = pointer.take(pointer) == graph.nodes
-        return renumber(np.where(paired, np.minimum(pointer, graph.nodes), graph.nodes), graph.n)
-    if rounds:  # too few to undo a weak pointer
-        pointer = keep_clear(graph, pointer, link, clear)
+        clear[:] = False
+    pointer = keep_clear(graph, pointer, link, clear)  # One round could not undo a weak pointer.
+    forest = components(graph, pointer, link)
+    if not graph.layered:
+        splits, _ = split(graph, forest, suspects=None)
+        sample = graph.nodes[keys() % ONE_IN :: ONE_IN].copy()
+        switches = switch(graph, forest, sample, p, FREELY, keys(), last=True).switches
+        debug("%d nodes, round 1: %d splits, %d switches", graph.n, splits, switches)
+    return graph.communities(forest.label, forest.totals, forest.k)
+
+
+def find_level(graph: Graph, p: float, keys: Keys) -> Partition | None:
+    """Assign, and then Split and Switch until a steady state.
+
+    Returns None if no two nodes gain by joining, since then no step has anything to do.
+    """
+    pointer, link, _ = assign(graph, keys())
+    if not (np.count_nonzero(link) or graph.attracts):
+        return None
     nodes, partition, cap = graph.nodes, None, int(MAX_ROUNDS / max(p, 0.1))
-    for round_ in range(1, (rounds or cap) + 1):
-        last = round_ == rounds
+    for round_ in range(1, cap + 1):
         forest = components(graph, pointer, link, partition)
-        splits, parted = split(graph, forest, suspects=None if rounds else nodes)
-        switched = switch(graph, forest, nodes, p, _rule(graph, round_), keys(), last)
-        partition = renumber(forest.label, int(forest.k[0]))
+        splits, parted = split(graph, forest, suspects=nodes)
+        switched = switch(graph, forest, nodes, p, _rule(graph, round_), keys())
+        partition = compacted(graph.threads, forest.label, int(forest.k[0]))
         debug(
             "%d nodes, round %d: %d splits, %d switches", graph.n, round_, splits, switched.switches
         )
-        if last or not len(nodes := _unsettled(graph, forest, nodes, parted, switched)):
+        if not len(nodes := _unsettled(graph, forest, nodes, parted, switched)):
             break
         if round_ >= NEARBY_ROUNDS:
             nodes = graph.nodes

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..graph.interface import Graph
 from ..graph.rows import Rows, look_ahead, weight_at
-from ..objective import add_volume, exceeds, expected, minus, volume_of
+from ..objective import add_volume, exceeds, expected, minus, set_volume, volume_of
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Flags, Floats, Id, Ids, Index, Offset, Pairs, where
+from ..runtime.dtypes import Flags, Floats, Id, Ids, Index, Offset, Volumes, where
 from ..runtime.kernels import inline, kernel, shared
 from ..runtime.machine import pick
-from .forest import Forest, members_of, replant, spans_of
+from .forest import Forest, members_of, plant, replant, spans_of
 
 # One cut a pass is quadratic on a star that sheds its leaves, so later passes make many.
 SINGLE_CUT_PASSES = 16
@@ -46,12 +46,19 @@ def split(graph: Graph, forest: Forest, suspects: Ids | None) -> tuple[int, Flag
 
 @shared
 def _flag_fragile(
-    chunk: Chunk, link: Floats, label: Ids, totals: Pairs, nodes: Ids, signed: bool, fragile: Flags
+    chunk: Chunk,
+    link: Floats,
+    label: Ids,
+    totals: Volumes,
+    nodes: Ids,
+    signed: bool,
+    fragile: Flags,
 ) -> None:
     """A cut loses at least its pointer's edge and saves at most the community's null term."""
     for i in nodes[chunk.first : chunk.stop]:
         c = label[i]
-        if (link[i] > 0) & (signed | (link[i] < totals[c, 0] * totals[c, 1])):
+        out, into = volume_of(totals, c)
+        if (signed | (link[i] < out * into)) & (link[i] > 0):
             fragile[c] = True
 
 
@@ -69,9 +76,9 @@ def _flag_negative(
     rows: Rows,
     nodes: Ids,
     link: Floats,
-    volume: Pairs,
+    volume: Volumes,
     label: Ids,
-    totals: Pairs,
+    totals: Volumes,
     among: Flags,
     signed: bool,
     negative: Flags,
@@ -94,6 +101,7 @@ def cut_best(graph: Graph, forest: Forest, communities: Ids, many: bool) -> Ids:
 
     Returns the communities that were cut. Their layout is stale until they are replanted.
     """
+    plant(graph, forest, communities)
     cut_weight, tail_volume, gain = price_cuts(graph, forest, communities)
     was_cut, long_cycle = np.zeros((2, len(communities)), np.bool_)
     _cut_best(forest, communities, cut_weight, tail_volume, gain, many, was_cut, long_cycle)
@@ -109,7 +117,11 @@ def price_cuts(graph: Graph, forest: Forest, communities: Ids) -> tuple[Floats, 
     when the pointers of that node and of the root are both removed.
     """
     roots = forest.root.take(communities)
-    cut_weight, gain, tail_volume = np.zeros(graph.n), np.empty(graph.n), np.empty((graph.n, 2))
+    cut_weight, gain, tail_volume = (
+        np.zeros(graph.n),
+        np.empty(graph.n),
+        np.empty_like(graph.volume),
+    )
     layout = (forest.order, forest.position, forest.size)
     graph.scatter(_mark_paths, roots, layout, cut_weight, spans_of(forest, roots))
     _sum_subtrees(forest, graph.volume, roots, cut_weight, tail_volume, gain)
@@ -156,13 +168,18 @@ def _last_up_to(rising: Ids, length: int, limit: Index) -> Index:
 
 @kernel
 def _sum_subtrees(
-    forest: Forest, volume: Pairs, roots: Ids, cut_weight: Floats, tail_volume: Pairs, gain: Floats
+    forest: Forest,
+    volume: Volumes,
+    roots: Ids,
+    cut_weight: Floats,
+    tail_volume: Volumes,
+    gain: Floats,
 ) -> None:
     for root in roots:
         first = np.int64(forest.position[root])
         total = volume_of(forest.totals, forest.label[root])
         for p in range(first, first + forest.size[root]):
-            tail_volume[p, 0], tail_volume[p, 1] = volume_of(volume, forest.order[p])
+            set_volume(tail_volume, p, volume_of(volume, forest.order[p]))
         gain[first] = 0.0
         for p in range(first + forest.size[root] - 1, first, -1):
             tail, parent = (
@@ -180,7 +197,7 @@ def _cut_best(
     forest: Forest,
     communities: Ids,
     cut_weight: Floats,
-    tail_volume: Pairs,
+    tail_volume: Volumes,
     gain: Floats,
     many: bool,
     was_cut: Flags,

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..communities import Communities
 from ..graph.interface import Graph, Spans
-from ..graph.proposals import Communities, MoveProposals, propose_moves
+from ..graph.proposals import MoveProposals, propose_moves
 from ..graph.rows import Rows, load_row, look_ahead, weight_at
 from ..limits import allowed
 from ..objective import expected, move_gain, plus, transfer, volume_of
 from ..runtime.chance import draw_below
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Pairs
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Pairs, Volumes
 from ..runtime.kernels import inline, kernel, shared
 from ..runtime.machine import pick, prefetch
-from .forest import Forest
+from .forest import Forest, plant
 
 COIN = 2**31  # sides
-ONE_IN = 4  # nodes that a last round asks
 TAIL_BUDGET = 32  # how often one round may read the rows for weighing tails
 
 # Which switches one round may combine.
@@ -58,35 +58,25 @@ def switch(
 ) -> Outcome:
     """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale.
 
-    Nobody asks who is waiting after the `last` round, or follows its pointers. So there the coin
-    is tossed before any edge is read, and the target's root serves as the anchor. And since local
-    moving follows, only some nodes are asked.
+    Nobody follows the pointers after the `last` round, so there the target's root is the anchor.
     """
     chance = max(int(p * COIN), 1)
-    if last:
-        lucky = np.empty_like(nodes)
-        nodes, chance = lucky[: _toss(nodes, chance // ONE_IN, key, lucky)], COIN
-    state = Communities.of(graph, forest.label, forest.totals, forest.k, may_leave=False)
-    proposals = propose(graph, forest, state, nodes, anchored=not last)
+    state = graph.communities(forest.label, forest.totals, forest.k)
     marks = Marks(*np.zeros((5, graph.n), np.bool_))
+    if (proposals := propose(graph, forest, state, nodes, anchored=not last)) is None:
+        return Outcome(0, marks.moved, marks.waiting)
     switches = _apply(forest, state, proposals, chance, rule, key, marks)
     return Outcome(switches, marks.moved, marks.waiting)
 
 
-@kernel
-def _toss(nodes: Ids, chance: int, key: int, lucky: Ids) -> int:
-    count = 0
-    for i in nodes:
-        lucky[count] = i
-        count += int(draw_below(key, i, COIN) < chance)
-    return count
-
-
 def propose(
     graph: Graph, forest: Forest, state: Communities, nodes: Ids, anchored: bool = True
-) -> Proposals:
+) -> Proposals | None:
     """Find each node's best community and best neighbour there, and weigh its whole tail."""
     proposals = propose_moves(graph, state, nodes)
+    if not len(proposing := nodes[proposals.target != NOBODY]):
+        return None
+    plant(graph, forest, forest.label.take(proposing))
     proposers, first, size = np.empty((3, len(nodes)), Id)
     count = _list_tails(forest, nodes, proposals, TAIL_BUDGET * graph.n, proposers, first, size)
     nodes, target, alone = proposers[:count], proposals.target[:count], proposals.weights[:count]
@@ -195,7 +185,7 @@ def _find_anchors(
     rows: Rows,
     nodes: Ids,
     target: Ids,
-    volume: Pairs,
+    volume: Volumes,
     label: Ids,
     anchor: Ids,
     link: Floats,

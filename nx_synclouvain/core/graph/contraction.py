@@ -4,16 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..objective import plus, volume_of
-from ..partition import Partition, group
+from ..objective import plus, set_volume, volume_of
+from ..partition import Partition
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Pairs
+from ..runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Volumes
 from ..runtime.kernels import Shared, kernel, shared
 from ..runtime.machine import prefetch
 from ..runtime.sums import total
-from ..runtime.threads import CHUNK_WORK
+from ..runtime.team import CHUNK_WORK
 from .interface import Graph
-from .rows import Rows, accumulate_row, look_ahead
+from .rows import Rows, accumulate_row, count_entries, look_ahead
 
 # A chunk writes its rows back to back, and the pages of the gap after them are never touched.
 CHUNKS_PER_THREAD = 8
@@ -28,20 +28,28 @@ class Members(NamedTuple):
     room: Offsets
 
 
-def contract_rows(graph: Graph, rows: Rows, partition: Partition) -> tuple[Rows, Floats, float]:
-    """The rows of C·A·Cᵀ off the diagonal, their volumes, and the weight of W on the diagonal."""
+class Contracted(NamedTuple):
+    rows: Rows  # of C·A·Cᵀ, without its diagonal
+    volume: Volumes
+    inner: float  # the weight of W that is now on the diagonal
+    entries: int
+
+
+def contract_rows(graph: Graph, rows: Rows, partition: Partition) -> Contracted:
     label, k = partition
-    members = Members(label, *group(partition), np.zeros(k + 1, Offset))
-    _reserve(rows, label, graph.entries if graph.signed else k, members.room)
+    bounds = np.zeros(k + 2, Id)
+    members = Members(label, np.empty(graph.n, Id), bounds[:-1], np.zeros(k + 1, Offset))
+    _list_members(rows, members, bounds, graph.entries if graph.signed else k)
     return contract_members(graph, rows, members)
 
 
-def contract_members(graph: Graph, rows: Rows, members: Members) -> tuple[Rows, Floats, float]:
+def contract_members(graph: Graph, rows: Rows, members: Members) -> Contracted:
     k = len(members.bounds) - 1
-    coarse, totals, inner = Rows.allocate(k, int(members.room[k])), np.empty((k, 2)), np.empty(k)
+    coarse = Rows.allocate(k, int(members.room[k]))
+    totals, inner = np.empty((k, graph.volume.shape[1])), np.empty(k)
     arguments = (rows, graph.volume, members, coarse, totals, inner)
     _run_in_few_chunks(graph, _contract, k, arguments, members.bounds[1:])
-    return coarse, totals, total(inner) / 2
+    return Contracted(coarse, totals, total(inner) / 2, count_entries(coarse))
 
 
 def _run_in_few_chunks(
@@ -53,22 +61,34 @@ def _run_in_few_chunks(
 
 
 @kernel
-def _reserve(rows: Rows, label: Ids, longest: int, room: Offsets) -> None:
-    """Set `room[c]` to an offset that the rows of the communities before c cannot reach."""
+def _list_members(rows: Rows, members: Members, bounds: Ids, longest: int) -> None:
+    """Writes all of `members` but the labels. Its bounds are the given ones, without their last.
+
+    No row of the contracted graph has more entries than `longest`.
+    """
+    label, nodes, _, room = members
     for i in range(len(label)):
+        bounds[label[i] + Offset(2)] += 1
         room[label[i] + Offset(1)] += rows.stop[i] - rows.start[i]
+    listed, reserved = Offset(0), Offset(0)
     for c in range(1, len(room)):
-        room[c] = room[c - 1] + min(room[c], Offset(longest + 1))
+        listed += bounds[c + 1]
+        reserved += min(room[c], Offset(longest + 1))
+        bounds[c + 1], room[c] = listed, reserved
+    for i in range(len(label)):
+        place = bounds[label[i] + Offset(1)]
+        nodes[place] = i
+        bounds[label[i] + Offset(1)] = place + 1
 
 
 @shared
 def _contract(
     chunk: Chunk,
     rows: Rows,
-    volume: Pairs,
+    volume: Volumes,
     members: Members,
     coarse: Rows,
-    totals: Pairs,
+    totals: Volumes,
     inner: Floats,
 ) -> None:
     label, nodes, bounds, room = members
@@ -81,7 +101,7 @@ def _contract(
             prefetch(volume, nodes[Offset(min(k + 8, len(nodes) - 1))])
             listed = accumulate_row(rows, nodes[k], label, sums, coarse.neighbours, listed)
             own_total = plus(own_total, volume_of(volume, nodes[k]))
-        totals[c, 0], totals[c, 1] = own_total
+        set_volume(totals, c, own_total)
         own = label[nodes[bounds[c]]]
         inner[c], sums[own] = sums[own], 0.0
         for e in range(coarse.start[c], listed):

@@ -6,14 +6,16 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..communities import Communities
 from ..layered import NO_LAYERS, LayerVolumes
 from ..limits import NO_LIMITS, Limits
 from ..objective import expected_inside
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids, Pairs, every, runs
+from ..runtime.dtypes import Floats, Ids, Volumes, every, runs
 from ..runtime.kernels import Shared
 from ..runtime.lazy import lazy
 from ..runtime.threads import Threads
+from .sweeps.state import Moving, Progress, Rules
 
 ROW_COST = 10  # the time to start a row, in entries
 
@@ -34,7 +36,7 @@ class Spans(NamedTuple):
 class Graph(ABC):
     """Per-node state at hand, and edges that are reached only through the methods."""
 
-    volume: Pairs  # see objective.py
+    volume: Volumes  # see objective.py
     inner: float  # the weight of W inside single nodes: self-loops, and what was contracted
     signed: bool  # whether any weight may be negative
     entries: int  # of A
@@ -66,6 +68,27 @@ class Graph(ABC):
         """The same graph at `factor` times the resolution. Each node may have its own factor."""
         root = factor**0.5
         return replace(self, volume=self.volume * root, layers=self.layers.scaled(root))
+
+    def communities(self, label: Ids, totals: Volumes, k: Ids) -> Communities:
+        """The state that moves work on. They change these three arrays."""
+        loads = self.limits.totals(label, len(totals))
+        layer_totals = self.layers.totals(label, len(totals))
+        return Communities(
+            self.volume,
+            label,
+            totals,
+            k,
+            self.limits,
+            loads,
+            self.layers,
+            layer_totals,
+            self.signed,
+            self.attracts,
+        )
+
+    @abstractmethod
+    def sweep(self, moving: Moving, rules: Rules) -> Progress:
+        """Move the active nodes, sweep after sweep, until the rules end that."""
 
     @abstractmethod
     def scan(

@@ -1,6 +1,7 @@
 """A graph in this process's memory, scanned by threads."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,36 @@ import numpy as np
 from ..partition import Partition
 from ..runtime.dtypes import Ids
 from ..runtime.kernels import Shared
+from ..runtime.team import SLICE_WORK
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph, Spans
 from .rows import Rows, count_entries
+from .sweeps.series import lower_slack, sweep_in_steps, sweep_on, sweep_wave
+from .sweeps.state import Moving, Progress, Rules
 
 
 @dataclass(eq=False, repr=False)
 class LocalGraph(Graph):
     rows: Rows
+
+    def sweep(self, moving: Moving, rules: Rules) -> Progress:
+        work = self.work(int(moving.active.count[0]))
+        team = self.threads.team(work)
+        progress = Progress(rules.mode, inside=abs(self.inner))
+        if work > SLICE_WORK:  # Python notices a Ctrl-C between the waves.
+            return sweep_in_steps(
+                moving,
+                rules,
+                progress,
+                self.inner,
+                self.row_work,
+                run_wave=partial(sweep_wave, team, self.rows),
+                run_lowering=partial(lower_slack, team, self.rows),
+            )
+        while not progress.finished:
+            state = sweep_on(team, self.rows, moving, rules, progress, self.inner, self.row_work)
+            progress = Progress(*state)
+        return progress
 
     def scan(
         self,
@@ -51,13 +74,15 @@ class LocalGraph(Graph):
         self.threads.run(job, items, rows * self.row_work, (self.rows, *arguments), ends)
 
     def contract(self, partition: Partition) -> "LocalGraph":
-        rows, volume, inner = contract_rows(self, self.rows, partition)
-        return replace(
-            self,
-            volume=volume,
-            inner=self.inner + inner,
-            entries=count_entries(rows),
-            rows=rows,
+        coarse = contract_rows(self, self.rows, partition)
+        return LocalGraph(
+            volume=coarse.volume,
+            inner=self.inner + coarse.inner,
+            signed=self.signed,
+            entries=coarse.entries,
+            threads=self.threads,
+            rows=coarse.rows,
+            attracts=self.attracts,
             limits=self.limits.contracted(*partition),
             layers=self.layers.contracted(*partition),
         )

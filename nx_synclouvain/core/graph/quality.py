@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..objective import expected_inside
+from ..objective import expected_inside, out_and_in
 from ..partition import Partition, total_volume
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Floats, Id, Ids
@@ -27,7 +27,7 @@ def null_terms(graph: Graph, partition: Partition) -> Floats:
     if graph.layered:
         bounds, _, volume = graph.layers.contracted(*partition)
         return np.add.reduceat(volume[:, 0] * volume[:, 1], bounds[:-1])
-    out, into = total_volume(graph.volume, *partition).T
+    out, into = out_and_in(total_volume(graph.volume, *partition))
     return out * into
 
 

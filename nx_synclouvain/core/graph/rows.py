@@ -6,7 +6,7 @@ import numpy as np
 
 from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
 from ..runtime.kernels import inline, kernel
-from ..runtime.machine import prefetch
+from ..runtime.machine import bits_of, prefetch
 
 EVERY_BIT = Offset(2**64 - 1)
 
@@ -68,9 +68,9 @@ def load_row(rows: Rows, i: Index) -> None:
 
 
 @inline
-def neighbour_ahead(rows: Rows, e: Index) -> Id:
+def neighbour_ahead(rows: Rows, e: Index, distance: int = 32) -> Id:
     """The neighbour that a scan will meet soon after entry e. Only fit for a prefetch."""
-    return rows.neighbours[min(Offset(e) + Offset(32), Offset(len(rows.neighbours) - 1))]
+    return rows.neighbours[min(Offset(e) + Offset(distance), Offset(len(rows.neighbours) - 1))]
 
 
 @inline
@@ -90,4 +90,4 @@ def accumulate_row(
 def accumulate(c: Id, weight: float, sums: Floats, seen: Ids, count: Offset) -> Offset:
     before = sums[c]
     seen[count], sums[c] = c, before + weight
-    return count + Offset(before == 0)  # a branch here could not be predicted
+    return count + Offset(bits_of(before) == 0)  # a branch here could not be predicted

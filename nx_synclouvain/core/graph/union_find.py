@@ -5,28 +5,38 @@ A piece is named by its first node, so the outcome does not depend on who joins 
 
 from ..partition import Partition
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Id, Ids
-from ..runtime.kernels import inline, kernel, shared
-from ..runtime.machine import atomic_read, atomic_replace, atomic_write
-from ..runtime.threads import Threads
+from ..runtime.dtypes import Id, Ids, Offset
+from ..runtime.kernels import inline, kernel, shared, subroutine
+from ..runtime.machine import atomic_read, atomic_replace, atomic_write, job_of, prefetch
+from ..runtime.team import Team, share
+
+JOIN_WORK = 3  # for a node, in entries
 
 
-def join(threads: Threads, piece: Ids, nodes: Ids, partner: Ids) -> None:
+@subroutine
+def join_all(team: Team, piece: Ids, nodes: Ids, partner: Ids) -> None:
     """Join `nodes[k]` and `partner[k]`. Afterwards `piece` holds the name for each of `nodes`."""
-    for naming in (False, True):
-        threads.run(_join, len(nodes), 3 * len(nodes), (piece, nodes, partner, naming))
+    share(team, job_of(_join, (piece, nodes, partner)), len(nodes), JOIN_WORK * len(nodes))
+    share(team, job_of(_name, (piece, nodes)), len(nodes), JOIN_WORK * len(nodes))
 
 
 @shared
-def _join(chunk: Chunk, piece: Ids, nodes: Ids, partner: Ids, naming: bool) -> None:
-    for k in range(chunk.first, chunk.stop):
+def _join(chunk: Chunk, piece: Ids, nodes: Ids, partner: Ids) -> None:
+    for k in range(Offset(chunk.first), Offset(chunk.stop)):
+        prefetch(piece, partner[min(k + Offset(16), Offset(len(nodes) - 1))])
         a, b = nodes[k], partner[k]
-        if naming:
-            atomic_write(piece, a, name_of(piece, a))
-        while a != b and not naming:
+        while a != b:
             a, b = _find(piece, a), _find(piece, b)
             if a != b and atomic_replace(piece, max(a, b), max(a, b), min(a, b)):
                 break
+
+
+@shared
+def _name(chunk: Chunk, piece: Ids, nodes: Ids) -> None:
+    for i in nodes[chunk.first : chunk.stop]:
+        # Most paths are short, and two steps without a test spare a mispredicted branch.
+        above = atomic_read(piece, atomic_read(piece, i))
+        atomic_write(piece, i, name_of(piece, above))
 
 
 @inline
@@ -58,7 +68,8 @@ def as_partition(piece: Ids) -> Partition:
 def _number(piece: Ids) -> int:
     k = 0
     for i in range(len(piece)):  # a node's entry is an earlier node, which has its number by now
-        first = piece[i] == i
-        piece[i] = k if first else piece[piece[i]]
-        k += first
+        above = piece[i]
+        piece[i] = k  # A first node reads this back, which spares a branch.
+        piece[i] = piece[above]
+        k += above == i
     return k

@@ -7,7 +7,7 @@ from ..graph.interface import Graph
 from ..graph.quality import quality
 from ..partition import Partition
 from ..refinement.connectivity import connected
-from ..refinement.moves import Effort
+from ..refinement.local_moving import Effort
 from ..refinement.stability import Connect
 from ..runtime.chance import keys_from
 from ..runtime.lazy import lazy
@@ -19,14 +19,36 @@ Observer = Callable[[int, int, float], None]  # level, communities, quality in t
 
 
 class Candidate:
-    """A partition that knows its quality. The edges are read once, when it is first asked for."""
+    """A partition that knows its quality. The edges are read once, when it is first asked for.
 
-    def __init__(self, graph: Graph, partition: Partition) -> None:
+    The step that made it may know enough to spare that: an `estimate` of the quality, and its
+    `gain` over the candidate that it began with.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        partition: Partition,
+        estimate: float | None = None,
+        gain: float | None = None,
+    ) -> None:
         self.graph, self.partition = graph, partition
+        self._estimate, self._gain = estimate, gain
 
     @lazy
     def quality(self) -> float:
         return quality(self.graph, self.partition)
+
+    @property
+    def estimate(self) -> float:
+        """Good enough to decide which steps can pay, but not to compare two candidates."""
+        return self.quality if self._estimate is None else self._estimate
+
+    def gain_over(self, start: "Candidate") -> float:
+        """`start` is what the step began with."""
+        if self is start:
+            return 0.0
+        return self.quality - start.quality if self._gain is None else self._gain
 
     def __lt__(self, other: "Candidate") -> bool:
         return self.quality < other.quality
@@ -54,7 +76,8 @@ class Config(NamedTuple):
     steps: tuple[Step, ...]  # none for Algorithm 1 alone
     up: Effort  # local moving on each level before it is contracted
     down: Effort  # and on the way back
-    rounds: int | None = 1  # of Split and Switch in a level; None runs to a steady state
+    steady_state: bool = False  # Split and Switch run until then, and not for one round
+    refines_by_merges: bool = False  # as Leiden does; Dask cannot, and sweeps instead
     stable: bool = False  # end with no merge and no single move that gains
     connect: Connect = connected
     min_size: int = 1

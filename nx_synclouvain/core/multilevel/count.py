@@ -82,13 +82,13 @@ class Count:
             return Candidate(graph, merged_down(graph, partition, self.count, first))
 
         best, config = merged(partition), context.config
-        to_optimum = config.down._replace(sweeps=0, converge=True)
+        to_optimum = config.down._replace(max_sweeps=0, converge=True)
         for _ in range(MOST_TURNS):
             before = best
-            for start in (best.partition, v_cycle(graph, best.partition, context)):
+            for start in (best.partition, v_cycle(graph, best.partition, context).partition):
                 moved = move_nodes(graph, start, to_optimum, context.keys)
                 best = max(best, merged(config.connect(graph, moved)), key=self._rank)
-            if not best.beats(before, config.down.tolerance):
+            if not best.beats(before, config.down.least_relative_gain):
                 break
         size = self.min_size.size
         return MinSize(graph, size, self.count).enforce(best, context) if size > 1 else best

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ..coarsening.level import find_level
+from ..coarsening.level import begin_level, find_level
 from ..graph.interface import Graph
-from ..partition import Partition, lift, project, singletons
-from ..refinement.local_moving import move_nodes
+from ..graph.quality import quality
+from ..partition import Partition, lift, singletons
+from ..refinement.local_moving import Moved, communities_of, improve, projected
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
 from ..runtime.dtypes import Floats
@@ -40,11 +41,7 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
     for number in count(1):
         scaled, gain = number <= len(factors), 0.0
         searched = graph.at_resolution(factors[number - 1]) if scaled else graph
-        pieces = find_level(searched, config.rounds, config.p, context.keys)
-        if pieces is not None and config.up.converge:
-            pieces = node_optimal(searched, pieces, config.up, context.keys, config.connect)
-        elif pieces is not None:
-            pieces = move_nodes(searched, pieces, config.up, context.keys)
+        pieces = _find_pieces(searched, context)
         if pieces is not None and pieces.k < graph.n:
             level = Level.of(graph, pieces)
             if (gain := level.coarse.quality_alone - graph.quality_alone) > config.rounding:
@@ -55,16 +52,31 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
             return
 
 
-def uncoarsen(levels: list[Level], n: int, context: Context) -> Partition:
+def _find_pieces(graph: Graph, context: Context) -> Partition | None:
+    """The communities of one level, or None if no two nodes gain by joining."""
+    config, keys = context.config, context.keys
+    if config.steady_state:
+        return find_level(graph, config.p, keys)
+    if (communities := begin_level(graph, config.p, keys)) is None:
+        return None
+    if config.up.converge:
+        return node_optimal(graph, communities, config.up, keys, config.connect)
+    return improve(graph, communities, config.up, keys).partition
+
+
+def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
     """Project the top level's communities down to the first `n` nodes, moving nodes on each level.
 
     Empties `levels` on the way, which frees the contracted graphs.
     """
     partition = levels.pop().pieces if levels else singletons(n)
+    gain = 0.0
     while levels:
-        graph, pieces = levels.pop()[:2]
-        partition = move_nodes(graph, project(partition, pieces), context.config.down, context.keys)
-    return partition
+        graph = levels[-1].graph
+        communities = projected(*levels.pop(), partition)
+        partition, gained = improve(graph, communities, context.config.down, context.keys)
+        gain += gained
+    return Moved(partition, gain)
 
 
 def shrinks(pieces: Partition, k: int) -> bool:
@@ -76,19 +88,24 @@ def cycle(graph: Graph, context: Context, pieces: Partition | None = None) -> Pa
     """Coarsen and uncoarsen, with `pieces` as the first level if they are given."""
     levels = [] if pieces is None else [Level.of(graph, pieces)]
     levels += coarsen(levels[0].coarse if levels else graph, context)
-    return uncoarsen(levels, graph.n, context)
+    return uncoarsen(levels, graph.n, context).partition
 
 
-def v_cycle(graph: Graph, partition: Partition, context: Context) -> Partition:
+def v_cycle(graph: Graph, partition: Partition, context: Context) -> Moved:
     """Coarsen inside the communities, moving the pieces as wholes; go on from there; uncoarsen."""
     levels: list[Level] = []
-    top, effort = graph, context.config.down
+    top, config, gain = graph, context.config, 0.0
     while partition.k < top.n:
-        pieces = refine(top, partition, effort.sequential, context.keys)
+        pieces = refine(top, partition, config.refines_by_merges, context.keys)
         if not shrinks(pieces, partition.k):
+            gain -= quality(top, partition) - top.quality_alone  # Its communities form anew.
             break
         levels.append(Level.of(top, pieces))
         top = levels[-1].coarse
-        partition = move_nodes(top, lift(partition, pieces), effort, context.keys)
+        communities = communities_of(top, lift(partition, pieces))
+        partition, gained = improve(top, communities, config.down, context.keys)
+        gain += gained
     levels += coarsen(top, context)
-    return uncoarsen(levels, graph.n, context)
+    gain += (levels[-1].coarse if levels else top).quality_alone - top.quality_alone
+    partition, gained = uncoarsen(levels, graph.n, context)
+    return Moved(partition, gain + gained)

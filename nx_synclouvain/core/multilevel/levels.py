@@ -33,7 +33,7 @@ def levels_within(
     """
     config, levels = context.config, []
     up = config.up._replace(converge=True)
-    growing = Context(config._replace(rounds=1, up=up, threshold=0.0), context.seed)
+    growing = Context(config._replace(steady_state=False, up=up, threshold=0.0), context.seed)
     partition, before = singletons(graph.n), graph.quality_alone
     floor = -math.inf if start is None else quality(graph, start)
     ceiling = quality(graph, final) - config.rounding

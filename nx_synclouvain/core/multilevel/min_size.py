@@ -10,6 +10,7 @@ from ..graph.links import Links, links_between, links_of
 from ..graph.local import LocalGraph
 from ..graph.quality import weight_inside
 from ..limits import FIXED_GROUP, NO_LIMITS, Limits, within
+from ..objective import out_and_in
 from ..partition import Partition, lift, project, renumber, singletons, total_volume
 from ..refinement.connectivity import components
 from ..refinement.local_moving import move_nodes
@@ -110,7 +111,9 @@ class MinSize:
     def _moved(self, best: Candidate, context: Context, thorough: bool) -> Candidate:
         """Local moving leaves no community too small, but may cut a small part off one."""
         config = context.config
-        moved = v_cycle(self.graph, best.partition, context) if thorough else best.partition
+        moved = best.partition
+        if thorough:
+            moved = v_cycle(self.graph, moved, context).partition
         moved = move_nodes(self.graph, moved, config.down._replace(converge=thorough), context.keys)
         found = Candidate(self.graph, renumber(*self._merged(config.connect(self.graph, moved))))
         return max(best, found, key=self._rank)
@@ -154,7 +157,9 @@ class MinSize:
         pairs, place = np.unique(codes, return_inverse=True)
         (nodes, targets), totals = np.divmod(pairs, k), total_volume(graph.volume, label, k)
         own, sources = graph.volume[nodes], label.take(nodes)
-        loss = (own[:, ::-1] * (totals[targets] - totals[sources] + own)).sum(axis=1)
+        out, into = out_and_in(own)
+        more_out, more_in = out_and_in(totals[targets] - totals[sources] + own)
+        loss = into * more_out + out * more_in
         loss += weight_inside(graph, label, graph.nodes).take(nodes)
         loss -= np.bincount(place, np.r_[links.weight, links.weight][wanted], len(pairs))
         loss += noise * np.abs(loss).mean() * chance.normal(size=len(loss)) if len(loss) else 0

@@ -26,9 +26,10 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     """Coarsen from single nodes, and uncoarsen."""
     graph, levels = best.graph, list(coarsen(best.graph, context, factors))
     top = (levels[-1].coarse if levels else graph).quality_alone
-    found = candidate(graph, uncoarsen(levels, graph.n, context), context)
+    partition, late = uncoarsen(levels, graph.n, context)
+    found = candidate(graph, partition, context, estimate=top + late)
     if best.partition.k == graph.n:  # the first run
-        late, whole = found.quality - top, found.quality - graph.quality_alone
+        whole = top + late - graph.quality_alone
         context.uncoarsening_share = late / whole if late > 0 else 0.0
     return found
 
@@ -65,7 +66,8 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
 
 
 def v_cycle(best: Candidate, context: Context) -> Candidate:
-    return candidate(best.graph, hierarchy.v_cycle(best.graph, best.partition, context), context)
+    partition, gain = hierarchy.v_cycle(best.graph, best.partition, context)
+    return candidate(best.graph, partition, context, estimate=best.estimate + gain, gain=gain)
 
 
 def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
@@ -75,7 +77,7 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     into each, so a faint majority can grow.
     """
     graph = best.graph
-    faint = best.quality < LOW * context.config.weight
+    faint = best.estimate < LOW * context.config.weight
     if not faint or len(graph.limits.load):  # the groups would break the limits
         return None
     merged = renumber(best.partition.label % Id(GROUPS), GROUPS)
@@ -94,7 +96,7 @@ def split_mutation(
     """
     graph, partition = best.graph, best.partition
     share = large if context.uncoarsening_share > LATE else giant
-    least = share * abs(best.quality - graph.quality_alone)
+    least = share * abs(best.estimate - graph.quality_alone)
     worth = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
     if not worth.any():
         return None

@@ -5,7 +5,7 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 from ..graph.interface import Graph
-from ..refinement.moves import Effort
+from ..refinement.local_moving import Effort
 from ..refinement.refine import gamma_connected
 from .context import Config, Step
 from .operators import (
@@ -44,11 +44,11 @@ _MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=
 _SPLIT = Step(partial(split_mutation, large=0.01, giant=0.15), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
 _PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
-_NONE, _UP = Effort(0), Effort(64, 2e-3, sequential=True)
+_NONE, _UP = Effort(0), Effort(64, 2e-3)
 
 PRESETS = {
     "balanced": Preset(
-        Config((), _UP, Effort(32, 3e-4, sequential=True), stable=True),
+        Config((), _UP, Effort(32, 3e-4), refines_by_merges=True, stable=True),
         # A high factor lets dense cores form first. Where there are none, a plain run does better.
         first=(_run(4.5, 0.9), _run(least_share=0.1), _MERGE),
         extra=(_run(),),
@@ -56,7 +56,7 @@ PRESETS = {
         budget=120_000,
     ),
     "strong": Preset(
-        Config((), _UP, Effort(64, 1e-6, sequential=True), stable=True),
+        Config((), _UP, Effort(64, 1e-6), refines_by_merges=True, stable=True),
         first=(*_strong_runs([_run(4, 2), _run(), _run(8, 3), _run(2)]), _MERGE),
         extra=_strong_runs([*islice(cycle(_PERTURBED), 12)]),
         last=(*_strong_runs([*islice(cycle(_PERTURBED), 8)]), _SPLIT),
@@ -67,7 +67,7 @@ PRESETS = {
         first=(_run(2), Step(merge_mutation, least_share=LATE)),
         last=(_RARE_SPLIT, Step(v_cycle, least_share=0.06)),
     ),
-    "paper": Preset(Config((), _NONE, _NONE, rounds=None)),
+    "paper": Preset(Config((), _NONE, _NONE, steady_state=True)),
 }
 
 

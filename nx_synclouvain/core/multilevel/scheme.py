@@ -15,14 +15,17 @@ def search(graph: Graph, context: Context) -> Candidate:
         if context.uncoarsening_share < step.least_share:
             continue
         for _ in range(step.repeats):
-            proposal, before = step.operator(best, context), best
-            if proposal is None:
+            if (proposal := step.operator(best, context)) is None:
                 break
             if best is unsearched:
                 best = proposal
-            else:
-                best = combine(best, proposal, context) if step.combine else max(best, proposal)
-            if step.repeats > 1 and not best.beats(before, step.enough):
+                continue
+            if step.combine:
+                proposal = combine(best, proposal, context)
+            gain = proposal.gain_over(best)
+            if gain > 0:
+                best = proposal
+            if gain <= step.enough * abs(best.estimate):
                 break
     return best
 
@@ -42,14 +45,22 @@ def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
     graph, config = best.graph, context.config
     if not stable:
         return Candidate(graph, config.connect(graph, best.partition))
-    found = stabilise(graph, best.partition, config.down.sequential, context.keys, config.connect)
+    found = stabilise(graph, best.partition, context.keys, config.connect)
     return max(Candidate(graph, found), best) if graph.attracts else Candidate(graph, found)
 
 
-def candidate(graph: Graph, partition: Partition, context: Context) -> Candidate:
+def candidate(
+    graph: Graph,
+    partition: Partition,
+    context: Context,
+    estimate: float | None = None,
+    gain: float | None = None,
+) -> Candidate:
     """Where the null model attracts, connecting may lose. So there it comes before any choice."""
     connect = context.config.connect
+    if len(graph.limits.load):  # The sweeps have also counted the moves that limits refused.
+        estimate = gain = None
     if not graph.attracts or (parts := connect(graph, partition)).k == partition.k:
-        return Candidate(graph, partition)
+        return Candidate(graph, partition, estimate, gain)
     moved = move_nodes(graph, parts, context.config.down, context.keys)  # more turns hardly gain
     return max(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))

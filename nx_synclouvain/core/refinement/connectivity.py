@@ -6,12 +6,13 @@ import numpy as np
 
 from ..graph.interface import Graph
 from ..graph.rows import Rows, weight_at
-from ..graph.union_find import as_partition, join, name_of
+from ..graph.union_find import JOIN_WORK, as_partition, join_all, name_of
 from ..partition import Partition
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import NOBODY, Id, Ids, every
+from ..runtime.dtypes import NOBODY, Id, Ids, Offset, every
 from ..runtime.kernels import kernel, shared
 from ..runtime.machine import prefetch
+from ..runtime.team import Team
 
 
 def connected(graph: Graph, partition: Partition) -> Partition:
@@ -26,8 +27,8 @@ def connected(graph: Graph, partition: Partition) -> Partition:
     while len(nodes):
         partner = np.empty_like(nodes)
         graph.scan(_find_partners, nodes, (partition.label, piece, graph.attracts), (partner,))
-        join(graph.threads, piece, nodes, partner)
-        nodes = partner[: _list_unfinished(nodes, partition.label, piece, first, partner)]
+        team = graph.threads.team(JOIN_WORK * len(nodes))
+        nodes = partner[: _join_partners(team, nodes, partition.label, piece, first, partner)]
     return as_partition(piece)
 
 
@@ -55,11 +56,17 @@ def _find_partners(
 
 
 @kernel
-def _list_unfinished(nodes: Ids, label: Ids, piece: Ids, first: Ids, partner: Ids) -> int:
-    """In `partner`. A community's `first` piece is done: its edges are seen from the others."""
+def _join_partners(team: Team, nodes: Ids, label: Ids, piece: Ids, first: Ids, partner: Ids) -> int:
+    """Join the pieces. Then list in `partner` the nodes that must be asked again, and count them.
+
+    A community's `first` piece is done, since its edges are seen from the others.
+    """
+    join_all(team, piece, nodes, partner)
     count = 0
     for k, i in enumerate(nodes):
-        first[label[i]] = min(first[label[i]], i)
+        if i < first[label[i]]:
+            first[label[i]] = i
         again = (partner[k] != i) & (piece[i] != first[label[i]])
-        partner[count], count = i, count + again
+        partner[Offset(count)] = i
+        count += again
     return count

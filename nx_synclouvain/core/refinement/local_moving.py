@@ -1,102 +1,137 @@
 """Local moving: single nodes go, without their tails, to the community where they gain most."""
 
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.active_set import active_set
+from ..communities import Communities
 from ..graph.interface import Graph
-from ..graph.local import LocalGraph
-from ..graph.proposals import Communities, propose_moves
-from ..partition import Partition, project, singletons
+from ..graph.sweeps.plan import most_blocks
+from ..graph.sweeps.slack import activate_all, lower_for_turnover
+from ..graph.sweeps.state import SEQUENTIAL, TRIAL, ActiveSet, Moves, Moving, Rules
+from ..partition import Partition, compacted, project, renumber, singletons, total_volume
 from ..runtime.chance import Keys
-from ..runtime.dtypes import NOBODY, Ids, distinct, where
-from ..runtime.log import debug
-from .batches import sweep
-from .moves import Effort, frozen, movable
-from .sequential import Sweeps, move_sequentially
+from ..runtime.dtypes import Id, Ids, distinct
 
-SEQUENTIAL_WORK = 60_000  # in entries; less does not repay the batches' trips through Python
-CONTENDED = 0.25  # of the proposals; if limits let fewer through, batches get nowhere
 SWEEPS_A_PASS = 16
 # In ordinary graphs, under this share of the communities still changes after so many passes.
 FEW_PASSES, FEW_CHANGE = 4, 0.06
 FEW_MERGES = 0.01  # of the communities
-BOUNDARY_WORK = 256  # visits a node, in a shortcut: about what slow passes cost
+BOUNDARY_WORK = 256  # passes over the edges, in a shortcut: about what slow passes cost
+
+
+class Effort(NamedTuple):
+    """How long local moving goes on."""
+
+    max_sweeps: int
+    least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
+    converge: bool = False  # after the sweeps, go on until no node at all would gain
+    patience: int = 32  # passes before a shortcut is taken; ordinary graphs converge within so many
+
+
+class Moved(NamedTuple):
+    partition: Partition
+    gain: float  # of the sweeps before any converging. It is an estimate; see `Progress`.
 
 
 def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Partition:
-    if not effort.sweeps and not effort.converge:
-        return partition
-    state = movable(graph, partition)
-    if effort.sweeps:
-        _sweep_on(graph, state, graph.nodes, effort, keys)
-    return frozen(_converge(graph, state, effort, keys) if effort.converge else state)
+    return improve(graph, communities_of(graph, partition), effort, keys).partition
 
 
-def _sweep_on(
-    graph: Graph, state: Communities, nodes: Ids, effort: Effort, keys: Keys, careful: bool = False
-) -> None:
-    """Sweep over `nodes`, then over the active set: those whose neighbourhood changed."""
-    # The yardstick for gains. In a noisy graph it starts small, as do the gains that matter.
-    inside, contended = abs(graph.inner), False
-    for sweeps_left in range(effort.sweeps, 0, -1):
-        little = effort.sequential and graph.work(len(nodes)) < SEQUENTIAL_WORK
-        if (little or contended) and isinstance(graph, LocalGraph):
-            sweeps = Sweeps(sweeps_left, effort.tolerance * inside)
-            move_sequentially(graph, state, nodes, sweeps, keys())
-            return
-        swept, movers = sweep(graph, state, nodes, keys(), careful)
-        inside = max(inside, abs(graph.inner + swept.inside))
-        debug("%d nodes, sweep of %d: gain %.3g on %.3g", graph.n, len(nodes), swept.gain, inside)
-        if contended := len(state.loads) > 0 and swept.moved < CONTENDED * swept.proposed:
-            continue
-        if sweeps_left == 1 or swept.gain <= effort.tolerance * inside:
-            return
-        inside, active = inside + swept.gain, active_set(graph, state.label, movers)
-        if careful:  # some were held back
-            active[movers] = True
-        nodes = where(active)
+def communities_of(graph: Graph, partition: Partition) -> Communities:
+    """A copy of `partition`, with labels to spare for the nodes that leave to be alone."""
+    label, k = partition
+    totals = total_volume(graph.volume, label, _labels_for(graph, k))
+    return graph.communities(label.copy(), totals, np.array([k], Id))
 
 
-def _converge(graph: Graph, state: Communities, effort: Effort, keys: Keys) -> Communities:
+def projected(graph: Graph, pieces: Partition, coarse: Graph, partition: Partition) -> Communities:
+    """The same for a partition of the pieces' `coarse` graph, which has fewer volumes to add."""
+    totals = total_volume(coarse.volume, partition.label, _labels_for(graph, partition.k))
+    label, k = project(partition, pieces)
+    return graph.communities(label, totals, np.array([k], Id))
+
+
+def _labels_for(graph: Graph, k: int) -> int:
+    return min(graph.n, 2 * k + graph.n // 8 + 8)
+
+
+def improve(graph: Graph, communities: Communities, effort: Effort, keys: Keys) -> Moved:
+    """Uses up `communities`."""
+    moving = _start(graph, communities, records_turnover=effort.converge)
+    gain = 0.0
+    if effort.max_sweeps:
+        rules = Rules(
+            keys(), effort.max_sweeps, effort.least_relative_gain, resumable=effort.converge
+        )
+        gain = graph.sweep(moving, rules).gain
+    if effort.converge:
+        communities = converge(graph, moving, effort, keys).communities
+    return Moved(compacted(graph.threads, communities.label, int(communities.k[0])), gain)
+
+
+def _start(graph: Graph, communities: Communities, *, records_turnover: bool) -> Moving:
+    """With every node active."""
+    active = ActiveSet.allocate(graph.n, len(communities.totals) if records_turnover else 0)
+    activate_all(active, graph.n)
+    moves = Moves.allocate(graph.n, most_blocks(graph.n, graph.row_work))
+    return Moving(communities, active, moves)
+
+
+def start_moving(graph: Graph, partition: Partition, *, records_turnover: bool) -> Moving:
+    return _start(graph, communities_of(graph, partition), records_turnover=records_turnover)
+
+
+def partition_of(moving: Moving) -> Partition:
+    return renumber(moving.communities.label, int(moving.communities.k[0]))
+
+
+def converge(graph: Graph, moving: Moving, effort: Effort, keys: Keys) -> Moving:
     """Move nodes until none would gain.
 
-    A move also changes the null term of nodes that are no neighbours, so each pass asks them all.
+    In each pass, all threads try the nodes that may have run out of slack. Those that would gain
+    then move one at a time, so the quality rises with every move, and the passes come to an end.
     """
-    effort = effort._replace(sweeps=SWEEPS_A_PASS, tolerance=0.0)
     for passes in count(1):
-        if not len(proposers := where(propose_moves(graph, state, graph.nodes).target != NOBODY)):
+        lower_for_turnover(graph.threads, moving)
+        if not moving.active.count[0]:
             break
-        if state.k[0] == len(state.totals):  # no label is left for a node that would be alone
-            state = movable(graph, frozen(state))
-        before = state.label.copy()
-        _sweep_on(graph, state, proposers, effort, keys, careful=True)
-        if np.array_equal(before, state.label):  # the gains were rounding
-            break
+        gain = graph.sweep(moving, Rules(keys(), SWEEPS_A_PASS, mode=TRIAL, resumable=True)).gain
+        communities = moving.communities
+        k = int(communities.k[0])
         # Under a count, no node may found a community to make up for a merge.
         is_slow = passes % effort.patience == 0
-        if is_slow or (graph.limits.may_leave and passes % FEW_PASSES == 0):
-            partition = frozen(state)
-            changed = distinct(partition.label[before != state.label])
+        if gain and (is_slow or (graph.limits.may_leave and passes % FEW_PASSES == 0)):
+            partition = partition_of(moving)
+            changed = distinct(partition.label[moving.active.turnover.take(communities.label) > 0])
             if is_slow or len(changed) > FEW_CHANGE * partition.k:
-                state = _shortcut(graph, partition, changed, effort, keys)
-    return state
+                moving = _shortcut(graph, partition, changed, keys)
+                continue
+        if k == len(communities.totals) and (partition := partition_of(moving)).k < k:
+            # No label was left for a node that would be alone.
+            moving = start_moving(graph, partition, records_turnover=True)
+    return moving
 
 
-def _shortcut(
-    graph: Graph, partition: Partition, changed: Ids, effort: Effort, keys: Keys
-) -> Communities:
+def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> Moving:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
     Larger communities come to rest sooner, so the `changed` ones merge where that gains. If few
     do, the boundaries are few, and sweeps over them alone spare asking all nodes.
     """
-    merging = movable(coarse := graph.contract(partition), singletons(partition.k))
-    sweep(coarse, merging, changed, keys(), careful=False)
-    state = movable(graph, project(merged := frozen(merging), partition))
-    few_merged = partition.k - merged.k <= FEW_MERGES * partition.k
-    if few_merged and effort.sequential and isinstance(graph, LocalGraph):
-        sweeps = Sweeps(BOUNDARY_WORK * graph.n // partition.k, whole_boundary=True)
-        move_sequentially(graph, state, graph.nodes, sweeps, keys())
-    return state
+    coarse = graph.contract(partition)
+    merging = start_moving(coarse, singletons(partition.k), records_turnover=False)
+    merging.active.nodes[: len(changed)] = changed
+    merging.active.count[0] = len(changed)
+    coarse.sweep(merging, Rules(keys(), max_sweeps=1, mode=SEQUENTIAL))
+    merged = partition_of(merging)
+    moving = start_moving(graph, project(merged, partition), records_turnover=True)
+    if partition.k - merged.k <= FEW_MERGES * partition.k:
+        reserve = 16 * float(graph.volume.mean())
+        budget = BOUNDARY_WORK * graph.entries
+        graph.sweep(
+            moving,
+            Rules(keys(), 0, mode=SEQUENTIAL, max_entries=budget, reserve=reserve, resumable=True),
+        )
+    return moving

@@ -6,6 +6,7 @@ from ..graph.links import Links, links_between, links_of
 from ..graph.local import LocalGraph
 from ..graph.union_find import as_partition, name_of
 from ..limits import FIXED_GROUP, Limits, allowed
+from ..objective import out_and_in
 from ..partition import Partition, project, total_volume
 from ..runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Loads, every
 from ..runtime.kernels import kernel
@@ -52,7 +53,7 @@ def community_links(graph: LocalGraph, partition: Partition) -> Links:
 
 
 def merge_losses(graph: LocalGraph, partition: Partition, links: Links) -> Floats:
-    out, into = total_volume(graph.volume, *partition).T
+    out, into = out_and_in(total_volume(graph.volume, *partition))
     return out[links.a] * into[links.b] + into[links.a] * out[links.b] - links.weight
 
 

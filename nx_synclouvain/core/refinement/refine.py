@@ -4,20 +4,23 @@ import numpy as np
 
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
-from ..graph.rows import Rows, accumulate_row, look_ahead
-from ..objective import add_volume, exceeds, expected, volume_of
-from ..partition import Partition, group, lift, project, renumber, singletons
-from ..runtime.chance import Keys, shuffle
+from ..graph.rows import Rows, accumulate, look_ahead, weight_at
+from ..objective import TOLERANCE, add_volume, expected, volume_of
+from ..partition import Partition, compacted, group, lift, project, singletons
+from ..runtime.chance import Keys, shuffle_nearby
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Flags, Ids, Offset, Pairs, every
+from ..runtime.dtypes import Flags, Ids, Offset, Volumes, every
 from ..runtime.kernels import shared
-from .local_moving import move_nodes
-from .moves import Effort
+from ..runtime.machine import pick, prefetch
+from .local_moving import Effort, move_nodes
+
+WINDOW = 64  # Nodes are shuffled among so many, so that rows are still read nearly in order.
+NEARLY_ONE = 1 + 2 * TOLERANCE
 
 
-def refine(graph: Graph, partition: Partition, sequential: bool, keys: Keys) -> Partition:
-    """Leiden's merges go node by node. Where that cannot be had, two sweeps in batches stand in."""
-    if sequential and isinstance(graph, LocalGraph) and not graph.layered:
+def refine(graph: Graph, partition: Partition, by_merges: bool, keys: Keys) -> Partition:
+    """Leiden's merges go node by node. Where that cannot be had, two sweeps stand in."""
+    if by_merges and isinstance(graph, LocalGraph) and not graph.layered:
         return _merge_single_nodes(graph, partition, keys())
     return move_nodes(graph.restrict(partition), singletons(graph.n), Effort(2), keys)
 
@@ -38,7 +41,7 @@ def _merge_single_nodes(graph: LocalGraph, partition: Partition, key: int = 0) -
     (nodes, bounds), piece, alone = group(partition), every(graph.n), np.ones(graph.n, np.bool_)
     state = partition.label, piece, graph.volume.copy(), alone
     graph.spread(_merge, partition.k, (nodes, bounds, *state, key), bounds[1:])
-    return renumber(piece, graph.n)
+    return compacted(graph.threads, piece, graph.n)
 
 
 @shared
@@ -49,7 +52,7 @@ def _merge(
     bounds: Ids,
     community: Ids,
     piece: Ids,
-    totals: Pairs,
+    totals: Volumes,
     alone: Flags,
     key: int,
 ) -> None:
@@ -60,16 +63,28 @@ def _merge(
     sums, seen, _ = chunk.accumulator
     for c in range(chunk.first, chunk.stop):
         members = nodes[bounds[c] : bounds[c + 1]]
-        for place, i in enumerate(shuffle(members, key) if key else members):
-            look_ahead(rows, members, place)
+        if key:
+            shuffle_nearby(members, key, WINDOW)
+        for place in range(np.int64(bounds[c]), np.int64(bounds[c + 1])):
+            look_ahead(rows, nodes, place)
+            i = nodes[Offset(place)]
             if not alone[i]:
                 continue
             own, best, best_gain = volume_of(totals, i), i, -np.inf
-            for p in seen[: accumulate_row(rows, i, piece, sums, seen, Offset(0))]:
-                weight, sums[p], null = sums[p], 0.0, expected(own, volume_of(totals, p))
-                better = weight - null > best_gain  # seldom, so it is asked first
-                if better and community[p] == c and weight > 0 and not exceeds(null, weight):
-                    best, best_gain = p, weight - null
+            count = Offset(0)
+            for e in range(rows.start[i], rows.stop[i]):
+                p = piece[rows.neighbours[e]]
+                prefetch(totals, p)
+                prefetch(community, p)
+                count = accumulate(p, weight_at(rows, e), sums, seen, count)
+            for p in seen[:count]:
+                weight, sums[p] = sums[p], 0.0
+                null = expected(own, volume_of(totals, p))
+                # A tie counts as a gain. Branches here could not be predicted.
+                may_join = (community[p] == c) & (weight > 0) & (null <= weight * NEARLY_ONE)
+                gain = pick(may_join, weight - null, -np.inf)
+                best = p if gain > best_gain else best
+                best_gain = best_gain if best_gain > gain else gain
             if best != i:
                 piece[i], alone[best] = best, False
                 add_volume(totals, best, own)

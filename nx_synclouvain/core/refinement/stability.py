@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..communities import Communities
 from ..graph.active_set import active_set
 from ..graph.interface import Graph
 from ..objective import TOLERANCE
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import where
-from .local_moving import move_nodes
-from .moves import Effort
+from .local_moving import Effort, communities_of, improve, move_nodes
 
 Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connected`
 
@@ -24,23 +24,22 @@ JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for
 
 
 def node_optimal(
-    graph: Graph, partition: Partition, effort: Effort, keys: Keys, connect: Connect
+    graph: Graph, communities: Communities, effort: Effort, keys: Keys, connect: Connect
 ) -> Partition:
     """Given an effort that converges, no node gains by moving, and `connect` parts nothing."""
     for _ in _turns(graph):
-        moved = move_nodes(graph, partition, effort, keys)
+        moved = improve(graph, communities, effort, keys).partition
         partition = connect(graph, moved)
         if partition.k == moved.k:
             break
-        effort = effort._replace(sweeps=0)
+        communities = communities_of(graph, partition)
+        effort = effort._replace(max_sweeps=0)
     return partition
 
 
-def stabilise(
-    graph: Graph, partition: Partition, sequential: bool, keys: Keys, connect: Connect
-) -> Partition:
+def stabilise(graph: Graph, partition: Partition, keys: Keys, connect: Connect) -> Partition:
     """The same, and no two communities gain by merging."""
-    effort = Effort(0, sequential=sequential, converge=True)
+    effort = Effort(0, converge=True)
     for turn in _turns(graph):
         if turn == MANY_TURNS:  # Each merge sets off the same slow moves again.
             effort = effort._replace(patience=1)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from .dtypes import Ids, Index
+from .dtypes import Ids, Index, Offset
 from .kernels import inline
 
 Keys = Callable[[], int]  # gives the key of the next step
@@ -35,6 +35,21 @@ def draw_below(key: Index, item: Index, bound: Index) -> np.uint32:
 def draw_for_pair(key: Index, i: Index, j: Index) -> np.uint64:
     """The same bits for (i, j) and (j, i)."""
     return draw(key, (np.uint64(min(i, j)) << np.uint64(32)) | np.uint64(max(i, j)))
+
+
+@inline
+def rank_of_neighbour(key: Index, i: Index, j: Index) -> np.uint64:
+    """A quicker draw, which is also the same for (j, i). Two neighbours of i never tie."""
+    bits = (np.uint64(key) + np.uint64(i) + np.uint64(j)) * np.uint64(0x9E3779B97F4A7C15)
+    return (bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+
+
+@inline
+def shuffle_nearby(ids: Ids, key: Index, window: Index) -> None:
+    """In place. Each place gets one of the next `window` ids, so they stay nearly in order."""
+    for place in range(len(ids)):
+        other = Offset(place) + draw_below(key, ids[place], min(len(ids) - place, window))
+        ids[place], ids[other] = ids[other], ids[place]
 
 
 @inline

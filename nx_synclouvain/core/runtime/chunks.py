@@ -6,17 +6,19 @@ import numpy as np
 
 from .dtypes import Floats, Id, Ids
 
+SUMS_EACH = 4  # at most. Memory that a kernel never touches costs nothing.
+
 
 class Accumulator(NamedTuple):
-    """One thread's workspace: a sum for each community, zero between uses, and two lists."""
+    """One thread's workspace: sums by community, which are zero between uses, and two lists."""
 
     weight: Floats
     ids: Ids
-    places: Ids  # within one row
+    places: Ids
 
     @classmethod
     def allocate(cls, n: int) -> "Accumulator":
-        return cls(np.zeros(n + 1), np.empty(n + 1, Id), np.empty(n + 1, Id))
+        return cls(np.zeros(SUMS_EACH * (n + 1)), np.empty(n + 1, Id), np.empty(n + 1, Id))
 
 
 class Chunk(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from .chunks import Chunk
 from .dtypes import Index
-from .kernels import intrinsic
+from .kernels import Shared, intrinsic
 
 
 @intrinsic
@@ -20,8 +20,23 @@ def pick(condition: Any, first: float, second: float) -> Any:
 
 
 @intrinsic
+def bits_of(value: float) -> Any:
+    """As a signed integer. Floats above zero keep their order, and integers compare sooner."""
+
+
+@intrinsic
+def trailing_zeros(bits: np.uint64) -> Any:
+    """The place of the lowest bit that is set."""
+
+
+@intrinsic
 def atomic_add(array: np.ndarray, index: Index, amount: Index) -> Any:
     """Add to `array[index]`, and return what it was."""
+
+
+@intrinsic
+def atomic_or(array: np.ndarray, index: Index, bits: Index) -> None:
+    """Set these bits of `array[index]`."""
 
 
 @intrinsic
@@ -52,6 +67,11 @@ def acquire(lock: int) -> None:
 @intrinsic
 def release(lock: int) -> None:
     """Free a lock, whichever thread took it."""
+
+
+@intrinsic
+def job_of(body: Shared, arguments: tuple[Any, ...]) -> Any:
+    """The addresses of a shared kernel and its arguments, good until the calling kernel returns."""
 
 
 @intrinsic

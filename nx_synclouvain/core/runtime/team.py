@@ -4,7 +4,7 @@ All that they share is one array, the board. The caller waits only for chunks th
 helper that comes late, or never, delays nobody.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,10 @@ from .machine import acquire, atomic_add, atomic_read, atomic_write, pause, perf
 
 Board = NDArray[np.int64]
 
+# Work is counted in entries, which take a nanosecond or two each.
+CHUNK_WORK = 8_000  # small, so that threads finish together
+HELPER_WORK = 20_000  # less does not repay waking the first helper; the n-th takes n times as much
+SLICE_WORK = 200_000_000  # Ctrl-C is noticed between slices of a job
 MOST_CHUNKS = 2048
 SPINS = 2000  # some tens of microseconds: about what sleeping and waking again would cost
 
@@ -24,6 +28,23 @@ ENTRY, ARGUMENTS, CHUNKS, HELPERS, FAILED, CLOSED = range(6)
 UNTAKEN, UNFINISHED, CUTS = LINE, 2 * LINE, 3 * LINE
 GATES = CUTS + MOST_CHUNKS + LINE  # a line for each thread:
 POSTS, LOCK, PATIENCE = range(3)  # a semaphore's count and its lock, and how long to spin on it
+
+
+class Team(NamedTuple):
+    """With this, a kernel can post jobs of its own."""
+
+    board: Board
+    accumulator: Accumulator
+    helpers: int
+
+
+@subroutine
+def share(team: Team, job: tuple[int, int], items: int, work: int) -> None:
+    """Run a job from `job_of` on chunks of `range(items)`."""
+    helpers = min(team.helpers, work // HELPER_WORK)
+    chunks = min(1 + work // CHUNK_WORK, items, MOST_CHUNKS) if helpers else 1
+    if items and lead(team.board, team.accumulator, items, chunks, helpers, job[0], job[1]):
+        raise IndexError
 
 
 @subroutine

@@ -17,13 +17,23 @@ from .cores import usable_cores
 from .kernels import Shared
 from .loader import entry_points
 from .locks import free_lock, held_lock
-from .team import CUTS, GATES, LINE, LOCK, MOST_CHUNKS, PATIENCE, SPINS, dismiss, serve
+from .team import (
+    CHUNK_WORK,
+    CUTS,
+    GATES,
+    HELPER_WORK,
+    LINE,
+    LOCK,
+    MOST_CHUNKS,
+    PATIENCE,
+    SLICE_WORK,
+    SPINS,
+    Team,
+    dismiss,
+    serve,
+)
 
-# Work is counted in entries, which take a nanosecond or two each.
-CHUNK_WORK = 8_000  # small, so that threads finish together
-HELPER_WORK = 20_000  # less does not repay waking the first helper; the n-th takes n times as much
 START_WORK = 25_000  # times n², what repays starting the n-th; a start costs the caller time
-SLICE_WORK = 200_000_000  # Ctrl-C is noticed between slices of a job
 START_SECONDS = 0.2  # to wait for a new helper
 
 _sched_getcpu = (
@@ -97,6 +107,11 @@ class Threads:
         for first in range(0, steps, chunks):
             self._board[CUTS : CUTS + chunks + 1] = cuts[first : first + chunks + 1]
             self._launch(job, 0, chunks, helpers, arguments)
+
+    def team(self, work: int) -> Team:
+        """For a kernel that shares out about this much work by itself."""
+        helpers = self._recruit(work) if self.count > 1 and work >= HELPER_WORK else 0
+        return Team(self._board, self._accumulator, helpers)
 
     def _launch(self, job: Shared, items: int, chunks: int, helpers: int, arguments: Any) -> None:
         entry_points()[job.name](self._board, self._accumulator, items, chunks, helpers, *arguments)

@@ -16,7 +16,7 @@ from ..object_file import ObjectFile, digest_of_sources, this_target
 from ..team import lead
 from . import intrinsics
 from .entry_points import CPYTHON, EntryPoint
-from .signatures import parameters_of, type_of
+from .signatures import parameters_of
 
 # Kernels allocate nothing. That spares them reference counting, and NumPy's arrays get huge pages.
 OPTIONS: dict[str, Any] = {
@@ -32,6 +32,9 @@ def main() -> None:
     """Print the object. This changes the core's modules, so the process must end afterwards."""
     config: Any = numba.config
     config.CPU_NAME, config.CPU_FEATURES = "generic", ""
+    if llvm.get_process_triple().startswith("x86_64"):
+        # LLVM would turn choices back into branches, which in these loops cannot be predicted.
+        llvm.set_option("", "-x86-cmov-converter=false")
     identity = this_target(), digest_of_sources(), fingerprint(bool(config.BOUNDSCHECK))
     exports, code = _compile(marked_functions())
     print()  # ends whatever a site's start-up hooks have printed
@@ -42,9 +45,7 @@ def _compile(roles: dict[Callable[..., Any], Role]) -> tuple[list[str], bytes]:
     dispatchers = _hand_to_numba(roles)
 
     def compiled(function: Callable[..., Any]) -> Any:
-        signature = tuple(map(type_of, parameters_of(function).values()))
-        dispatchers[function].compile(signature)
-        return dispatchers[function].overloads[signature]
+        return intrinsics.compiled(dispatchers[function])
 
     context = cpu_target.target_context
     entries, parts, exports = context.create_module("entries"), [compiled(lead)], []
@@ -57,7 +58,7 @@ def _compile(roles: dict[Callable[..., Any], Role]) -> tuple[list[str], bytes]:
         else:  # `lead` takes the place of the chunk, and gets the job as its last two arguments
             leading = [*parameters_of(lead).items()][:-2]
             given = entry.unpack_arguments(leading + own[1:])
-            job = entry.job(parts[-1], given[len(leading) :])
+            job = intrinsics.job_addresses(context, entry.builder, parts[-1], given[len(leading) :])
             entry.call(parts[0], given[: len(leading)] + job, returns_failure=True)
     return exports, _link([str(entries), *(part.library.get_llvm_str() for part in parts)], exports)
 
@@ -71,7 +72,10 @@ def _hand_to_numba(roles: dict[Callable[..., Any], Role]) -> dict[Callable[..., 
         else njit(forceinline=role == "inline", **OPTIONS)(function)
         for function, role in roles.items()
     }
-    by_identity = {id(function): dispatcher for function, dispatcher in dispatchers.items()}
+    by_identity = {
+        id(getattr(sys.modules[function.__module__], function.__name__)): dispatcher
+        for function, dispatcher in dispatchers.items()
+    }
     for module in {function.__module__ for function in roles}:
         names = vars(sys.modules[module])
         names.update({k: by_identity[id(v)] for k, v in names.items() if id(v) in by_identity})

@@ -11,7 +11,6 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.np.arrayobj import populate_array
 
-from .intrinsics import JOB
 from .signatures import dtype_of, shape_of, type_of
 
 BYTE, INT, LONG, DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
@@ -76,25 +75,6 @@ class EntryPoint:
         failed = b.or_(status.is_error, result) if returns_failure else status.is_error
         self._require("used an index out of bounds", (failed, 0), error=INDEX_ERROR)
         b.ret(self._pack(result, types.none if returns_failure else signature.return_type))
-
-    def job(self, compiled: Any, arguments: list[Any]) -> list[Any]:
-        """The addresses by which any thread can call `compiled(chunk, *arguments)`."""
-        context, (chunk_type, *argument_types) = self.context, compiled.signature.args
-        tuple_type = types.Tuple(argument_types)
-        job = ir.Function(self.module, JOB, f"{self.name}.job")
-        b = ir.IRBuilder(job.append_basic_block())
-        given, chunk = (
-            b.load(b.bitcast(address, context.get_value_type(kind).as_pointer()))
-            for address, kind in zip(job.args, (tuple_type, chunk_type), strict=True)
-        )
-        values = [chunk, *cgutils.unpack_tuple(b, given)]
-        status, _ = context.call_internal_no_propagate(
-            b, compiled.fndesc, compiled.signature, values
-        )
-        b.ret(status.is_error)
-        packed = context.make_tuple(self.builder, tuple_type, arguments)
-        on_stack = cgutils.alloca_once_value(self.builder, packed)
-        return [self.builder.ptrtoint(address, LONG) for address in (job, on_stack)]
 
     def _unpack(self, thing: Any, hint: Any, name: str) -> Any:
         b, kind = self.builder, type_of(hint)

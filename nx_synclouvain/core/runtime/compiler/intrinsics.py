@@ -4,10 +4,10 @@ from typing import Any
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, types
 
 from ..chunks import Chunk
-from .signatures import type_of
+from .signatures import parameters_of, type_of
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
 JOB = ir.FunctionType(cgutils.bool_t, [cgutils.voidptr_t] * 2)  # arguments, chunk -> failed
@@ -52,12 +52,33 @@ def pick(_: Any, condition: Any, first: Any, second: Any) -> Any:
     return numba.float64(numba.boolean, numba.float64, numba.float64), generate
 
 
+def bits_of(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], _INT64)
+
+    return numba.int64(numba.float64), generate
+
+
+def trailing_zeros(_: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], cgutils.true_bit)
+
+    return numba.int64(numba.uint64), generate
+
+
 def atomic_add(_: Any, array: Any, index: Any, amount: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, signature, args)
         return builder.atomic_rmw("add", address, args[2], "seq_cst")
 
     return array.dtype(array, index, array.dtype), generate
+
+
+def atomic_or(_: Any, array: Any, index: Any, bits: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.atomic_rmw("or", _address(context, builder, signature, args), args[2], "monotonic")
+
+    return numba.void(array, index, array.dtype), generate
 
 
 def atomic_read(_: Any, array: Any, index: Any) -> Any:
@@ -109,6 +130,43 @@ def release(_: Any, lock: Any) -> Any:
         _call(builder, "PyThread_release_lock", ir.VoidType(), address)
 
     return numba.void(lock), generate
+
+
+def compiled(dispatcher: Any) -> Any:
+    """numba's result for the one signature that the function's annotations give."""
+    signature = tuple(map(type_of, parameters_of(dispatcher.py_func).values()))
+    dispatcher.compile(signature)
+    return dispatcher.overloads[signature]
+
+
+def job_addresses(context: Any, builder: Any, body: Any, arguments: list[Any]) -> list[Any]:
+    """The two addresses by which any thread can call the compiled `body(chunk, *arguments)`."""
+    chunk_type, *argument_types = body.signature.args
+    tuple_type = types.Tuple(argument_types)
+    job = ir.Function(builder.module, JOB, builder.module.get_unique_name("job"))
+    job.linkage = "internal"
+    in_job = ir.IRBuilder(job.append_basic_block())
+    given, chunk = (
+        in_job.load(in_job.bitcast(address, context.get_value_type(kind).as_pointer()))
+        for address, kind in zip(job.args, (tuple_type, chunk_type), strict=True)
+    )
+    values = [chunk, *cgutils.unpack_tuple(in_job, given)]
+    status, _ = context.call_internal_no_propagate(in_job, body.fndesc, body.signature, values)
+    in_job.ret(status.is_error)
+    packed = context.make_tuple(builder, tuple_type, arguments)
+    on_stack = cgutils.alloca_once_value(builder, packed)
+    return [builder.ptrtoint(address, _INT64) for address in (job, on_stack)]
+
+
+def job_of(_: Any, body: Any, arguments: Any) -> Any:
+    result = compiled(body.dispatcher)
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        context.add_linking_libs([result.library])
+        addresses = job_addresses(context, builder, result, cgutils.unpack_tuple(builder, args[1]))
+        return context.make_tuple(builder, signature.return_type, addresses)
+
+    return types.UniTuple(numba.int64, 2)(body, types.Tuple(result.signature.args[1:])), generate
 
 
 def perform(_: Any, job: Any, arguments: Any, chunk: Any) -> Any:

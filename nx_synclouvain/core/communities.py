@@ -1,0 +1,30 @@
+"""A partition that is being changed, with all that the gain of a move depends on."""
+
+from typing import NamedTuple
+
+from .layered import LayerTotals, LayerVolumes
+from .limits import Limits, allowed
+from .runtime.dtypes import NOBODY, Ids, Index, Loads, Volumes
+from .runtime.kernels import inline
+
+ALONE = NOBODY - 1  # As the target of a move, this is a new and empty community.
+
+
+class Communities(NamedTuple):
+    volume: Volumes  # by node
+    label: Ids
+    totals: Volumes  # by community, with room for more communities
+    k: Ids  # one element: the first unused label
+    limits: Limits
+    loads: Loads  # by community; empty if there are no limits
+    layers: LayerVolumes
+    layer_totals: LayerTotals
+    signed: bool  # whether any weight may be negative
+    attracts: bool  # whether the null model may expect a negative weight
+
+
+@inline
+def has_room(communities: Communities, i: Index, c: Index) -> bool:
+    """Whether the limits let node i join community c."""
+    limits, loads = communities.limits, communities.loads
+    return not len(loads) or allowed(limits, loads[c] + limits.load[i])

@@ -1,0 +1,301 @@
+"""One block of a sweep: sequential Louvain on a run of the active nodes.
+
+In a wave, the communities hold still. A block keeps its own moves in its thread's accumulator:
+the newest labels of its nodes, and in each community's slot what it has changed there.
+"""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+
+from ...communities import ALONE, Communities
+from ...layered import expected_in_layers
+from ...limits import allowed
+from ...objective import Volume, drift, exceeds, expected, minus, volume_in, volume_of
+from ...runtime.chunks import Accumulator, Chunk
+from ...runtime.dtypes import Floats, Id, Index, Offset
+from ...runtime.kernels import inline, shared
+from ...runtime.machine import bits_of, pick, prefetch
+from ..rows import Rows, look_ahead, neighbour_ahead, weight_at
+from .plan import block_dealt, places_of
+from .publishing import may_give, publish
+from .slack import activate, as_slack, loss_from_turnover
+from .state import (
+    ENTRIES,
+    GAIN,
+    IN_WAVES,
+    INSIDE,
+    MOVES,
+    NODE,
+    REFUSED,
+    SEQUENTIAL,
+    SOURCE,
+    TARGET,
+    Moving,
+    Plan,
+)
+
+# A slot has the weight of one node's edges into the community, and then the block's changes.
+WEIGHT, OUT, IN, LOAD = Offset(0), Offset(1), Offset(2), Offset(3)
+# There are three kinds of graph, and a kind is the length of its slots.
+UNDIRECTED = Offset(2)  # A volume is one number.
+DIRECTED = Offset(3)
+SPECIAL = Offset(4)  # The graph has limits, layers or negative weights.
+
+NEXT_TO_NOTHING = sys.float_info.min
+FIRST_CREDIT = 100  # in entries
+
+
+class Block(NamedTuple):
+    """What a block reads. The nodes from `low` on, `span` many, have their newest labels here."""
+
+    communities: Communities
+    accumulator: Accumulator
+    low: Id
+    span: Id
+
+
+class Choice(NamedTuple):
+    target: Id  # the node's own community if no move gains
+    gain: float
+    margin: float  # by which the target beats the next best choice
+    weight_at_home: float
+
+
+@shared
+def sweep_blocks(chunk: Chunk, rows: Rows, moving: Moving, plan: Plan, wave: int) -> None:
+    """Sweep the blocks that a wave gets in the chunk's turns of the deal.
+
+    Writes their nodes' slack, their moves and their tallies. A sequential block also publishes.
+    """
+    communities = moving.communities
+    special = len(communities.loads) or len(communities.layers.bounds)
+    for turn in range(chunk.first, chunk.stop):
+        number = block_dealt(plan, wave, turn)
+        if number >= plan.blocks:
+            break
+        # With its kind as a constant, each loop is compiled without the others' cases.
+        if special or communities.signed or communities.attracts:
+            _sweep_block(rows, chunk.accumulator, moving, plan, number, SPECIAL)
+        elif communities.totals.shape[1] == 2:
+            _sweep_block(rows, chunk.accumulator, moving, plan, number, DIRECTED)
+        else:
+            _sweep_block(rows, chunk.accumulator, moving, plan, number, UNDIRECTED)
+
+
+@inline
+def _sweep_block(
+    rows: Rows, accumulator: Accumulator, moving: Moving, plan: Plan, number: int, kind: Offset
+) -> None:
+    communities, active, (made, tallies) = moving
+    first, stop = places_of(plan, number)
+    nodes = active.nodes[first:stop]
+    span = nodes[-1] - nodes[0] + 1 if plan.mode == IN_WAVES else 0
+    block = Block(communities, accumulator, nodes[0], Id(span))
+    for place in range(Offset(span)):
+        accumulator.places[place] = communities.label[block.low + place]
+
+    end = Offset(first)
+    gain = inside = 0.0
+    entries = 0
+    # The quick test goes on for as long as it spares more entries than it reads in vain.
+    credit = 0 if kind == SPECIAL and (communities.signed or communities.attracts) else FIRST_CREDIT
+    is_dense = nodes[-1] - nodes[0] + 1 == len(nodes) and plan.mode != SEQUENTIAL
+    for place in range(len(nodes)):
+        if not is_dense:
+            look_ahead(rows, nodes, place)
+        i = nodes[Offset(place)]
+        home = communities.label[i]
+        degree = np.int64(rows.stop[i] - rows.start[i])
+        choice = Choice(home, 0.0, 0.0, 0.0)
+        if credit > 0:
+            choice = _stay_by_majority(rows, block, i, kind)
+            credit += degree if choice.margin > 0 else -degree
+        if not choice.margin > 0:
+            choice = _choose(rows, block, i, kind)
+        inside += choice.weight_at_home
+        entries += degree
+        active.slack[i] = as_slack(choice.margin)
+        if plan.reserve > 0:
+            _keep_active_if_close(moving, i, choice.margin, plan.reserve)
+        if choice.target == home:
+            continue
+        if plan.mode == IN_WAVES:
+            target = choice.target
+            _move_within_block(block, i, home, target, kind)
+        elif plan.mode == SEQUENTIAL:
+            target = publish(moving, i, home, choice.target, kind == SPECIAL)
+            if target == home:  # No label is left for it.
+                continue
+        else:
+            target = home
+        made[end, NODE], made[end, SOURCE], made[end, TARGET] = i, home, target
+        end += Offset(1)
+        gain += choice.gain if target != home else 0.0
+
+    if plan.mode == IN_WAVES:
+        for place in range(Offset(first), end):
+            _clear(accumulator.weight, made[place, SOURCE], kind)
+            if made[place, TARGET] != ALONE:
+                _clear(accumulator.weight, made[place, TARGET], kind)
+    tallies[number, MOVES] = end - Offset(first)
+    tallies[number, GAIN] = gain
+    tallies[number, INSIDE] = inside / 2
+    tallies[number, ENTRIES] = entries
+    tallies[number, REFUSED] = 0
+
+
+@inline
+def _stay_by_majority(rows: Rows, block: Block, i: Id, kind: Offset) -> Choice:
+    """A quick test: with a margin above zero, home beats all other communities put together."""
+    communities = block.communities
+    home = communities.label[i]
+    weight_at_home = strength = 0.0
+    for e in range(rows.start[i], rows.stop[i]):
+        prefetch(communities.label, neighbour_ahead(rows, e, 32))
+        weight = weight_at(rows, e)
+        strength += weight
+        weight_at_home += pick(_newest_label(block, rows.neighbours[e]) == home, weight, 0.0)
+    null = _null_term(block, i, _volume(communities.volume, i, kind), home, True, np.inf, kind)
+    return Choice(home, 0.0, weight_at_home - null - (strength - weight_at_home), weight_at_home)
+
+
+@inline
+def _newest_label(block: Block, j: Id) -> Id:
+    place = Id(j - block.low)
+    return block.accumulator.places[place] if place < block.span else block.communities.label[j]
+
+
+@inline
+def _choose(rows: Rows, block: Block, i: Id, kind: Offset) -> Choice:
+    """Node i's best community. Ties go to the lower label, whatever the order of its row."""
+    communities, (slots, seen, _) = block.communities, block.accumulator
+    home, own = communities.label[i], _volume(communities.volume, i, kind)
+    slots[home * kind + WEIGHT] = NEXT_TO_NOTHING  # So the node's home is never listed.
+    count = _sum_by_community(rows, block, i, kind)
+    weight_at_home = slots[home * kind + WEIGHT] - NEXT_TO_NOTHING
+    slots[home * kind + WEIGHT] = 0.0
+    null_at_home = _null_term(block, i, own, home, True, np.inf, kind)
+    at_home = weight_at_home - null_at_home
+
+    leaves = at_home < 0 and communities.limits.may_leave
+    best, best_gain = (Id(ALONE), 0.0) if leaves else (home, at_home)
+    second = 0.0  # No community that the node has no edge to offers more.
+    for place in range(count):
+        c = seen[place]
+        weight = slots[c * kind + WEIGHT]
+        slots[c * kind + WEIGHT] = 0.0
+        gain = weight - _null_term(block, i, own, c, False, weight - best_gain, kind)
+        if kind == SPECIAL and gain >= best_gain and not _may_join(block, i, c, weight):
+            second = max(second, gain)
+            continue
+        wins = (gain > best_gain) | ((gain == best_gain) & (c < best))
+        best = c if wins else best
+        lower = gain if gain < best_gain else best_gain
+        second = lower if lower > second else second
+        best_gain = best_gain if best_gain > gain else gain
+
+    # Where the null model attracts, nothing bounds what a strange community offers.
+    margin = 0.0 if kind == SPECIAL and communities.attracts else best_gain - second
+    if best == home:
+        return Choice(home, 0.0, margin, weight_at_home)
+    null = 0.0 if best == ALONE else _null_term(block, i, own, best, False, np.inf, kind)
+    gains = exceeds(best_gain + null + null_at_home, weight_at_home + null + drift(own))
+    if not gains or (
+        kind == SPECIAL and len(communities.loads) and not may_give(communities, i, home)
+    ):
+        return Choice(home, 0.0, 0.0, weight_at_home)
+    return Choice(best, best_gain - at_home, margin, weight_at_home)
+
+
+@inline
+def _sum_by_community(rows: Rows, block: Block, i: Id, kind: Offset) -> Offset:
+    """Add node i's edges to their communities' slots. Lists those that were empty, and counts them.
+
+    With negative weights a sum can return to zero, and its community is then listed again.
+    """
+    label, (slots, seen, _) = block.communities.label, block.accumulator
+    last_node = Id(len(label) - 1)
+    count = Offset(0)
+    for e in range(rows.start[i], rows.stop[i]):
+        prefetch(label, neighbour_ahead(rows, e, 24))
+        soon = label[min(neighbour_ahead(rows, e, 8), last_node)]  # A gap may hold anything.
+        prefetch(slots, soon * kind)
+        prefetch(block.communities.totals, soon)
+        c = _newest_label(block, rows.neighbours[e])
+        before = slots[c * kind + WEIGHT]
+        slots[c * kind + WEIGHT] = before + weight_at(rows, e)
+        seen[count] = c
+        count += Offset(bits_of(before) == 0)  # A branch here could not be predicted.
+    return count
+
+
+@inline
+def _volume(volumes: Floats, i: Index, kind: Offset) -> Volume:
+    return volume_of(volumes, i) if kind == SPECIAL else volume_in(volumes, i, kind == DIRECTED)
+
+
+@inline
+def _null_term(
+    block: Block, i: Id, own: Volume, c: Id, is_home: bool, enough: float, kind: Offset
+) -> float:
+    """The weight that is expected between node i and the others in c, as the block sees them.
+
+    Once it is above `enough`, it may be understated.
+    """
+    communities, slots = block.communities, block.accumulator.weight
+    if kind == UNDIRECTED:
+        total = _volume(communities.totals, c, kind)[0] + slots[c * kind + OUT]
+        return 2 * own[0] * (total - own[0] if is_home else total)
+    change = slots[c * kind + OUT], slots[c * kind + IN]
+    if kind == SPECIAL and len(communities.layers.bounds):
+        layers, totals = communities.layers, communities.layer_totals
+        # A block's nodes mostly share a layer, so its changes are not kept by layer.
+        own_change = expected(own, change)
+        return own_change + expected_in_layers(layers, totals, i, c, is_home, enough - own_change)
+    out, into = _volume(communities.totals, c, kind)
+    others = out + change[0], into + change[1]
+    return expected(own, minus(others, own) if is_home else others)
+
+
+@inline
+def _may_join(block: Block, i: Id, c: Id, weight: float) -> bool:
+    """It takes an edge, and room. Where the null model attracts, a negative edge will do."""
+    communities = block.communities
+    limits = communities.limits
+    linked = weight > 0 or (weight < 0 and communities.attracts and limits.may_leave)
+    if not linked or not len(communities.loads):
+        return linked
+    load = communities.loads[c] + int(block.accumulator.weight[c * SPECIAL + LOAD])
+    return allowed(limits, load + limits.load[i])
+
+
+@inline
+def _move_within_block(block: Block, i: Id, source: Id, target: Id, kind: Offset) -> None:
+    if target == ALONE:  # It gets its label only when the move is published.
+        return
+    communities, (slots, _, newest) = block.communities, block.accumulator
+    newest[i - block.low] = target
+    out, into = _volume(communities.volume, i, kind)
+    slots[source * kind + OUT] -= out
+    slots[target * kind + OUT] += out
+    if kind != UNDIRECTED:
+        slots[source * kind + IN] -= into
+        slots[target * kind + IN] += into
+    if kind == SPECIAL and len(communities.loads):
+        slots[source * kind + LOAD] -= communities.limits.load[i]
+        slots[target * kind + LOAD] += communities.limits.load[i]
+
+
+@inline
+def _clear(slots: Floats, c: Id, kind: Offset) -> None:
+    for field in range(OUT, kind):
+        slots[c * kind + field] = 0.0
+
+
+@inline
+def _keep_active_if_close(moving: Moving, i: Id, margin: float, reserve: float) -> None:
+    if margin < loss_from_turnover(volume_of(moving.communities.volume, i), reserve):
+        moving.active.slack[i] = -1
+        activate(moving.active, i)

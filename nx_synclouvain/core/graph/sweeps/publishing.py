@@ -1,0 +1,75 @@
+"""Publishing a move makes it known to every block. No move is weighed again."""
+
+from ...communities import ALONE, Communities, has_room
+from ...layered import enter, leave
+from ...limits import FIXED_GROUP
+from ...objective import transfer, volume_of
+from ...runtime.dtypes import Id
+from ...runtime.kernels import inline, kernel
+from ...runtime.machine import prefetch
+from .plan import block_dealt, places_of, turns_of
+from .slack import activate
+from .state import MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
+
+
+@kernel
+def publish_wave(moving: Moving, plan: Plan, wave: int) -> None:
+    """Publish the moves of a wave in a fixed order. Limits may refuse some of them."""
+    communities, active, (made, tallies) = moving
+    for turn in range(turns_of(plan)):
+        block = block_dealt(plan, wave, turn)
+        if block >= plan.blocks:
+            break
+        first, _ = places_of(plan, block)
+        stop = first + int(tallies[block, MOVES])
+        for place in range(first, stop):
+            soon = min(place + 8, stop - 1)
+            prefetch(communities.totals, made[soon, SOURCE])
+            prefetch(communities.totals, made[soon, TARGET])
+            i, source, target = made[place, NODE], made[place, SOURCE], made[place, TARGET]
+            if target != source:
+                made[place, TARGET] = publish(moving, i, source, target, True)
+            if made[place, TARGET] == source:
+                active.slack[i] = -1
+                activate(active, i)
+                # Its block has seen the node move, so to those neighbours it now moves back.
+                made[place, SOURCE] = source if target == ALONE else target
+                tallies[block, REFUSED] += target != source
+
+
+@inline
+def publish(moving: Moving, i: Id, source: Id, target: Id, special: bool) -> Id:
+    """Move node i, and return its new label. That is `source` if the move is refused.
+
+    Only with `special` may the graph have limits or layers.
+    """
+    communities, turnover = moving.communities, moving.active.turnover
+    founds = target == ALONE
+    if founds and communities.k[0] == len(communities.totals):
+        return source
+    target = communities.k[0] if founds else target
+    own = volume_of(communities.volume, i)
+    if len(turnover):
+        turnover[source] += own[0] + own[1]
+        turnover[target] += own[0] + own[1]
+    if special and len(communities.loads):
+        if not has_room(communities, i, target) or not may_give(communities, i, source):
+            return source
+        communities.loads[source] -= communities.limits.load[i]
+        communities.loads[target] += communities.limits.load[i]
+    if special and len(communities.layers.bounds):
+        leave(communities.layers, communities.layer_totals, i, source)
+        enter(communities.layers, communities.layer_totals, i, target)
+    transfer(communities.totals, own, source, target)
+    communities.label[i] = target
+    if founds:
+        communities.k[0] += 1
+    return target
+
+
+@inline
+def may_give(communities: Communities, i: Id, source: Id) -> bool:
+    """No move takes a community below the least size, unless it takes all of it."""
+    before = communities.loads[source] % FIXED_GROUP
+    after = before - communities.limits.load[i] % FIXED_GROUP
+    return not 0 < after < communities.limits.min_size <= before

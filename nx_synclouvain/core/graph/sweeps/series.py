@@ -1,0 +1,153 @@
+"""The loop over sweeps. It is compiled, and has a twin in Python that goes a wave at a time."""
+
+from collections.abc import Callable
+
+from ...runtime.kernels import inline, kernel
+from ...runtime.log import debug
+from ...runtime.machine import job_of
+from ...runtime.team import SLICE_WORK, Team, share
+from ..rows import Rows
+from .block import sweep_blocks
+from .plan import plan_sweep, turns_of
+from .publishing import publish_wave
+from .slack import activate_all, list_active, lower_neighbours
+from .state import (
+    ENTRIES,
+    GAIN,
+    INSIDE,
+    MOVES,
+    REFUSED,
+    SEQUENTIAL,
+    TRIAL,
+    Moving,
+    Plan,
+    Progress,
+    Rules,
+)
+
+MANY_MOVES = 0.25  # of the nodes. After so many, nearly all are active, and slack is not lowered.
+CONTENDED = 0.25  # of the moves. If limits refuse more, waves get nowhere.
+
+
+@kernel
+def sweep_on(
+    team: Team,
+    rows: Rows,
+    moving: Moving,
+    rules: Rules,
+    progress: Progress,
+    inner: float,
+    row_work: int,
+) -> Progress:
+    """Sweep until the rules end the series, or it is time for Python to notice a Ctrl-C."""
+    pause_at = progress.entries + SLICE_WORK
+    while not progress.finished and progress.entries < pause_at:
+        plan = plan_sweep(moving.active, rules, progress, row_work)
+        for wave in range(plan.waves):
+            sweep_wave(team, rows, moving, plan, wave)
+        progress = judge_sweep(moving, rules, plan, progress, inner)
+        if needs_lowering(moving, rules, progress):
+            lower_slack(team, rows, moving, plan, progress.moves)
+        progress = prepare_next_sweep(moving, rules, plan, progress)
+    return progress
+
+
+def sweep_in_steps(
+    moving: Moving,
+    rules: Rules,
+    progress: Progress,
+    inner: float,
+    row_work: int,
+    *,
+    run_wave: Callable[[Moving, Plan, int], None],
+    run_lowering: Callable[[Moving, Plan, int], None],
+) -> Progress:
+    """The same series, for a caller that reads the edges in its own way.
+
+    The two functions do the jobs of `sweep_wave` and `lower_slack`.
+    """
+    while not progress.finished:
+        plan = Plan(*plan_sweep(moving.active, rules, progress, row_work))
+        for wave in range(plan.waves):
+            run_wave(moving, plan, wave)
+        progress = Progress(*judge_sweep(moving, rules, plan, progress, inner))
+        debug("a sweep of %d nodes made %d moves", plan.count, progress.moves)
+        if needs_lowering(moving, rules, progress):
+            run_lowering(moving, plan, progress.moves)
+        progress = Progress(*prepare_next_sweep(moving, rules, plan, progress))
+    return progress
+
+
+@kernel
+def sweep_wave(team: Team, rows: Rows, moving: Moving, plan: Plan, wave: int) -> None:
+    """Let the threads sweep a wave's blocks, and publish the moves."""
+    job = job_of(sweep_blocks, (rows, moving, plan, wave))
+    share(team, job, turns_of(plan), plan.count * plan.row_work)
+    if plan.mode != SEQUENTIAL:
+        publish_wave(moving, plan, wave)
+
+
+@kernel
+def lower_slack(team: Team, rows: Rows, moving: Moving, plan: Plan, moves: int) -> None:
+    """Let the threads lower the slack around the moves of a sweep."""
+    label, signed = moving.communities.label, moving.communities.signed
+    arguments = (rows, label, signed, moving.active, moving.moves, plan.block_size)
+    job = job_of(lower_neighbours, arguments)
+    share(team, job, plan.blocks, 4 * moves * plan.row_work)
+
+
+@kernel
+def judge_sweep(
+    moving: Moving, rules: Rules, plan: Plan, progress: Progress, inner: float
+) -> Progress:
+    """Add up the blocks' tallies, and decide whether the sweep was the last."""
+    gain = _sum_of(moving, plan, GAIN)
+    moves = int(_sum_of(moving, plan, MOVES))
+    entries = progress.entries + int(_sum_of(moving, plan, ENTRIES))
+    moving.moves.tallies[: plan.blocks, ENTRIES] = 0
+    # In a noisy graph this weight starts small, and so do the gains that matter.
+    inside = max(progress.inside, abs(inner + _sum_of(moving, plan, INSIDE)))
+    sweeps = progress.sweeps + 1
+    visits = progress.visits + plan.count
+    finished = sweeps == rules.max_sweeps or entries >= rules.max_entries
+    mode = progress.mode
+    if plan.mode == TRIAL:
+        mode, moves = SEQUENTIAL, 0
+    elif _sum_of(moving, plan, REFUSED) > CONTENDED * moves:
+        mode = SEQUENTIAL
+    else:
+        finished |= gain <= rules.least_relative_gain * inside
+        mode = SEQUENTIAL if mode == TRIAL else mode
+    return Progress(
+        mode, inside + gain, progress.gain + gain, sweeps, moves, entries, visits, finished
+    )
+
+
+@kernel
+def needs_lowering(moving: Moving, rules: Rules, progress: Progress) -> bool:
+    few = 0 < progress.moves <= MANY_MOVES * len(moving.communities.label)
+    return few and (rules.resumable or not progress.finished)
+
+
+@kernel
+def prepare_next_sweep(moving: Moving, rules: Rules, plan: Plan, progress: Progress) -> Progress:
+    """List the active nodes. Without any, the series ends."""
+    if progress.finished and not rules.resumable:
+        return progress
+    n = len(moving.communities.label)
+    if progress.moves > MANY_MOVES * n:
+        activate_all(moving.active, n)
+    else:
+        list_active(moving.active)
+    mode, inside, gain, sweeps, moves, entries, visits, finished = progress
+    entries += int(_sum_of(moving, plan, ENTRIES))
+    finished |= moving.active.count[0] == 0
+    return Progress(mode, inside, gain, sweeps, moves, entries, visits, finished)
+
+
+@inline
+def _sum_of(moving: Moving, plan: Plan, column: int) -> float:
+    total = 0.0
+    for block in range(plan.blocks):
+        total += moving.moves.tallies[block, column]
+    return total

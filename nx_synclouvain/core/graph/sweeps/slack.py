@@ -1,0 +1,173 @@
+"""Slack tells which nodes need another look.
+
+A node's slack is the margin by which its community beat the next best one. Whatever could narrow
+that margin lowers the slack by a bound on its effect, and the node is active once it is below zero.
+Slack is an integer, so that threads may lower it in any order.
+"""
+
+import numpy as np
+
+from ...objective import Volume, volume_of
+from ...runtime.chunks import Chunk
+from ...runtime.dtypes import Id, Ids, Index, Loads, Offset
+from ...runtime.kernels import inline, kernel, shared
+from ...runtime.machine import atomic_add, atomic_or, pick, prefetch, trailing_zeros
+from ...runtime.threads import Threads
+from ..rows import Rows, load_row, weight_at
+from .state import (
+    ENTRIES,
+    MOVES,
+    NODE,
+    PAGE_WORDS,
+    SOURCE,
+    TARGET,
+    WORD_BITS,
+    ActiveSet,
+    Moves,
+    Moving,
+)
+
+UNITS_A_WEIGHT = 2.0**24  # The heaviest edge of a user's graph weighs about 1.
+MOST_UNITS = 2.0**50  # With this cap, no sum of losses overflows.
+
+
+@inline
+def as_slack(margin: float) -> int:
+    """Rounded down, but not below zero."""
+    units = margin * UNITS_A_WEIGHT
+    return int(pick(units > 0, pick(units < MOST_UNITS, units, MOST_UNITS), 0.0))
+
+
+@inline
+def as_loss(weight: float) -> int:
+    """Rounded up."""
+    return as_slack(weight) + 1
+
+
+@inline
+def loss_from_turnover(volume: Volume, turnover: float) -> float:
+    """A bound on what this turnover in a community changes in a node's null term there."""
+    return max(volume[0], volume[1]) * turnover
+
+
+@inline
+def activate(active: ActiveSet, i: Index) -> None:
+    """Have node i listed for the next sweep."""
+    word = Offset(i) // Offset(WORD_BITS)
+    atomic_or(active.bits, word, Offset(1) << (Offset(i) % Offset(WORD_BITS)))
+    if not active.pages[word // Offset(PAGE_WORDS)]:  # A needless write would slow other threads.
+        active.pages[word // Offset(PAGE_WORDS)] = True
+
+
+@kernel
+def activate_all(active: ActiveSet, n: int) -> None:
+    active.bits[:] = 0
+    active.pages[:] = False
+    for i in range(n):
+        active.nodes[i] = i
+    active.count[0] = n
+
+
+@kernel
+def list_active(active: ActiveSet) -> None:
+    """Turn the bits into the list of nodes, in rising order, and clear them."""
+    count = Offset(0)
+    for page in range(len(active.pages)):
+        if not active.pages[page]:
+            continue
+        active.pages[page] = False
+        for word in range(page * PAGE_WORDS, min((page + 1) * PAGE_WORDS, len(active.bits))):
+            bits = active.bits[word]
+            active.bits[word] = 0
+            while bits:
+                active.nodes[count] = word * WORD_BITS + trailing_zeros(bits)
+                count += Offset(1)
+                bits &= bits - Offset(1)
+    active.count[0] = count
+
+
+@shared
+def lower_neighbours(
+    chunk: Chunk,
+    rows: Rows,
+    label: Ids,
+    signed: bool,
+    active: ActiveSet,
+    moves: Moves,
+    block_size: int,
+) -> None:
+    """Lower the slack around the moves of some blocks. Writes `active`, and the entries read."""
+    made, tallies = moves
+    for block in range(chunk.first, chunk.stop):
+        first = block * block_size
+        stop = first + int(tallies[block, MOVES])
+        entries = Offset(0)
+        for place in range(first, stop):
+            prefetch(rows.start, made[min(place + 6, stop - 1), NODE])
+            load_row(rows, made[min(place + 2, stop - 1), NODE])
+            i = made[place, NODE]
+            if made[place, SOURCE] != made[place, TARGET]:
+                _lower_around(chunk, rows, label, signed, active, made[place])
+                entries += rows.stop[i] - rows.start[i]
+        tallies[block, ENTRIES] = entries
+
+
+@inline
+def _lower_around(
+    chunk: Chunk, rows: Rows, label: Ids, signed: bool, active: ActiveSet, move: Ids
+) -> None:
+    """Those that were left behind lose twice the edge's weight, and other outsiders once.
+
+    Along a negative edge, source and target change roles.
+    """
+    i, source, target = move[NODE], move[SOURCE], move[TARGET]
+    slack, places = active.slack, chunk.accumulator.places
+    start = rows.start[i]
+    count = Offset(0)
+    for e in range(start, rows.stop[i]):  # A branch here could not be predicted.
+        j = rows.neighbours[e]
+        places[count] = e - start
+        count += Offset(((label[j] != target) | signed) & (slack[j] >= 0))
+    for place in places[:count]:
+        j, weight = rows.neighbours[start + place], weight_at(rows, start + place)
+        worse, better = (source, target) if weight > 0 else (target, source)
+        loss = as_loss(abs(weight)) * ((label[j] != better) + (label[j] == worse))
+        _lower(active, j, loss)
+
+
+@inline
+def _lower(active: ActiveSet, i: Id, loss: int) -> None:
+    if atomic_add(active.slack, i, -loss) < loss:
+        activate(active, i)
+
+
+@kernel
+def lower_by(active: ActiveSet, nodes: Ids, losses: Loads) -> None:
+    """Apply losses that were summed elsewhere."""
+    for place, i in enumerate(nodes):
+        if active.slack[i] >= 0:
+            _lower(active, i, losses[place])
+
+
+def lower_for_turnover(threads: Threads, moving: Moving) -> None:
+    """Moves also change the null terms of nodes that are no neighbours. Activate those at risk.
+
+    A node's own community may have grown by its turnover, and any other may have shrunk by its own.
+    """
+    active, n = moving.active, len(moving.communities.label)
+    turnover = active.turnover[: moving.communities.k[0]]
+    highest = turnover.max(initial=0.0)
+    if highest > 0 and active.count[0] < n:
+        threads.run(_lower_for_turnover, n, n, (moving, highest))
+        list_active(active)
+    turnover[:] = 0
+
+
+@shared
+def _lower_for_turnover(chunk: Chunk, moving: Moving, highest: float) -> None:
+    communities, active = moving.communities, moving.active
+    for i in range(np.uint64(chunk.first), np.uint64(chunk.stop)):
+        turnover = active.turnover[communities.label[i]] + highest
+        active.slack[i] -= as_loss(loss_from_turnover(volume_of(communities.volume, i), turnover))
+        if active.slack[i] < 0:
+            activate(active, i)

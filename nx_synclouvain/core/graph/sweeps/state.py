@@ -1,0 +1,104 @@
+"""The arrays and settings of local moving."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...communities import Communities
+from ...runtime.dtypes import Flags, Floats, Id, Ids
+
+WORD_BITS = 64
+PAGE_WORDS = 64
+
+NODE, SOURCE, TARGET = range(3)  # the columns of `Moves.made`
+MOVES, GAIN, INSIDE, ENTRIES, REFUSED = range(5)  # the columns of `Moves.tallies`
+
+# How a sweep treats a node that would gain by moving.
+IN_WAVES = 0  # It moves within its block, and the move is published after the wave.
+SEQUENTIAL = 1  # It moves at once. Every gain is then exact, but only one thread works.
+TRIAL = 2  # It only stays active.
+
+
+class ActiveSet(NamedTuple):
+    """The nodes that are worth a look. See slack.py."""
+
+    slack: NDArray[np.int64]  # by node
+    nodes: Ids  # The next sweep visits the first `count[0]` of these.
+    count: Ids
+    bits: NDArray[np.uint64]  # one for each node that has become active since they were listed
+    pages: Flags  # whether any bit is set in so many words
+    turnover: Floats  # by community, the volume that came or went; empty if nobody will ask
+
+    @classmethod
+    def allocate(cls, n: int, labels: int = 0) -> "ActiveSet":
+        """Nobody is active yet. The turnover is recorded if there are `labels`."""
+        words = n // WORD_BITS + 1
+        return cls(
+            slack=np.empty(n, np.int64),
+            nodes=np.empty(n, Id),
+            count=np.zeros(1, Id),
+            bits=np.zeros(words, np.uint64),
+            pages=np.zeros(words // PAGE_WORDS + 1, np.bool_),
+            turnover=np.zeros(labels),
+        )
+
+
+class Moves(NamedTuple):
+    """What the blocks of one sweep have done."""
+
+    # A block's moves begin at its first place in `ActiveSet.nodes`. A move whose target is its
+    # source is none, and only keeps the node active.
+    made: Annotated[Ids, (None, 3)]
+    tallies: Annotated[Floats, (None, 5)]  # by block
+
+    @classmethod
+    def allocate(cls, n: int, blocks: int) -> "Moves":
+        return cls(made=np.empty((n, 3), Id), tallies=np.empty((blocks, 5)))
+
+
+class Moving(NamedTuple):
+    """All that sweeps change."""
+
+    communities: Communities
+    active: ActiveSet
+    moves: Moves
+
+
+class Rules(NamedTuple):
+    """How a series of sweeps goes, and when it ends."""
+
+    key: int
+    max_sweeps: int
+    least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
+    mode: int = IN_WAVES
+    max_entries: int = 2**62  # No further sweep begins once so many entries were read.
+    # A node stays active while its slack would not cover a turnover of this much volume.
+    reserve: float = 0.0
+    resumable: bool = False  # whether the active set must be true after the last sweep too
+
+
+class Plan(NamedTuple):
+    """How one sweep cuts the active nodes into blocks, and deals those to waves."""
+
+    mode: int
+    count: int  # of nodes
+    block_size: int
+    blocks: int
+    waves: int
+    key: int
+    row_work: int
+    reserve: float
+
+
+class Progress(NamedTuple):
+    """What a series of sweeps has done so far."""
+
+    mode: int
+    inside: float  # the weight inside communities, as the nodes saw it
+    gain: float = 0.0  # In waves this is an estimate, since blocks may spoil each other's gains.
+    sweeps: int = 0
+    moves: int = 0  # of the last sweep
+    entries: int = 0  # that were read
+    visits: int = 0  # of nodes
+    finished: bool = False

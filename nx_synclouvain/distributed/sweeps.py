@@ -1,0 +1,141 @@
+"""Sweeps on a cluster. The workers read the rows, and the caller publishes the moves.
+
+The sweep's blocks of nodes are far smaller than a worker's blocks of rows. Nearly each lies within
+one of those, and is swept there. The caller fetches the rows of the others.
+"""
+
+from itertools import repeat
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..core.communities import Communities
+from ..core.graph.rows import Rows
+from ..core.graph.sweeps.block import sweep_blocks
+from ..core.graph.sweeps.plan import block_dealt, turns_of
+from ..core.graph.sweeps.publishing import publish_wave
+from ..core.graph.sweeps.series import lower_slack, sweep_wave
+from ..core.graph.sweeps.slack import lower_by, lower_neighbours
+from ..core.graph.sweeps.state import ENTRIES, MOVES, NODE, SEQUENTIAL, Moves, Moving, Plan
+from ..core.runtime.dtypes import Floats, Ids, Loads, distinct, for_kernels, runs
+from .blocks import Block
+from .cluster import Parcel
+from .tasks import Bench, Step, Workshop
+
+if TYPE_CHECKING:
+    from .cluster_graph import ClusterGraph
+
+AMPLE_SLACK = 2**62  # No losses use this up, so a worker can read them off.
+
+
+class Swept(NamedTuple):
+    """What some blocks of a sweep have done."""
+
+    made: Ids  # their moves, one block after another
+    tallies: Floats
+    slack: Loads  # of their nodes
+
+
+def run_wave(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> None:
+    """See `sweep_wave`."""
+    dealt = np.array([block_dealt(plan, wave, turn) for turn in range(turns_of(plan))])
+    blocks = dealt[dealt < plan.blocks]
+    nodes = moving.active.nodes
+    if plan.mode == SEQUENTIAL or graph.are_few(len(blocks) * plan.block_size):
+        with graph.fetched(nodes.take(_places(plan, blocks))) as (_, rows):
+            sweep_wave(graph.threads.team(0), rows, moving, plan, wave)
+        return
+    first = blocks * plan.block_size
+    last = np.minimum(first + plan.block_size, plan.count) - 1
+    owner = graph.owners(nodes.take(first))
+    is_whole = owner == graph.owners(nodes.take(last))
+    if len(straddling := blocks[~is_whole]):
+        own = nodes.take(_places(plan, straddling))
+        with graph.fetched(own) as (bench, rows):
+            swept = _sweep_apart(bench, rows, moving.communities, own, plan)
+        _record(moving, plan, straddling, swept)
+    if len(owners := np.unique(owner[is_whole])):
+        shares = [blocks[is_whole & (owner == number)] for number in owners]
+        orders = (Parcel((nodes.take(_places(plan, share)), plan)) for share in shares)
+        replies = _ask(graph, sweep_block, owners, (moving.communities,), orders)
+        for share, swept in zip(shares, replies, strict=True):
+            _record(moving, plan, share, swept)
+    publish_wave(moving, plan, wave)
+
+
+def run_lowering(graph: "ClusterGraph", moving: Moving, plan: Plan, moves: int) -> None:
+    """See `lower_slack`."""
+    communities, active, (made, tallies) = moving
+    made = made.take(_places_of_moves(plan, np.arange(plan.blocks), tallies[: plan.blocks]), axis=0)
+    if graph.are_few(moves):
+        with graph.fetched(made[:, NODE]) as (_, rows):
+            lower_slack(graph.threads.team(0), rows, moving, plan, moves)
+        return
+    owner = graph.owners(made[:, NODE])
+    owners = np.unique(owner)
+    orders = (Parcel(made[owner == number]) for number in owners)
+    reads = (communities.label, communities.signed)
+    for neighbours, losses, entries in _ask(graph, losses_in_block, owners, reads, orders):
+        lower_by(active, for_kernels(neighbours), for_kernels(losses))
+        tallies[0, ENTRIES] += entries
+
+
+def sweep_block(block: Block, shop: Workshop, step: Step, order: Parcel) -> Swept:
+    """A worker's task. `order` has the nodes of some whole blocks of the sweep, and its plan."""
+    nodes, plan = order.content
+    (communities,) = step.reads_in(shop)
+    with shop.bench_for(block) as (bench, rows):
+        return _sweep_apart(bench, rows, communities, for_kernels(nodes), plan)
+
+
+def losses_in_block(
+    block: Block, shop: Workshop, step: Step, order: Parcel
+) -> tuple[Ids, Loads, float]:
+    """A worker's task: the nodes whose slack these moves lower, by how much, and the entries read."""
+    made = for_kernels(order.content)
+    neighbours = distinct(block.excerpt(made[:, NODE]).neighbours)
+    moves = Moves(made, Moves.allocate(0, blocks=1).tallies)
+    moves.tallies[0, MOVES] = len(made)
+    with shop.bench_for(block) as (bench, rows):
+        bench.active.slack[neighbours] = AMPLE_SLACK
+        arguments = (rows, *step.reads, bench.active, moves, len(made))
+        bench.threads.run(lower_neighbours, 1, 0, arguments)
+        losses = AMPLE_SLACK - bench.active.slack.take(neighbours)
+    return neighbours[losses > 0], losses[losses > 0], moves.tallies[0, ENTRIES]
+
+
+def _sweep_apart(
+    bench: Bench, rows: Rows, communities: Communities, nodes: Ids, plan: Plan
+) -> Swept:
+    """Sweep some of a wave's blocks as if they were the only ones."""
+    blocks = -(-len(nodes) // plan.block_size)
+    plan = plan._replace(count=len(nodes), blocks=blocks, waves=1)
+    moves = Moves.allocate(len(nodes), blocks)
+    moving = Moving(communities, bench.active._replace(nodes=nodes), moves)
+    bench.threads.run(sweep_blocks, blocks, 0, (rows, moving, plan, 0))
+    made = moves.made.take(_places_of_moves(plan, np.arange(blocks), moves.tallies), axis=0)
+    return Swept(made, moves.tallies, bench.active.slack.take(nodes))
+
+
+def _record(moving: Moving, plan: Plan, blocks: np.ndarray, swept: Swept) -> None:
+    """Write into `moving` what a sweep of these blocks in this process would have written."""
+    moving.active.slack[moving.active.nodes.take(_places(plan, blocks))] = swept.slack
+    moving.moves.made[_places_of_moves(plan, blocks, swept.tallies)] = swept.made
+    moving.moves.tallies[blocks] = swept.tallies
+
+
+def _ask(graph: "ClusterGraph", task: Any, owners: np.ndarray, reads: Any, orders: Any) -> Any:
+    cluster = graph.setting.cluster
+    step = cluster.share(Step.of(reads, graph.volume))
+    blocks = [graph.blocks[number] for number in owners]
+    return cluster.replies(task, blocks, repeat(graph.shop), repeat(step), orders)
+
+
+def _places(plan: Plan, blocks: np.ndarray) -> np.ndarray:
+    """Those of these blocks' nodes, among the active nodes."""
+    first = blocks * plan.block_size
+    return runs(first, np.minimum(plan.count - first, plan.block_size))
+
+
+def _places_of_moves(plan: Plan, blocks: np.ndarray, tallies: Floats) -> np.ndarray:
+    return runs(blocks * plan.block_size, tallies[:, MOVES].astype(np.int64))
