@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from helpers import run_code
-from nx_synclouvain.core.partition import _total_volume
+from nx_synclouvain.core.layered import LayerVolumes, _enter_all
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.log import announce
 from nx_synclouvain.core.runtime.object_file import CORE, ObjectFile
@@ -215,13 +215,15 @@ def test_a_notice_is_for_a_terminal_or_a_progress_bar(capsys, monkeypatch):
     ],
 )
 def test_a_wrong_array_is_an_error_that_names_it(wrong):
-    label, totals = np.zeros(3, Id), np.zeros((1, 2))
-    with pytest.raises(TypeError, match=r"float64 and shape \(any, 2\) as totals"):
-        _total_volume(np.ones((3, 2)), label, wrong)
+    label, volume = np.zeros(3, Id), np.ones((3, 2))
+    layers = LayerVolumes(np.arange(4, dtype=Id), label, volume)
+    totals = layers.totals(label, 1)
+    with pytest.raises(TypeError, match=r"float64 and shape \(any, 2\) as layers.volume"):
+        _enter_all(layers._replace(volume=wrong), totals, label)
     with pytest.raises(TypeError, match="takes 3 arguments"):
-        _total_volume(label, totals)
-    _total_volume(np.ones((3, 2)), label, totals)
-    assert totals.tolist() == [[3, 3]]
+        _enter_all(totals, label)
+    _enter_all(layers, totals, label)
+    assert totals.volume.sum(axis=0).tolist() == [6, 6]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from nx_synclouvain.core.coarsening import level
 from nx_synclouvain.core.coarsening.assign import assign
 from nx_synclouvain.core.coarsening.forest import components, plant
 from nx_synclouvain.core.coarsening.split import cut_best, price_cuts, split
-from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_WAY, propose, switch
+from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_WAY, propose, switch, toss
 from nx_synclouvain.core.graph.quality import quality
 from nx_synclouvain.core.partition import renumber
 from nx_synclouvain.core.refinement.connectivity import connected
@@ -210,11 +210,16 @@ def test_switches_keep_labels_true_and_careful_ones_gain(drawn, careful):
         assert case.oracle.quality(after) > case.oracle.quality(communities_of(pointer))
 
 
-@pytest.mark.parametrize("last", [False, True])
-def test_a_gaining_switch_is_made_with_probability_p(last):
+def test_a_coin_that_comes_first_has_the_same_probability():
+    drawn, stopped = toss(every(1000), 0.3, 0)
+    assert 250 < len(drawn) < 350
+    assert sorted([*drawn, *stopped]) == list(range(1000))
+
+
+def test_a_gaining_switch_is_made_with_probability_p():
     case = undirected([(0, 1, 1), (1, 2, 1)], "cpm", 0.1)
     forests = (case.forest([1, 0, 2]) for _ in range(1000))
-    made = [switch(case.graph, f, every(3), 0.3, FREELY, k, last) for k, f in enumerate(forests)]
+    made = [switch(case.graph, f, every(3), 0.3, FREELY, k) for k, f in enumerate(forests)]
     assert 250 < sum(outcome.switches for outcome in made) < 350
 
 

@@ -93,6 +93,7 @@ class ClusterGraph(Graph):
 
     def sweep(self, moving: Moving, rules: Rules) -> Progress:
         return sweep_in_steps(
+            self.threads.team(self.n),
             moving,
             rules,
             Progress(rules.mode, inside=abs(self.inner)),

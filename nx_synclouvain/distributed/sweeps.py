@@ -12,7 +12,6 @@ import numpy as np
 from ..core.communities import Communities
 from ..core.graph.rows import Rows
 from ..core.graph.sweeps.block import sweep_blocks
-from ..core.graph.sweeps.plan import block_dealt, turns_of
 from ..core.graph.sweeps.publishing import publish_wave
 from ..core.graph.sweeps.series import lower_slack, sweep_wave
 from ..core.graph.sweeps.slack import lower_by, lower_neighbours
@@ -38,17 +37,17 @@ class Swept(NamedTuple):
 
 def run_wave(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> None:
     """See `sweep_wave`."""
-    dealt = np.array([block_dealt(plan, wave, turn) for turn in range(turns_of(plan))])
-    blocks = dealt[dealt < plan.blocks]
+    blocks = np.arange(wave, plan.blocks, plan.waves)
+    if not len(blocks):
+        return
     nodes = moving.active.nodes
     if plan.mode == SEQUENTIAL or graph.are_few(len(blocks) * plan.block_size):
         with graph.fetched(nodes.take(_places(plan, blocks))) as (_, rows):
             sweep_wave(graph.threads.team(0), rows, moving, plan, wave)
         return
-    first = blocks * plan.block_size
-    last = np.minimum(first + plan.block_size, plan.count) - 1
-    owner = graph.owners(nodes.take(first))
-    is_whole = owner == graph.owners(nodes.take(last))
+    in_wave, firsts = nodes.take(_places(plan, blocks)), np.arange(len(blocks)) * plan.block_size
+    owner = graph.owners(np.minimum.reduceat(in_wave, firsts))
+    is_whole = owner == graph.owners(np.maximum.reduceat(in_wave, firsts))
     if len(straddling := blocks[~is_whole]):
         own = nodes.take(_places(plan, straddling))
         with graph.fetched(own) as (bench, rows):

@@ -14,6 +14,7 @@ from ..runtime.kernels import inline, shared
 from ..runtime.machine import bits_of, pick
 
 CLEAR = 2  # times the mean weight of a node's edges: so heavy an edge speaks for itself
+LARGE_SHARE = 0.24  # of a node's strength. So does such an edge, which is any one of four equals.
 
 
 def assign(graph: Graph, key: int) -> tuple[Ids, Floats, Flags]:
@@ -94,7 +95,7 @@ def _point(
     gains = (best_bits > bits_of(TOLERANCE * weight)) & (weight > 0)
     link = pick(gains, weight, 0.0)
     degree = stop - start
-    is_clear = (degree == 1) | exceeds(link * degree, CLEAR * strength)
+    is_clear = exceeds(link * degree, CLEAR * strength) | (link > LARGE_SHARE * strength)
     return (rows.neighbours[best_entry] if gains else i), link, is_clear
 
 

@@ -12,7 +12,7 @@ from ..runtime.log import debug, log_warning
 from .assign import assign, keep_clear
 from .forest import Forest, components
 from .split import split
-from .switch import BLINDLY, FREELY, ONE_EACH, ONE_WAY, Outcome, switch
+from .switch import BLINDLY, FREELY, ONE_EACH, ONE_WAY, Outcome, switch, toss
 
 MAX_ROUNDS = 2000  # at p = 1. The last resort: ordinary graphs settle in tens or hundreds
 # By then boundaries creep, each moved by the volume behind it and not by a neighbour: so ask all.
@@ -20,6 +20,7 @@ NEARBY_ROUNDS = 200
 FREE_ROUNDS = 8  # most of a level is settled by then
 BLIND_ROUNDS = 6  # each about halves the nodes that running totals held back
 SIGNED_ONE_WAY_ROUNDS = 200  # negative weights void that rule's bound, but it mostly ends by then
+BUSY = 0.02  # of the nodes that were asked. After so many switches, many more rounds follow.
 ONE_IN = 16  # nodes that Switch asks where local moving follows
 
 
@@ -38,7 +39,7 @@ def begin_level(graph: Graph, p: float, keys: Keys) -> Communities | None:
     if not graph.layered:
         splits, _ = split(graph, forest, suspects=None)
         sample = graph.nodes[keys() % ONE_IN :: ONE_IN].copy()
-        switches = switch(graph, forest, sample, p, FREELY, keys(), last=True).switches
+        switches = switch(graph, forest, sample, p, FREELY, keys()).switches
         debug("%d nodes, round 1: %d splits, %d switches", graph.n, splits, switches)
     return graph.communities(forest.label, forest.totals, forest.k)
 
@@ -52,10 +53,18 @@ def find_level(graph: Graph, p: float, keys: Keys) -> Partition | None:
     if not (np.count_nonzero(link) or graph.attracts):
         return None
     nodes, partition, cap = graph.nodes, None, int(MAX_ROUNDS / max(p, 0.1))
+    is_busy = True
     for round_ in range(1, cap + 1):
         forest = components(graph, pointer, link, partition)
         splits, parted = split(graph, forest, suspects=nodes)
-        switched = switch(graph, forest, nodes, p, _rule(graph, round_), keys())
+        rule, key = _rule(graph, round_), keys()
+        if is_busy:  # The coin comes first, which spares reading the rows of those that it stops.
+            drawn, stopped = toss(nodes, p, key)
+            switched = switch(graph, forest, drawn, 1.0, rule, key)
+            switched.waiting[stopped] = True
+        else:
+            switched = switch(graph, forest, nodes, p, rule, key)
+        is_busy = switched.switches > BUSY * len(nodes)
         partition = compacted(graph.threads, forest.label, int(forest.k[0]))
         debug(
             "%d nodes, round %d: %d splits, %d switches", graph.n, round_, splits, switched.switches

@@ -58,7 +58,8 @@ def _flag_fragile(
     for i in nodes[chunk.first : chunk.stop]:
         c = label[i]
         out, into = volume_of(totals, c)
-        if (signed | (link[i] < out * into)) & (link[i] > 0):
+        most_saved = np.inf if signed else out * into
+        if pick(link[i] > 0, link[i], np.inf) < most_saved:  # One branch, which is seldom taken.
             fragile[c] = True
 
 

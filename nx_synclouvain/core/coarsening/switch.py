@@ -6,16 +6,16 @@ import numpy as np
 
 from ..communities import Communities
 from ..graph.interface import Graph, Spans
-from ..graph.proposals import MoveProposals, propose_moves
 from ..graph.rows import Rows, load_row, look_ahead, weight_at
 from ..limits import allowed
-from ..objective import expected, move_gain, plus, transfer, volume_of
+from ..objective import move_gain, plus, transfer, volume_of
 from ..runtime.chance import draw_below
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Pairs, Volumes
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Loads, Pairs
 from ..runtime.kernels import inline, kernel, shared
 from ..runtime.machine import pick, prefetch
 from .forest import Forest, plant
+from .proposals import propose_moves
 
 COIN = 2**31  # sides
 TAIL_BUDGET = 32  # how often one round may read the rows for weighing tails
@@ -53,46 +53,46 @@ class Outcome(NamedTuple):
     waiting: Flags
 
 
-def switch(
-    graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int, last: bool = False
-) -> Outcome:
-    """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale.
-
-    Nobody follows the pointers after the `last` round, so there the target's root is the anchor.
-    """
+def switch(graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int) -> Outcome:
+    """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale."""
     chance = max(int(p * COIN), 1)
     state = graph.communities(forest.label, forest.totals, forest.k)
     marks = Marks(*np.zeros((5, graph.n), np.bool_))
-    if (proposals := propose(graph, forest, state, nodes, anchored=not last)) is None:
+    if (proposals := propose(graph, forest, state, nodes)) is None:
         return Outcome(0, marks.moved, marks.waiting)
     switches = _apply(forest, state, proposals, chance, rule, key, marks)
     return Outcome(switches, marks.moved, marks.waiting)
 
 
-def propose(
-    graph: Graph, forest: Forest, state: Communities, nodes: Ids, anchored: bool = True
-) -> Proposals | None:
+def toss(nodes: Ids, p: float, key: int) -> tuple[Ids, Ids]:
+    """The nodes that a coin of probability p lets switch, and the others."""
+    is_drawn = np.empty(len(nodes), np.bool_)
+    _toss(nodes, max(int(p * COIN), 1), key, is_drawn)
+    return nodes[is_drawn], nodes[~is_drawn]
+
+
+@kernel
+def _toss(nodes: Ids, chance: int, key: int, is_drawn: Flags) -> None:
+    for k in range(len(nodes)):
+        is_drawn[k] = draw_below(key, nodes[k], COIN) < chance
+
+
+def propose(graph: Graph, forest: Forest, state: Communities, nodes: Ids) -> Proposals | None:
     """Find each node's best community and best neighbour there, and weigh its whole tail."""
-    proposals = propose_moves(graph, state, nodes)
-    if not len(proposing := nodes[proposals.target != NOBODY]):
+    asked = propose_moves(graph, state, nodes)
+    if not len(places := np.flatnonzero(asked.target != NOBODY)):
         return None
-    plant(graph, forest, forest.label.take(proposing))
-    proposers, first, size = np.empty((3, len(nodes)), Id)
-    count = _list_tails(forest, nodes, proposals, TAIL_BUDGET * graph.n, proposers, first, size)
-    nodes, target, alone = proposers[:count], proposals.target[:count], proposals.weights[:count]
-
-    tails, weights = Spans(forest.order, first[:count], size[:count]), np.empty((count, 2))
-    given, reads = (
-        (target, alone, tails.first, tails.size),
-        (forest.label, forest.order, forest.position),
+    plant(graph, forest, forest.label.take(nodes.take(places)))
+    first, size = np.empty(len(places), Id), np.empty(len(places), Id)
+    count = _list_tails(forest, nodes, TAIL_BUDGET * graph.n, places, first, size)
+    tails = Spans(forest.order, first[:count], size[:count])
+    nodes, target, alone, anchor, link = (
+        column.take(places[:count], axis=0) for column in (nodes, *asked)
     )
+    weights = np.empty((count, 2))
+    given = (target, alone, tails.first, tails.size)
+    reads = (forest.label, forest.order, forest.position)
     graph.scan(_weigh_tails, nodes, reads, (weights,), given=given, spans=tails)
-
-    anchor, link = forest.root.take(target), np.zeros(count)
-    if anchored:
-        graph.scan(
-            _find_anchors, nodes, (graph.volume, forest.label), (anchor, link), given=(target,)
-        )
     return Proposals(nodes, target, weights, anchor, link)
 
 
@@ -104,36 +104,23 @@ def _top_of_tail(forest: Forest, i: Index) -> Index:
 
 @kernel
 def _list_tails(
-    forest: Forest,
-    nodes: Ids,
-    proposals: MoveProposals,
-    budget: int,
-    proposers: Ids,
-    first: Ids,
-    size: Ids,
+    forest: Forest, nodes: Ids, budget: int, places: Loads, first: Ids, size: Ids
 ) -> int:
-    """Keep and count the nodes that propose a move, with their tails' spans. Compacts `proposals`.
+    """Write the spans of the tails of `nodes[places]`. Compacts all three, and counts those kept.
 
     Weighing every tail of a very deep tree is quadratic, so there only some of the long ones stay.
     """
-    count = total = 0
-    for k in range(len(nodes)):
-        proposers[count] = k
-        count += proposals.target[k] != NOBODY
-    for t in range(count):
-        top = _top_of_tail(forest, nodes[proposers[t]])
+    total = 0
+    for t, place in enumerate(places):
+        top = _top_of_tail(forest, nodes[place])
         first[t], size[t] = forest.position[top], forest.size[top]
         total += size[t]
+    if total <= budget:
+        return len(places)
     kept = 0
-    for t in range(count):
-        if total <= budget or size[t] <= TAIL_BUDGET or t % (total // budget + 1) == 0:
-            k = proposers[t]
-            proposers[kept], first[kept], size[kept] = nodes[k], first[t], size[t]
-            proposals.target[kept] = proposals.target[k]
-            proposals.weights[kept, 0], proposals.weights[kept, 1] = (
-                proposals.weights[k, 0],
-                proposals.weights[k, 1],
-            )
+    for t in range(len(places)):
+        if size[t] <= TAIL_BUDGET or t % (total // budget + 1) == 0:
+            places[kept], first[kept], size[kept] = places[t], first[t], size[t]
             kept += 1
     return kept
 
@@ -177,32 +164,6 @@ def _load_first_rows(rows: Rows, order: Ids, first: Ids, size: Ids, k: Index) ->
         if size[k + 2] > 1:
             for p in range(first[k + 2], first[k + 2] + min(size[k + 2], 6)):
                 load_row(rows, order[p])
-
-
-@shared
-def _find_anchors(
-    chunk: Chunk,
-    rows: Rows,
-    nodes: Ids,
-    target: Ids,
-    volume: Volumes,
-    label: Ids,
-    anchor: Ids,
-    link: Floats,
-) -> None:
-    places = chunk.accumulator.places
-    for k in range(chunk.first, chunk.stop):
-        look_ahead(rows, nodes, k)
-        i, best_gain, count = nodes[k], -np.inf, Offset(0)
-        for e in range(rows.start[i], rows.stop[i]):  # list those in the target, without a branch
-            places[count] = e - rows.start[i]
-            count += Offset(label[rows.neighbours[e]] == target[k])
-        for place in places[:count]:
-            e = rows.start[i] + place
-            j, weight = rows.neighbours[e], weight_at(rows, e)
-            gain = weight - expected(volume_of(volume, i), volume_of(volume, j))
-            if weight > 0 and (gain > best_gain or (gain == best_gain and j < anchor[k])):
-                best_gain, anchor[k], link[k] = gain, j, weight
 
 
 @kernel

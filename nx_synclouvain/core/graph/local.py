@@ -27,6 +27,7 @@ class LocalGraph(Graph):
         progress = Progress(rules.mode, inside=abs(self.inner))
         if work > SLICE_WORK:  # Python notices a Ctrl-C between the waves.
             return sweep_in_steps(
+                team,
                 moving,
                 rules,
                 progress,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ..graph.interface import Graph
 from ..graph.quality import quality
+from ..graph.sweeps.state import ActiveSet
 from ..partition import Partition
 from ..refinement.connectivity import connected
 from ..refinement.local_moving import Effort
@@ -31,9 +32,11 @@ class Candidate:
         partition: Partition,
         estimate: float | None = None,
         gain: float | None = None,
+        active: ActiveSet | None = None,
     ) -> None:
         self.graph, self.partition = graph, partition
         self._estimate, self._gain = estimate, gain
+        self._active = active
 
     @lazy
     def quality(self) -> float:
@@ -43,6 +46,11 @@ class Candidate:
     def estimate(self) -> float:
         """Good enough to decide which steps can pay, but not to compare two candidates."""
         return self.quality if self._estimate is None else self._estimate
+
+    def take_active_set(self) -> ActiveSet | None:
+        """Where the last local moving left off, if that is known. Only one caller gets it."""
+        active, self._active = self._active, None
+        return active
 
     def gain_over(self, start: "Candidate") -> float:
         """`start` is what the step began with."""

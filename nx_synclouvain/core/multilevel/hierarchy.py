@@ -70,13 +70,15 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
     Empties `levels` on the way, which frees the contracted graphs.
     """
     partition = levels.pop().pieces if levels else singletons(n)
-    gain = 0.0
+    gain, active, effort = 0.0, None, context.config.down
     while levels:
         graph = levels[-1].graph
         communities = projected(*levels.pop(), partition)
-        partition, gained = improve(graph, communities, context.config.down, context.keys)
+        if context.config.stable and not levels:
+            effort = effort._replace(keeps_slack=True)
+        partition, gained, active = improve(graph, communities, effort, context.keys)
         gain += gained
-    return Moved(partition, gain)
+    return Moved(partition, gain, active)
 
 
 def shrinks(pieces: Partition, k: int) -> bool:
@@ -103,9 +105,9 @@ def v_cycle(graph: Graph, partition: Partition, context: Context) -> Moved:
         levels.append(Level.of(top, pieces))
         top = levels[-1].coarse
         communities = communities_of(top, lift(partition, pieces))
-        partition, gained = improve(top, communities, config.down, context.keys)
+        partition, gained, _ = improve(top, communities, config.down, context.keys)
         gain += gained
     levels += coarsen(top, context)
     gain += (levels[-1].coarse if levels else top).quality_alone - top.quality_alone
-    partition, gained = uncoarsen(levels, graph.n, context)
-    return Moved(partition, gain + gained)
+    found = uncoarsen(levels, graph.n, context)
+    return found._replace(gain=gain + found.gain)

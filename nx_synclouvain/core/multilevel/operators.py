@@ -26,8 +26,8 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     """Coarsen from single nodes, and uncoarsen."""
     graph, levels = best.graph, list(coarsen(best.graph, context, factors))
     top = (levels[-1].coarse if levels else graph).quality_alone
-    partition, late = uncoarsen(levels, graph.n, context)
-    found = candidate(graph, partition, context, estimate=top + late)
+    partition, late, active = uncoarsen(levels, graph.n, context)
+    found = candidate(graph, partition, context, estimate=top + late, active=active)
     if best.partition.k == graph.n:  # the first run
         whole = top + late - graph.quality_alone
         context.uncoarsening_share = late / whole if late > 0 else 0.0
@@ -66,8 +66,10 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
 
 
 def v_cycle(best: Candidate, context: Context) -> Candidate:
-    partition, gain = hierarchy.v_cycle(best.graph, best.partition, context)
-    return candidate(best.graph, partition, context, estimate=best.estimate + gain, gain=gain)
+    partition, gain, active = hierarchy.v_cycle(best.graph, best.partition, context)
+    return candidate(
+        best.graph, partition, context, estimate=best.estimate + gain, gain=gain, active=active
+    )
 
 
 def merge_mutation(best: Candidate, context: Context) -> Candidate | None:

@@ -44,7 +44,7 @@ _MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=
 _SPLIT = Step(partial(split_mutation, large=0.01, giant=0.15), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
 _PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
-_NONE, _UP = Effort(0), Effort(64, 2e-3)
+_NONE, _UP = Effort(0), Effort(64, 2e-3, 1)
 
 PRESETS = {
     "balanced": Preset(
@@ -63,7 +63,7 @@ PRESETS = {
         budget=1_500_000,
     ),
     "fast": Preset(
-        Config((), Effort(16, 0.08), Effort(32, 1e-3)),
+        Config((), Effort(16, 0.08, 1), Effort(32, 1e-3)),
         first=(_run(2), Step(merge_mutation, least_share=LATE)),
         last=(_RARE_SPLIT, Step(v_cycle, least_share=0.06)),
     ),

@@ -1,6 +1,7 @@
 """The search: for each step of the preset, propose a partition, combine it, and accept the best."""
 
 from ..graph.interface import Graph
+from ..graph.sweeps.state import ActiveSet
 from ..partition import Partition, overlay, same, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.stability import stabilise
@@ -45,7 +46,7 @@ def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
     graph, config = best.graph, context.config
     if not stable:
         return Candidate(graph, config.connect(graph, best.partition))
-    found = stabilise(graph, best.partition, context.keys, config.connect)
+    found = stabilise(graph, best.partition, context.keys, config.connect, best.take_active_set())
     return max(Candidate(graph, found), best) if graph.attracts else Candidate(graph, found)
 
 
@@ -55,12 +56,13 @@ def candidate(
     context: Context,
     estimate: float | None = None,
     gain: float | None = None,
+    active: ActiveSet | None = None,
 ) -> Candidate:
     """Where the null model attracts, connecting may lose. So there it comes before any choice."""
     connect = context.config.connect
     if len(graph.limits.load):  # The sweeps have also counted the moves that limits refused.
-        estimate = gain = None
+        estimate = gain = active = None
     if not graph.attracts or (parts := connect(graph, partition)).k == partition.k:
-        return Candidate(graph, partition, estimate, gain)
+        return Candidate(graph, partition, estimate, gain, active)
     moved = move_nodes(graph, parts, context.config.down, context.keys)  # more turns hardly gain
     return max(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))

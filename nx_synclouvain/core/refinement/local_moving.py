@@ -17,6 +17,7 @@ from ..runtime.dtypes import Id, Ids, distinct
 SWEEPS_A_PASS = 16
 # In ordinary graphs, under this share of the communities still changes after so many passes.
 FEW_PASSES, FEW_CHANGE = 4, 0.06
+NARROW_SHORTCUTS = 3
 FEW_MERGES = 0.01  # of the communities
 BOUNDARY_WORK = 256  # passes over the edges, in a shortcut: about what slow passes cost
 
@@ -26,13 +27,16 @@ class Effort(NamedTuple):
 
     max_sweeps: int
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
+    shuffled_sweeps: int = 0
     converge: bool = False  # after the sweeps, go on until no node at all would gain
+    keeps_slack: bool = False  # so that converging later need not read every row again
     patience: int = 32  # passes before a shortcut is taken; ordinary graphs converge within so many
 
 
 class Moved(NamedTuple):
     partition: Partition
     gain: float  # of the sweeps before any converging. It is an estimate; see `Progress`.
+    active: ActiveSet | None = None  # with every node's slack, if the effort keeps that
 
 
 def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Partition:
@@ -57,30 +61,50 @@ def _labels_for(graph: Graph, k: int) -> int:
     return min(graph.n, 2 * k + graph.n // 8 + 8)
 
 
-def improve(graph: Graph, communities: Communities, effort: Effort, keys: Keys) -> Moved:
-    """Uses up `communities`."""
-    moving = _start(graph, communities, records_turnover=effort.converge)
+def improve(
+    graph: Graph,
+    communities: Communities,
+    effort: Effort,
+    keys: Keys,
+    active: ActiveSet | None = None,
+) -> Moved:
+    """Uses up `communities`, and `active` if that is known. Otherwise every node is active."""
+    resumes = effort.converge or effort.keeps_slack
+    moving = _start(graph, communities, active, records_turnover=resumes)
     gain = 0.0
     if effort.max_sweeps:
         rules = Rules(
-            keys(), effort.max_sweeps, effort.least_relative_gain, resumable=effort.converge
+            key=keys(),
+            max_sweeps=effort.max_sweeps,
+            least_relative_gain=effort.least_relative_gain,
+            shuffled_sweeps=effort.shuffled_sweeps,
+            resumable=resumes,
         )
         gain = graph.sweep(moving, rules).gain
     if effort.converge:
-        communities = converge(graph, moving, effort, keys).communities
-    return Moved(compacted(graph.threads, communities.label, int(communities.k[0])), gain)
+        moving = converge(graph, moving, effort, keys)
+    elif effort.keeps_slack:
+        lower_for_turnover(graph.threads, moving)
+    label, k = moving.communities.label, int(moving.communities.k[0])
+    has_spare_label = k < len(moving.communities.totals)  # Otherwise a node may be waiting for one.
+    kept = moving.active if effort.keeps_slack and has_spare_label else None
+    return Moved(compacted(graph.threads, label, k), gain, kept)
 
 
-def _start(graph: Graph, communities: Communities, *, records_turnover: bool) -> Moving:
-    """With every node active."""
-    active = ActiveSet.allocate(graph.n, len(communities.totals) if records_turnover else 0)
-    activate_all(active, graph.n)
+def _start(
+    graph: Graph, communities: Communities, active: ActiveSet | None, *, records_turnover: bool
+) -> Moving:
+    if active is None:
+        active = ActiveSet.allocate(graph.n)
+        activate_all(active, graph.n)
+    if records_turnover:
+        active = active._replace(turnover=np.zeros(len(communities.totals)))
     moves = Moves.allocate(graph.n, most_blocks(graph.n, graph.row_work))
     return Moving(communities, active, moves)
 
 
 def start_moving(graph: Graph, partition: Partition, *, records_turnover: bool) -> Moving:
-    return _start(graph, communities_of(graph, partition), records_turnover=records_turnover)
+    return _start(graph, communities_of(graph, partition), None, records_turnover=records_turnover)
 
 
 def partition_of(moving: Moving) -> Partition:
@@ -93,6 +117,7 @@ def converge(graph: Graph, moving: Moving, effort: Effort, keys: Keys) -> Moving
     In each pass, all threads try the nodes that may have run out of slack. Those that would gain
     then move one at a time, so the quality rises with every move, and the passes come to an end.
     """
+    shortcuts = 0
     for passes in count(1):
         lower_for_turnover(graph.threads, moving)
         if not moving.active.count[0]:
@@ -106,7 +131,9 @@ def converge(graph: Graph, moving: Moving, effort: Effort, keys: Keys) -> Moving
             partition = partition_of(moving)
             changed = distinct(partition.label[moving.active.turnover.take(communities.label) > 0])
             if is_slow or len(changed) > FEW_CHANGE * partition.k:
-                moving = _shortcut(graph, partition, changed, keys)
+                shortcuts += 1
+                reach = 2 ** min(max(shortcuts - NARROW_SHORTCUTS, 0), 30)
+                moving = _shortcut(graph, partition, changed, reach, keys)
                 continue
         if k == len(communities.totals) and (partition := partition_of(moving)).k < k:
             # No label was left for a node that would be alone.
@@ -114,7 +141,7 @@ def converge(graph: Graph, moving: Moving, effort: Effort, keys: Keys) -> Moving
     return moving
 
 
-def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> Moving:
+def _shortcut(graph: Graph, partition: Partition, changed: Ids, reach: int, keys: Keys) -> Moving:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
     Larger communities come to rest sooner, so the `changed` ones merge where that gains. If few
@@ -123,8 +150,9 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
     coarse = graph.contract(partition)
     merging = start_moving(coarse, singletons(partition.k), records_turnover=False)
     merging.active.nodes[: len(changed)] = changed
+    merging.active.slack[:] = 0
     merging.active.count[0] = len(changed)
-    coarse.sweep(merging, Rules(keys(), max_sweeps=1, mode=SEQUENTIAL))
+    coarse.sweep(merging, Rules(keys(), max_sweeps=reach, mode=SEQUENTIAL))
     merged = partition_of(merging)
     moving = start_moving(graph, project(merged, partition), records_turnover=True)
     if partition.k - merged.k <= FEW_MERGES * partition.k:

@@ -9,6 +9,7 @@ import numpy as np
 from ..communities import Communities
 from ..graph.active_set import active_set
 from ..graph.interface import Graph
+from ..graph.sweeps.state import ActiveSet
 from ..objective import TOLERANCE
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
@@ -37,13 +38,20 @@ def node_optimal(
     return partition
 
 
-def stabilise(graph: Graph, partition: Partition, keys: Keys, connect: Connect) -> Partition:
-    """The same, and no two communities gain by merging."""
+def stabilise(
+    graph: Graph,
+    partition: Partition,
+    keys: Keys,
+    connect: Connect,
+    active: ActiveSet | None = None,
+) -> Partition:
+    """The same, and no two communities gain by merging. Uses up `active`, if that is known."""
     effort = Effort(0, converge=True)
     for turn in _turns(graph):
         if turn == MANY_TURNS:  # Each merge sets off the same slow moves again.
             effort = effort._replace(patience=1)
-        moved = move_nodes(graph, partition, effort, keys)
+        moved = improve(graph, communities_of(graph, partition), effort, keys, active).partition
+        active = None
         coarse = graph.contract(partition := connect(graph, moved))
         if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
             coarse = _with_ties_as_gains(coarse, partition)

@@ -14,11 +14,11 @@ from ...layered import expected_in_layers
 from ...limits import allowed
 from ...objective import Volume, drift, exceeds, expected, minus, volume_in, volume_of
 from ...runtime.chunks import Accumulator, Chunk
-from ...runtime.dtypes import Floats, Id, Index, Offset
+from ...runtime.dtypes import Floats, Id, Ids, Index, Offset
 from ...runtime.kernels import inline, shared
 from ...runtime.machine import bits_of, pick, prefetch
 from ..rows import Rows, look_ahead, neighbour_ahead, weight_at
-from .plan import block_dealt, places_of
+from .plan import places_of
 from .publishing import may_give, publish
 from .slack import activate, as_slack, loss_from_turnover
 from .state import (
@@ -65,16 +65,14 @@ class Choice(NamedTuple):
 
 @shared
 def sweep_blocks(chunk: Chunk, rows: Rows, moving: Moving, plan: Plan, wave: int) -> None:
-    """Sweep the blocks that a wave gets in the chunk's turns of the deal.
+    """Sweep some of the blocks of a wave.
 
     Writes their nodes' slack, their moves and their tallies. A sequential block also publishes.
     """
     communities = moving.communities
     special = len(communities.loads) or len(communities.layers.bounds)
-    for turn in range(chunk.first, chunk.stop):
-        number = block_dealt(plan, wave, turn)
-        if number >= plan.blocks:
-            break
+    for place in range(chunk.first, chunk.stop):
+        number = wave + place * plan.waves
         # With its kind as a constant, each loop is compiled without the others' cases.
         if special or communities.signed or communities.attracts:
             _sweep_block(rows, chunk.accumulator, moving, plan, number, SPECIAL)
@@ -91,8 +89,9 @@ def _sweep_block(
     communities, active, (made, tallies) = moving
     first, stop = places_of(plan, number)
     nodes = active.nodes[first:stop]
-    span = nodes[-1] - nodes[0] + 1 if plan.mode == IN_WAVES else 0
-    block = Block(communities, accumulator, nodes[0], Id(span))
+    low, high = _lowest_and_highest(nodes)
+    span = high - low + 1 if plan.mode == IN_WAVES else 0
+    block = Block(communities, accumulator, low, Id(span))
     for place in range(Offset(span)):
         accumulator.places[place] = communities.label[block.low + place]
 
@@ -101,10 +100,8 @@ def _sweep_block(
     entries = 0
     # The quick test goes on for as long as it spares more entries than it reads in vain.
     credit = 0 if kind == SPECIAL and (communities.signed or communities.attracts) else FIRST_CREDIT
-    is_dense = nodes[-1] - nodes[0] + 1 == len(nodes) and plan.mode != SEQUENTIAL
     for place in range(len(nodes)):
-        if not is_dense:
-            look_ahead(rows, nodes, place)
+        look_ahead(rows, nodes, place)
         i = nodes[Offset(place)]
         home = communities.label[i]
         degree = np.int64(rows.stop[i] - rows.start[i])
@@ -144,6 +141,14 @@ def _sweep_block(
     tallies[number, INSIDE] = inside / 2
     tallies[number, ENTRIES] = entries
     tallies[number, REFUSED] = 0
+
+
+@inline
+def _lowest_and_highest(nodes: Ids) -> tuple[Id, Id]:
+    low = high = nodes[0]
+    for place in range(len(nodes)):
+        low, high = min(low, nodes[place]), max(high, nodes[place])
+    return low, high
 
 
 @inline

@@ -1,17 +1,28 @@
-"""Cut a sweep into blocks and waves. The cuts depend on the graph and a key, never on threads."""
+"""Cut a sweep into blocks and waves. The cuts depend on the graph and a key, never on threads.
+
+The active nodes are listed in rising order, and cut into stretches. Each stretch is shuffled, and
+cut into one block for every wave. So the blocks of a wave lie far apart, and all parts of the graph
+advance together. If one part went first, its communities would swallow the single nodes next to it.
+"""
 
 import numpy as np
 
 from ...runtime.chance import draw, draw_below, shuffle
-from ...runtime.kernels import inline, kernel
+from ...runtime.chunks import Chunk
+from ...runtime.dtypes import Ids, Offset
+from ...runtime.kernels import inline, kernel, shared
+from ...runtime.machine import job_of
+from ...runtime.team import Team, share
 from .state import IN_WAVES, SEQUENTIAL, TRIAL, ActiveSet, Plan, Progress, Rules
 
 # Work is counted in entries.
 BLOCK_WORK = 4000
 ONE_BLOCK_WORK = 60_000  # Less work than this does not repay waves.
 SEQUENTIAL_BLOCK_WORK = 4_000_000  # Dask fetches so many entries at a time.
+RUN_WORK = 1000  # Successive rows with so much work stay together, since they are read sooner.
+FEWEST_RUNS = 2048
 MOST_WAVES = 8
-FEWEST_BLOCKS_A_WAVE = 4
+FEWEST_STRETCHES = 4
 
 
 def most_blocks(n: int, row_work: int) -> int:
@@ -20,39 +31,53 @@ def most_blocks(n: int, row_work: int) -> int:
 
 
 @kernel
-def plan_sweep(active: ActiveSet, rules: Rules, progress: Progress, row_work: int) -> Plan:
-    """If the active nodes make just one block, this shuffles them."""
+def plan_sweep(
+    team: Team, active: ActiveSet, rules: Rules, progress: Progress, row_work: int
+) -> Plan:
+    """This also shuffles the active nodes."""
     count = np.int64(active.count[0])
     key = np.int64(draw(rules.key, progress.sweeps) >> 1)
-    mode = progress.mode
     block_size = BLOCK_WORK // row_work + 1
-    if count * row_work < ONE_BLOCK_WORK or count < 2 * FEWEST_BLOCKS_A_WAVE * block_size:
+    if count * row_work < ONE_BLOCK_WORK or count < 2 * FEWEST_STRETCHES * block_size:
         shuffle(active.nodes[:count], key)
-        mode = SEQUENTIAL
-        block_size = max(count, 1)
-    elif mode == SEQUENTIAL:
+        return Plan(SEQUENTIAL, count, max(count, 1), min(count, 1), 1, row_work, rules.reserve)
+    if progress.mode == SEQUENTIAL:
         block_size = SEQUENTIAL_BLOCK_WORK // row_work + 1
     blocks = (count + block_size - 1) // block_size
-    waves = blocks
-    if mode == IN_WAVES:
-        waves = min(blocks // FEWEST_BLOCKS_A_WAVE, MOST_WAVES)
-    elif mode == TRIAL:
-        waves = 1
-    return Plan(mode, count, block_size, blocks, waves, key, row_work, rules.reserve)
+    if progress.mode == TRIAL:  # No node moves, so their order does not matter.
+        return Plan(TRIAL, count, block_size, blocks, 1, row_work, rules.reserve)
+    waves, stretch = blocks, block_size
+    if progress.mode == IN_WAVES:
+        waves = min(blocks // FEWEST_STRETCHES, MOST_WAVES)
+        stretch = waves * block_size
+    if progress.sweeps >= rules.shuffled_sweeps:
+        return Plan(progress.mode, count, block_size, blocks, waves, row_work, rules.reserve)
+    run = min(RUN_WORK // row_work, count // FEWEST_RUNS) + 1
+    job = job_of(_shuffle_runs, (active.nodes[:count], stretch, run, key))
+    share(team, job, (count + stretch - 1) // stretch, count)
+    return Plan(progress.mode, count, block_size, blocks, waves, row_work, rules.reserve)
+
+
+@shared
+def _shuffle_runs(chunk: Chunk, nodes: Ids, stretch: int, run: int, key: int) -> None:
+    """Within each stretch, shuffle runs of successive nodes, and turn them round as they move.
+
+    If all went one way along a path whose weights rise, each node would only follow the next.
+    """
+    for number in range(chunk.first, chunk.stop):
+        first = number * stretch
+        runs = min(stretch, len(nodes) - first) // run
+        for place in range(1, runs):
+            here = Offset(first + place * run)
+            there = Offset(first + (np.int64(draw_below(key, here, place + 1)) + 1) * run - 1)
+            for step in range(Offset(run)):
+                nodes[here + step], nodes[there - step] = nodes[there - step], nodes[here + step]
 
 
 @kernel
-def turns_of(plan: Plan) -> int:
-    """Blocks are dealt like cards. This is how often the deal goes round the waves."""
-    return (plan.blocks + plan.waves - 1) // plan.waves
-
-
-@kernel
-def block_dealt(plan: Plan, wave: int, turn: int) -> int:
-    """Each turn begins at a random wave. In the last turn, the block may be past the end."""
-    return (
-        turn * plan.waves + (np.int64(draw_below(plan.key, turn, plan.waves)) + wave) % plan.waves
-    )
+def blocks_in_wave(plan: Plan, wave: int) -> int:
+    """They are the blocks `wave`, `wave + plan.waves`, and so on."""
+    return (plan.blocks - wave + plan.waves - 1) // plan.waves
 
 
 @inline

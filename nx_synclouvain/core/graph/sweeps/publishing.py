@@ -7,7 +7,7 @@ from ...objective import transfer, volume_of
 from ...runtime.dtypes import Id
 from ...runtime.kernels import inline, kernel
 from ...runtime.machine import prefetch
-from .plan import block_dealt, places_of, turns_of
+from .plan import places_of
 from .slack import activate
 from .state import MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
 
@@ -16,10 +16,7 @@ from .state import MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
 def publish_wave(moving: Moving, plan: Plan, wave: int) -> None:
     """Publish the moves of a wave in a fixed order. Limits may refuse some of them."""
     communities, active, (made, tallies) = moving
-    for turn in range(turns_of(plan)):
-        block = block_dealt(plan, wave, turn)
-        if block >= plan.blocks:
-            break
+    for block in range(wave, plan.blocks, plan.waves):
         first, _ = places_of(plan, block)
         stop = first + int(tallies[block, MOVES])
         for place in range(first, stop):

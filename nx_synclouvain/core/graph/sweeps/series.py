@@ -8,7 +8,7 @@ from ...runtime.machine import job_of
 from ...runtime.team import SLICE_WORK, Team, share
 from ..rows import Rows
 from .block import sweep_blocks
-from .plan import plan_sweep, turns_of
+from .plan import blocks_in_wave, plan_sweep
 from .publishing import publish_wave
 from .slack import activate_all, list_active, lower_neighbours
 from .state import (
@@ -42,7 +42,7 @@ def sweep_on(
     """Sweep until the rules end the series, or it is time for Python to notice a Ctrl-C."""
     pause_at = progress.entries + SLICE_WORK
     while not progress.finished and progress.entries < pause_at:
-        plan = plan_sweep(moving.active, rules, progress, row_work)
+        plan = plan_sweep(team, moving.active, rules, progress, row_work)
         for wave in range(plan.waves):
             sweep_wave(team, rows, moving, plan, wave)
         progress = judge_sweep(moving, rules, plan, progress, inner)
@@ -53,6 +53,7 @@ def sweep_on(
 
 
 def sweep_in_steps(
+    team: Team,
     moving: Moving,
     rules: Rules,
     progress: Progress,
@@ -67,7 +68,7 @@ def sweep_in_steps(
     The two functions do the jobs of `sweep_wave` and `lower_slack`.
     """
     while not progress.finished:
-        plan = Plan(*plan_sweep(moving.active, rules, progress, row_work))
+        plan = Plan(*plan_sweep(team, moving.active, rules, progress, row_work))
         for wave in range(plan.waves):
             run_wave(moving, plan, wave)
         progress = Progress(*judge_sweep(moving, rules, plan, progress, inner))
@@ -82,7 +83,7 @@ def sweep_in_steps(
 def sweep_wave(team: Team, rows: Rows, moving: Moving, plan: Plan, wave: int) -> None:
     """Let the threads sweep a wave's blocks, and publish the moves."""
     job = job_of(sweep_blocks, (rows, moving, plan, wave))
-    share(team, job, turns_of(plan), plan.count * plan.row_work)
+    share(team, job, blocks_in_wave(plan, wave), plan.count * plan.row_work)
     if plan.mode != SEQUENTIAL:
         publish_wave(moving, plan, wave)
 

@@ -10,6 +10,7 @@ from ...runtime.dtypes import Flags, Floats, Id, Ids
 
 WORD_BITS = 64
 PAGE_WORDS = 64
+NO_TURNOVER = np.empty(0)
 
 NODE, SOURCE, TARGET = range(3)  # the columns of `Moves.made`
 MOVES, GAIN, INSIDE, ENTRIES, REFUSED = range(5)  # the columns of `Moves.tallies`
@@ -31,8 +32,8 @@ class ActiveSet(NamedTuple):
     turnover: Floats  # by community, the volume that came or went; empty if nobody will ask
 
     @classmethod
-    def allocate(cls, n: int, labels: int = 0) -> "ActiveSet":
-        """Nobody is active yet. The turnover is recorded if there are `labels`."""
+    def allocate(cls, n: int) -> "ActiveSet":
+        """Nobody is active yet, and no turnover is recorded."""
         words = n // WORD_BITS + 1
         return cls(
             slack=np.empty(n, np.int64),
@@ -40,7 +41,7 @@ class ActiveSet(NamedTuple):
             count=np.zeros(1, Id),
             bits=np.zeros(words, np.uint64),
             pages=np.zeros(words // PAGE_WORDS + 1, np.bool_),
-            turnover=np.zeros(labels),
+            turnover=NO_TURNOVER,
         )
 
 
@@ -75,6 +76,7 @@ class Rules(NamedTuple):
     max_entries: int = 2**62  # No further sweep begins once so many entries were read.
     # A node stays active while its slack would not cover a turnover of this much volume.
     reserve: float = 0.0
+    shuffled_sweeps: int = 0
     resumable: bool = False  # whether the active set must be true after the last sweep too
 
 
@@ -86,7 +88,6 @@ class Plan(NamedTuple):
     block_size: int
     blocks: int
     waves: int
-    key: int
     row_work: int
     reserve: float
 
