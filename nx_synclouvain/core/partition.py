@@ -6,11 +6,26 @@ import numpy as np
 
 from .objective import add_volume, volume_of
 from .runtime.chunks import Chunk
-from .runtime.dtypes import MAX_NODES, Floats, Id, Ids, Loads, Offset, Volumes, every, for_kernels
+from .runtime.dtypes import (
+    MAX_NODES,
+    Floats,
+    Id,
+    Ids,
+    IdTable,
+    Loads,
+    Offset,
+    Volumes,
+    every,
+    for_kernels,
+)
 from .runtime.kernels import kernel, shared
 from .runtime.machine import job_of
 from .runtime.team import Team, share
 from .runtime.threads import Threads
+
+PART_NODES = 30_000
+NODES_A_CELL = 4  # Each part has a table by community, and those must stay small beside the nodes.
+CACHE_LINE = 16  # in ids. So far apart, threads do not slow each other.
 
 
 class Partition(NamedTuple):
@@ -127,23 +142,74 @@ def _total_volume(volume: Volumes, label: Ids, totals: Volumes) -> None:
         add_volume(totals, label[i], volume_of(volume, i))
 
 
-def group(partition: Partition) -> tuple[Ids, Ids]:
+def community_volumes(
+    threads: Threads, volume: Volumes, partition: Partition, length: int
+) -> Volumes:
+    """The same on all threads. The parts do not depend on those, and so neither do the sums."""
+    label, k = partition
+    parts = min(len(label) // PART_NODES, len(label) // (NODES_A_CELL * max(k, 1)))
+    if parts < 2:
+        return total_volume(volume, label, length)
+    sums, totals = np.zeros((parts * k, volume.shape[1])), np.zeros((length, volume.shape[1]))
+    threads.run(_add_volumes_in_parts, parts, 2 * len(label), (volume, label, parts, sums))
+    totals[:k] = sums.reshape(parts, k, -1).sum(axis=0)
+    return totals
+
+
+@shared
+def _add_volumes_in_parts(
+    chunk: Chunk, volume: Volumes, label: Ids, parts: int, sums: Volumes
+) -> None:
+    n, k = len(label), len(sums) // parts
+    for part in range(chunk.first, chunk.stop):
+        for i in range(Offset(n * part // parts), Offset(n * (part + 1) // parts)):
+            add_volume(sums, Offset(part * k) + label[i], volume_of(volume, i))
+
+
+def group(partition: Partition, threads: Threads | None = None) -> tuple[Ids, Ids]:
     """The nodes sorted by community, and bounds: community c is `nodes[bounds[c]:bounds[c+1]]`."""
-    nodes, bounds = np.empty(len(partition.label), Id), np.zeros(partition.k + 2, Id)
-    sort_by_community(partition.label, nodes, bounds)
-    return nodes, bounds[:-1]
+    label, k = partition
+    team = (threads or Threads(1, 0)).team(2 * len(label))
+    parts = min(team.helpers, 2 * len(label) // max(k, 1) // NODES_A_CELL) + 1
+    nodes, bounds = np.empty(len(label), Id), np.empty(k + 1, Id)
+    _group(team, label, np.zeros((parts, k + CACHE_LINE), Id), nodes, bounds)
+    return nodes, bounds
 
 
 @kernel
-def sort_by_community(label: Ids, nodes: Ids, bounds: Ids) -> None:
-    """Writes `nodes`, and `bounds`, which must be k + 2 zeros. See `group`."""
-    for c in label:
-        bounds[c + 2] += 1
-    for c in range(2, len(bounds)):
-        bounds[c] += bounds[c - 1]
-    for i in range(len(label)):
-        nodes[bounds[label[i] + 1]] = i
-        bounds[label[i] + 1] += 1
+def _group(team: Team, label: Ids, places: IdTable, nodes: Ids, bounds: Ids) -> None:
+    """A stable counting sort. Each part of the nodes has a row of `places`, which begins as 0."""
+    parts = len(places)
+    share(team, job_of(_count_members, (label, places)), parts, 2 * len(label))
+    place = Id(0)
+    for c in range(len(bounds) - 1):
+        bounds[c] = place
+        for part in range(parts):
+            members = places[part, c]
+            places[part, c] = place
+            place = Id(place + members)
+    bounds[-1] = place
+    share(team, job_of(_place_members, (label, places, nodes)), parts, 2 * len(label))
+
+
+@shared
+def _count_members(chunk: Chunk, label: Ids, counts: IdTable) -> None:
+    n, parts = len(label), len(counts)
+    for part in range(chunk.first, chunk.stop):
+        own = counts[part]
+        for c in label[n * part // parts : n * (part + 1) // parts]:
+            own[c] += 1
+
+
+@shared
+def _place_members(chunk: Chunk, label: Ids, places: IdTable, nodes: Ids) -> None:
+    n, parts = len(label), len(places)
+    for part in range(chunk.first, chunk.stop):
+        own = places[part]
+        for i in range(Offset(n * part // parts), Offset(n * (part + 1) // parts)):
+            place = own[label[i]]
+            own[label[i]] = place + 1
+            nodes[place] = i
 
 
 def by_falling_size(partition: Partition) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..graph.interface import Graph, Spans
-from ..graph.union_find import join_all
+from ..graph.union_find import join_singles
 from ..objective import add_volume, set_volume, volume_of
 from ..partition import Partition
 from ..runtime.chunks import Chunk
@@ -68,16 +68,14 @@ def _find_components(team: Team, forest: Forest, volume: Volumes, nodes: Ids) ->
             forest.root[label[i]] = i
             add_volume(forest.totals, label[i], volume_of(volume, i))
         return
-    for i in nodes:
-        label[i] = i
-    join_all(team, label, nodes, forest.pointer)
-    k = Id(0)
-    for i in nodes:  # A component is named by its first node, which has its number by now.
-        name = label[i]
+    join_singles(team, label, forest.pointer)
+    k = Offset(0)
+    for i in nodes:  # A node's entry is an earlier node, which has its number by now, or itself.
+        above = label[i]
         label[i] = k
-        label[i] = c = label[name]
-        k = Id(k + (name == i))
-        forest.root[c] = name
+        label[i] = c = label[above]
+        forest.root[k] = i
+        k += Offset(above == i)
         add_volume(forest.totals, c, volume_of(volume, i))
     forest.k[0] = k
 

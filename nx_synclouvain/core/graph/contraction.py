@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..objective import plus, set_volume, volume_of
-from ..partition import Partition
+from ..partition import Partition, group
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import Floats, Id, Ids, Offset, Offsets, Volumes
+from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Volumes
 from ..runtime.kernels import Shared, kernel, shared
 from ..runtime.machine import prefetch
 from ..runtime.sums import total
@@ -37,9 +37,8 @@ class Contracted(NamedTuple):
 
 def contract_rows(graph: Graph, rows: Rows, partition: Partition) -> Contracted:
     label, k = partition
-    bounds = np.zeros(k + 2, Id)
-    members = Members(label, np.empty(graph.n, Id), bounds[:-1], np.zeros(k + 1, Offset))
-    _list_members(rows, members, bounds, graph.entries if graph.signed else k)
+    members = Members(label, *group(partition, graph.threads), np.zeros(k + 1, Offset))
+    _reserve(rows, label, graph.entries if graph.signed else k, members.room)
     return contract_members(graph, rows, members)
 
 
@@ -61,24 +60,14 @@ def _run_in_few_chunks(
 
 
 @kernel
-def _list_members(rows: Rows, members: Members, bounds: Ids, longest: int) -> None:
-    """Writes all of `members` but the labels. Its bounds are the given ones, without their last.
-
-    No row of the contracted graph has more entries than `longest`.
-    """
-    label, nodes, _, room = members
+def _reserve(rows: Rows, label: Ids, longest: int, room: Offsets) -> None:
+    """Set `room[c]` to an offset that the rows of the communities before c cannot reach."""
     for i in range(len(label)):
-        bounds[label[i] + Offset(2)] += 1
         room[label[i] + Offset(1)] += rows.stop[i] - rows.start[i]
-    listed, reserved = Offset(0), Offset(0)
+    reserved = Offset(0)
     for c in range(1, len(room)):
-        listed += bounds[c + 1]
         reserved += min(room[c], Offset(longest + 1))
-        bounds[c + 1], room[c] = listed, reserved
-    for i in range(len(label)):
-        place = bounds[label[i] + Offset(1)]
-        nodes[place] = i
-        bounds[label[i] + Offset(1)] = place + 1
+        room[c] = reserved
 
 
 @shared

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..objective import expected_inside, out_and_in
-from ..partition import Partition, total_volume
+from ..partition import Partition, community_volumes, total_volume
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Floats, Id, Ids
 from ..runtime.kernels import shared
@@ -27,7 +27,7 @@ def null_terms(graph: Graph, partition: Partition) -> Floats:
     if graph.layered:
         bounds, _, volume = graph.layers.contracted(*partition)
         return np.add.reduceat(volume[:, 0] * volume[:, 1], bounds[:-1])
-    out, into = out_and_in(total_volume(graph.volume, *partition))
+    out, into = out_and_in(community_volumes(graph.threads, graph.volume, partition, partition.k))
     return out * into
 
 

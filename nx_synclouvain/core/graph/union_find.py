@@ -14,25 +14,51 @@ JOIN_WORK = 3  # for a node, in entries
 
 
 @subroutine
-def join_all(team: Team, piece: Ids, nodes: Ids, partner: Ids) -> None:
-    """Join `nodes[k]` and `partner[k]`. Afterwards `piece` holds the name for each of `nodes`."""
-    share(team, job_of(_join, (piece, nodes, partner)), len(nodes), JOIN_WORK * len(nodes))
-    share(team, job_of(_name, (piece, nodes)), len(nodes), JOIN_WORK * len(nodes))
+def join_singles(team: Team, piece: Ids, partner: Ids) -> None:
+    """Write into `piece` the pieces that form when every node joins its partner.
+
+    A node's entry is then an earlier node of its piece, but not yet the name.
+    """
+    n = len(piece)
+    share(team, job_of(_hook_to_earlier, (piece, partner)), n, n)
+    share(team, job_of(_join_later, (piece, partner)), n, JOIN_WORK * n)
 
 
 @shared
-def _join(chunk: Chunk, piece: Ids, nodes: Ids, partner: Ids) -> None:
+def _hook_to_earlier(chunk: Chunk, piece: Ids, partner: Ids) -> None:
+    """This settles most joins without an atomic step."""
+    for i in range(Offset(chunk.first), Offset(chunk.stop)):
+        piece[i] = min(Id(i), partner[i])
+
+
+@shared
+def _join_later(chunk: Chunk, piece: Ids, partner: Ids) -> None:
+    for i in range(Offset(chunk.first), Offset(chunk.stop)):
+        prefetch(partner, partner[min(i + Offset(16), Offset(len(partner) - 1))])
+        j = partner[i]
+        if (j > i) & (partner[j] != i):
+            _join(piece, Id(i), j)
+
+
+@shared
+def join_pairs(chunk: Chunk, piece: Ids, nodes: Ids, partner: Ids) -> None:
+    """Join the pieces of `nodes[k]` and `partner[k]`."""
     for k in range(Offset(chunk.first), Offset(chunk.stop)):
         prefetch(piece, partner[min(k + Offset(16), Offset(len(nodes) - 1))])
-        a, b = nodes[k], partner[k]
-        while a != b:
-            a, b = _find(piece, a), _find(piece, b)
-            if a != b and atomic_replace(piece, max(a, b), max(a, b), min(a, b)):
-                break
+        _join(piece, nodes[k], partner[k])
+
+
+@inline
+def _join(piece: Ids, a: Id, b: Id) -> None:
+    while a != b:
+        a, b = _find(piece, a), _find(piece, b)
+        if a != b and atomic_replace(piece, max(a, b), max(a, b), min(a, b)):
+            break
 
 
 @shared
-def _name(chunk: Chunk, piece: Ids, nodes: Ids) -> None:
+def write_names(chunk: Chunk, piece: Ids, nodes: Ids) -> None:
+    """Set the entry of each of `nodes` to the name of its piece."""
     for i in nodes[chunk.first : chunk.stop]:
         # Most paths are short, and two steps without a test spare a mispredicted branch.
         above = atomic_read(piece, atomic_read(piece, i))

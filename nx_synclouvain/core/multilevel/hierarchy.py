@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..coarsening.level import begin_level, find_level
 from ..graph.interface import Graph
 from ..graph.quality import quality
-from ..partition import Partition, lift, singletons
+from ..partition import Partition, lift, project, singletons
 from ..refinement.local_moving import Moved, communities_of, improve, projected
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
@@ -15,6 +15,7 @@ from ..runtime.dtypes import Floats
 from .context import THRESHOLD, Context
 
 PROGRESS = 0.1  # of the merges that are left; levels that make fewer, as in a clique, would pile up
+HARDLY_SMALLER = 0.7  # as a share of the nodes
 
 Factors = Sequence[float | Floats]  # on the first levels' resolution: for all nodes, or for each
 
@@ -38,6 +39,8 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
     config = context.config
     # Where steps follow, a high threshold only picks among the levels of their result.
     threshold = min(config.threshold, THRESHOLD) if config.steps else config.threshold
+    if config.stable:  # Merges that are left to stabilising would cost it another turn.
+        threshold = 0.0
     for number in count(1):
         scaled, gain = number <= len(factors), 0.0
         searched = graph.at_resolution(factors[number - 1]) if scaled else graph
@@ -62,6 +65,23 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
     if config.up.converge:
         return node_optimal(graph, communities, config.up, keys, config.connect)
     return improve(graph, communities, config.up, keys).partition
+
+
+def thinned(levels: Iterator[Level]) -> list[Level]:
+    """Fold each level that hardly shrinks into the one before it, which frees its graph."""
+    kept: list[Level] = []
+    folds = False
+    for level in levels:
+        folds = bool(kept) and level.coarse.n > HARDLY_SMALLER * level.graph.n
+        if folds:
+            finer, pieces = kept.pop()[:2]
+            kept.append(Level(finer, project(level.pieces, pieces), level.coarse))
+        else:
+            kept.append(level)
+    if folds:  # Uncoarsening moves no nodes on the last level, and must not skip the folded one.
+        top = kept[-1].coarse
+        kept.append(Level(top, singletons(top.n), top))
+    return kept
 
 
 def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:

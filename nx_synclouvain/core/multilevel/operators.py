@@ -11,11 +11,12 @@ from ..refinement.merging import joined_in_order
 from ..runtime.dtypes import Flags, Id
 from . import hierarchy
 from .context import Candidate, Context
-from .hierarchy import Factors, coarsen, cycle, uncoarsen
+from .hierarchy import Factors, coarsen, cycle, thinned, uncoarsen
 from .scheme import candidate
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
 LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
+VERY_LOW = 0.3
 GROUPS = 6  # of a merge mutation
 FEWEST_NODES = 100  # to split; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
@@ -24,7 +25,7 @@ NEVER_JOINS = 1e30  # as a node's resolution factor
 
 def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candidate:
     """Coarsen from single nodes, and uncoarsen."""
-    graph, levels = best.graph, list(coarsen(best.graph, context, factors))
+    graph, levels = best.graph, thinned(coarsen(best.graph, context, factors))
     top = (levels[-1].coarse if levels else graph).quality_alone
     partition, late, active = uncoarsen(levels, graph.n, context)
     found = candidate(graph, partition, context, estimate=top + late, active=active)
@@ -32,6 +33,13 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
         whole = top + late - graph.quality_alone
         context.uncoarsening_share = late / whole if late > 0 else 0.0
     return found
+
+
+def second_run(best: Candidate, context: Context, factors: Factors) -> Candidate | None:
+    """A fresh run where the first may have gone astray: if that was lucky, or found faint groups."""
+    if context.uncoarsening_share < LATE and best.estimate > VERY_LOW * context.config.weight:
+        return None
+    return fresh_run(best, context, factors)
 
 
 def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:
@@ -99,7 +107,9 @@ def split_mutation(
     graph, partition = best.graph, best.partition
     share = large if context.uncoarsening_share > LATE else giant
     least = share * abs(best.estimate - graph.quality_alone)
-    worth = (null_terms(graph, partition) > least) & (np.bincount(partition.label) >= FEWEST_NODES)
+    worth = null_terms(graph, partition) > least
+    if worth.any():
+        worth &= np.bincount(partition.label) >= FEWEST_NODES
     if not worth.any():
         return None
     chosen, quiet = worth.take(partition.label), Context(context.config, context.keys())

@@ -15,6 +15,7 @@ from .operators import (
     hubs_first,
     merge_mutation,
     perturbed_run,
+    second_run,
     split_mutation,
     v_cycle,
 )
@@ -32,14 +33,15 @@ class Preset(NamedTuple):
     budget: int = 0  # in entries, of which each extra step counts as reading the graph's
 
 
-def _run(*factors: float, least_share: float = 0.0) -> Step:
-    return Step(partial(fresh_run, factors=factors), combine=True, least_share=least_share)
+def _run(*factors: float) -> Step:
+    return Step(partial(fresh_run, factors=factors), combine=True)
 
 
 def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
     return tuple(step for run in runs for step in (run, Step(v_cycle, repeats=12, enough=1e-3)))
 
 
+_SECOND = Step(partial(second_run, factors=(1, 0.9)), combine=True, least_share=0.06)
 _MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=BREAKTHROUGH)
 _SPLIT = Step(partial(split_mutation, large=0.01, giant=0.15), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
@@ -50,7 +52,7 @@ PRESETS = {
     "balanced": Preset(
         Config((), _UP, Effort(32, 3e-4), refines_by_merges=True, stable=True),
         # A high factor lets dense cores form first. Where there are none, a plain run does better.
-        first=(_run(4.5, 0.9), _run(least_share=0.1), _MERGE),
+        first=(_run(4.5, 2), _SECOND, _MERGE),
         extra=(_run(),),
         last=(_SPLIT, Step(v_cycle, least_share=1e-3, repeats=6, enough=3e-3)),
         budget=120_000,

@@ -5,14 +5,23 @@ from dataclasses import replace
 import numpy as np
 
 from ..graph.interface import Graph
-from ..graph.rows import Rows, weight_at
-from ..graph.union_find import JOIN_WORK, as_partition, join_all, name_of
+from ..graph.rows import Rows, neighbour_ahead, weight_at
+from ..graph.union_find import (
+    JOIN_WORK,
+    as_partition,
+    join_pairs,
+    join_singles,
+    name_of,
+    write_names,
+)
 from ..partition import Partition
 from ..runtime.chunks import Chunk
-from ..runtime.dtypes import NOBODY, Id, Ids, Offset, every
+from ..runtime.dtypes import NOBODY, Id, Ids, Offset
 from ..runtime.kernels import kernel, shared
-from ..runtime.machine import prefetch
-from ..runtime.team import Team
+from ..runtime.machine import job_of, prefetch
+from ..runtime.team import Team, share
+
+PREFETCHED = 3  # neighbours of each node; most need no more
 
 
 def connected(graph: Graph, partition: Partition) -> Partition:
@@ -23,12 +32,16 @@ def connected(graph: Graph, partition: Partition) -> Partition:
     As in Borůvka's method, each node reports one edge that leaves its piece, and the pieces at
     least halve. Most nodes find one at the start of their row, so few edges are read.
     """
-    piece, nodes, first = every(graph.n), graph.nodes, np.full(partition.k, NOBODY, Id)
+    label, nodes = partition.label, graph.nodes
+    piece, first = np.empty(graph.n, Id), np.full(partition.k, NOBODY, Id)
+    is_first_round = True
     while len(nodes):
         partner = np.empty_like(nodes)
-        graph.scan(_find_partners, nodes, (partition.label, piece, graph.attracts), (partner,))
+        known = piece[:0] if is_first_round else piece
+        graph.scan(_find_partners, nodes, (label, known, graph.attracts), (partner,))
         team = graph.threads.team(JOIN_WORK * len(nodes))
-        nodes = partner[: _join_partners(team, nodes, partition.label, piece, first, partner)]
+        unfinished = _join_partners(team, nodes, label, piece, first, partner, is_first_round)
+        nodes, is_first_round = partner[:unfinished], False
     return as_partition(piece)
 
 
@@ -42,26 +55,40 @@ def components(graph: Graph, partition: Partition | None = None) -> Partition:
 def _find_partners(
     chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, piece: Ids, along_any: bool, partner: Ids
 ) -> None:
-    """A partner is a neighbour in another piece of the same community, or else the node itself."""
-    for k in range(chunk.first, chunk.stop):
-        if k + 8 < len(nodes):
-            prefetch(rows.neighbours, rows.start[nodes[k + 8]])
+    """A partner is a neighbour in another piece of the same community, or else the node itself.
+
+    While `piece` is empty, every node is a piece of its own.
+    """
+    last = Offset(len(nodes) - 1)
+    for k in range(Offset(chunk.first), Offset(chunk.stop)):
+        prefetch(rows.neighbours, rows.start[nodes[min(k + Offset(12), last)]])
+        soon = rows.start[nodes[min(k + Offset(4), last)]]
+        for distance in range(PREFETCHED if len(rows.neighbours) else 0):
+            prefetch(label, neighbour_ahead(rows, soon, distance))
+            prefetch(piece, neighbour_ahead(rows, soon, distance))
         i = partner[k] = nodes[k]
         for e in range(rows.start[i], rows.stop[i]):
             j = rows.neighbours[e]
             linked = label[j] == label[i] and (along_any or weight_at(rows, e) > 0)
-            if linked and name_of(piece, j) != piece[i]:
+            if linked and (not len(piece) or name_of(piece, j) != piece[i]):
                 partner[k] = j
                 break
 
 
 @kernel
-def _join_partners(team: Team, nodes: Ids, label: Ids, piece: Ids, first: Ids, partner: Ids) -> int:
+def _join_partners(
+    team: Team, nodes: Ids, label: Ids, piece: Ids, first: Ids, partner: Ids, is_first_round: bool
+) -> int:
     """Join the pieces. Then list in `partner` the nodes that must be asked again, and count them.
 
     A community's `first` piece is done, since its edges are seen from the others.
     """
-    join_all(team, piece, nodes, partner)
+    work = JOIN_WORK * len(nodes)
+    if is_first_round:
+        join_singles(team, piece, partner)
+    else:
+        share(team, job_of(join_pairs, (piece, nodes, partner)), len(nodes), work)
+    share(team, job_of(write_names, (piece, nodes)), len(nodes), work)
     count = 0
     for k, i in enumerate(nodes):
         if i < first[label[i]]:

@@ -10,7 +10,7 @@ from ..graph.interface import Graph
 from ..graph.sweeps.plan import most_blocks
 from ..graph.sweeps.slack import activate_all, lower_for_turnover
 from ..graph.sweeps.state import SEQUENTIAL, TRIAL, ActiveSet, Moves, Moving, Rules
-from ..partition import Partition, compacted, project, renumber, singletons, total_volume
+from ..partition import Partition, community_volumes, compacted, project, renumber, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import Id, Ids, distinct
 
@@ -46,13 +46,14 @@ def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -
 def communities_of(graph: Graph, partition: Partition) -> Communities:
     """A copy of `partition`, with labels to spare for the nodes that leave to be alone."""
     label, k = partition
-    totals = total_volume(graph.volume, label, _labels_for(graph, k))
+    totals = community_volumes(graph.threads, graph.volume, partition, _labels_for(graph, k))
     return graph.communities(label.copy(), totals, np.array([k], Id))
 
 
 def projected(graph: Graph, pieces: Partition, coarse: Graph, partition: Partition) -> Communities:
     """The same for a partition of the pieces' `coarse` graph, which has fewer volumes to add."""
-    totals = total_volume(coarse.volume, partition.label, _labels_for(graph, partition.k))
+    labels = _labels_for(graph, partition.k)
+    totals = community_volumes(graph.threads, coarse.volume, partition, labels)
     label, k = project(partition, pieces)
     return graph.communities(label, totals, np.array([k], Id))
 

@@ -38,7 +38,11 @@ def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
 
 
 def _merge_single_nodes(graph: LocalGraph, partition: Partition, key: int = 0) -> Partition:
-    (nodes, bounds), piece, alone = group(partition), every(graph.n), np.ones(graph.n, np.bool_)
+    (nodes, bounds), piece, alone = (
+        group(partition, graph.threads),
+        every(graph.n),
+        np.ones(graph.n, np.bool_),
+    )
     state = partition.label, piece, graph.volume.copy(), alone
     graph.spread(_merge, partition.k, (nodes, bounds, *state, key), bounds[1:])
     return compacted(graph.threads, piece, graph.n)

@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 
 # A kernel's array has one axis, unless its annotation gives a shape. None stands for any length.
 Pairs = Annotated[Floats, (None, 2)]
+IdTable = Annotated[Ids, (None, None)]
 Volumes = Annotated[Floats, (None, None)]  # (out, in), or one column where those are equal
 
 Index = int | np.integer[Any]

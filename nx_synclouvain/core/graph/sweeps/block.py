@@ -224,8 +224,8 @@ def _sum_by_community(rows: Rows, block: Block, i: Id, kind: Offset) -> Offset:
     last_node = Id(len(label) - 1)
     count = Offset(0)
     for e in range(rows.start[i], rows.stop[i]):
-        prefetch(label, neighbour_ahead(rows, e, 24))
-        soon = label[min(neighbour_ahead(rows, e, 8), last_node)]  # A gap may hold anything.
+        prefetch(label, neighbour_ahead(rows, e, 48))
+        soon = label[min(neighbour_ahead(rows, e, 16), last_node)]  # A gap may hold anything.
         prefetch(slots, soon * kind)
         prefetch(block.communities.totals, soon)
         c = _newest_label(block, rows.neighbours[e])
