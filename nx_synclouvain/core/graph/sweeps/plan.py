@@ -60,18 +60,15 @@ def plan_sweep(
 
 @shared
 def _shuffle_runs(chunk: Chunk, nodes: Ids, stretch: int, run: int, key: int) -> None:
-    """Within each stretch, shuffle runs of successive nodes, and turn them round as they move.
-
-    If all went one way along a path whose weights rise, each node would only follow the next.
-    """
+    """Within each stretch, shuffle runs of successive nodes."""
     for number in range(chunk.first, chunk.stop):
         first = number * stretch
         runs = min(stretch, len(nodes) - first) // run
         for place in range(1, runs):
             here = Offset(first + place * run)
-            there = Offset(first + (np.int64(draw_below(key, here, place + 1)) + 1) * run - 1)
+            there = Offset(first + np.int64(draw_below(key, here, place + 1)) * run)
             for step in range(Offset(run)):
-                nodes[here + step], nodes[there - step] = nodes[there - step], nodes[here + step]
+                nodes[here + step], nodes[there + step] = nodes[there + step], nodes[here + step]
 
 
 @kernel
