@@ -21,6 +21,7 @@ FREE_ROUNDS = 8  # most of a level is settled by then
 BLIND_ROUNDS = 6  # each about halves the nodes that running totals held back
 SIGNED_ONE_WAY_ROUNDS = 200  # negative weights void that rule's bound, but it mostly ends by then
 BUSY = 0.02  # of the nodes that were asked. After so many switches, many more rounds follow.
+FEWEST_TO_SPLIT = 12  # nodes, where local moving follows. That takes a smaller community apart.
 ONE_IN = 16  # nodes that Switch asks where local moving follows
 
 
@@ -37,7 +38,7 @@ def begin_level(graph: Graph, p: float, keys: Keys) -> Communities | None:
     pointer = keep_clear(graph, pointer, link, clear)  # One round could not undo a weak pointer.
     forest = components(graph, pointer, link)
     if not graph.layered:
-        splits, _ = split(graph, forest, suspects=None)
+        splits, _ = split(graph, forest, suspects=None, fewest_nodes=FEWEST_TO_SPLIT)
         sample = graph.nodes[keys() % ONE_IN :: ONE_IN].copy()
         switches = switch(graph, forest, sample, p, FREELY, keys()).switches
         debug("%d nodes, round 1: %d splits, %d switches", graph.n, splits, switches)

@@ -17,11 +17,14 @@ from .forest import Forest, members_of, plant, replant, spans_of
 SINGLE_CUT_PASSES = 16
 
 
-def split(graph: Graph, forest: Forest, suspects: Ids | None) -> tuple[int, Flags]:
+def split(
+    graph: Graph, forest: Forest, suspects: Ids | None, fewest_nodes: int = 1
+) -> tuple[int, Flags]:
     """Split until no split gains. Returns the number of splits and flags the nodes involved.
 
     As in the paper, a community is only examined if one of `suspects` has a negative local gain
     in it. With None, every community is, and one pass may make many cuts.
+    A community of under `fewest_nodes` is left whole.
     """
     before, involved = int(forest.k[0]), np.zeros(graph.n, np.bool_)
     nodes = graph.nodes
@@ -29,6 +32,9 @@ def split(graph: Graph, forest: Forest, suspects: Ids | None) -> tuple[int, Flag
         fragile = np.zeros(forest.k[0], np.bool_)
         arguments = (forest.link, forest.label, forest.totals, nodes, graph.signed, fragile)
         graph.threads.run(_flag_fragile, len(nodes), len(nodes), arguments)
+        if fewest_nodes > 1 and np.count_nonzero(fragile):
+            sizes = np.bincount(forest.label.take(nodes), minlength=len(fragile))
+            fragile &= sizes >= fewest_nodes
         if suspects is not None:
             fragile = _with_negative_node(graph, forest, suspects, fragile)
         communities = where(fragile)

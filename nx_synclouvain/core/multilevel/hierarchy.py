@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..coarsening.level import begin_level, find_level
 from ..graph.interface import Graph
 from ..graph.quality import quality
+from ..graph.sweeps.plan import ONE_BLOCK_WORK
 from ..partition import Partition, lift, project, singletons
 from ..refinement.local_moving import Moved, communities_of, improve, projected
 from ..refinement.refine import refine
@@ -94,7 +95,7 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
     while levels:
         graph = levels[-1].graph
         communities = projected(*levels.pop(), partition)
-        if context.config.stable and not levels:
+        if context.config.stable and not levels and graph.work(graph.n) > ONE_BLOCK_WORK:
             effort = effort._replace(keeps_slack=True)
         partition, gained, active = improve(graph, communities, effort, context.keys)
         gain += gained

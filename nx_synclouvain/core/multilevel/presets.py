@@ -43,7 +43,7 @@ def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
 
 _SECOND = Step(partial(second_run, factors=(1, 0.9)), combine=True, least_share=0.06)
 _MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=BREAKTHROUGH)
-_SPLIT = Step(partial(split_mutation, large=0.01, giant=0.15), repeats=8, enough=3e-3)
+_SPLIT = Step(partial(split_mutation, large=0.01, giant=0.25), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
 _PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
 _NONE, _UP = Effort(0), Effort(64, 2e-3, 1)

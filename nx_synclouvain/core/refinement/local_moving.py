@@ -85,7 +85,7 @@ def improve(
     if effort.converge:
         moving = converge(graph, moving, effort, keys)
     elif effort.keeps_slack:
-        lower_for_turnover(graph.threads, moving)
+        lower_for_turnover(graph.threads.team(graph.n), moving)
     label, k = moving.communities.label, int(moving.communities.k[0])
     has_spare_label = k < len(moving.communities.totals)  # Otherwise a node may be waiting for one.
     kept = moving.active if effort.keeps_slack and has_spare_label else None
@@ -120,7 +120,7 @@ def converge(graph: Graph, moving: Moving, effort: Effort, keys: Keys) -> Moving
     """
     shortcuts = 0
     for passes in count(1):
-        lower_for_turnover(graph.threads, moving)
+        lower_for_turnover(graph.threads.team(graph.n), moving)
         if not moving.active.count[0]:
             break
         gain = graph.sweep(moving, Rules(keys(), SWEEPS_A_PASS, mode=TRIAL, resumable=True)).gain

@@ -61,4 +61,4 @@ def for_kernels(array: np.ndarray) -> np.ndarray:
 def runs(first: np.ndarray, length: np.ndarray) -> np.ndarray:
     """The ranges `first[k]:first[k] + length[k]`, one after another."""
     ends = length.cumsum(dtype=np.int64)
-    return (first + length - ends).repeat(length) + np.arange(length.sum(dtype=np.int64))
+    return (first + length - ends).repeat(length) + np.arange(ends[-1] if len(ends) else 0)

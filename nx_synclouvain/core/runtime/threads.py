@@ -62,6 +62,7 @@ class Threads:
         self._n = n
         self._accumulator = Accumulator.allocate(n)
         self._board = np.zeros(GATES + LINE * count, np.int64)
+        self._alone = Team(self._board, self._accumulator, helpers=0)
         self._helpers: list[Thread] = []
         self._locks: list[int] = []
         self._avoided_core: int | None = None
@@ -110,8 +111,9 @@ class Threads:
 
     def team(self, work: int) -> Team:
         """For a kernel that shares out about this much work by itself."""
-        helpers = self._recruit(work) if self.count > 1 and work >= HELPER_WORK else 0
-        return Team(self._board, self._accumulator, helpers)
+        if self.count == 1 or work < HELPER_WORK:
+            return self._alone
+        return self._alone._replace(helpers=self._recruit(work))
 
     def _launch(self, job: Shared, items: int, chunks: int, helpers: int, arguments: Any) -> None:
         entry_points()[job.name](self._board, self._accumulator, items, chunks, helpers, *arguments)

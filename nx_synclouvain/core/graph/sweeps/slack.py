@@ -11,8 +11,8 @@ from ...objective import Volume, volume_of
 from ...runtime.chunks import Chunk
 from ...runtime.dtypes import Id, Ids, Index, Loads, Offset
 from ...runtime.kernels import inline, kernel, shared
-from ...runtime.machine import atomic_add, atomic_or, pick, prefetch, trailing_zeros
-from ...runtime.threads import Threads
+from ...runtime.machine import atomic_add, atomic_or, job_of, pick, prefetch, trailing_zeros
+from ...runtime.team import Team, share
 from ..rows import Rows, load_row, weight_at
 from .state import (
     ENTRIES,
@@ -149,16 +149,19 @@ def lower_by(active: ActiveSet, nodes: Ids, losses: Loads) -> None:
             _lower(active, i, losses[place])
 
 
-def lower_for_turnover(threads: Threads, moving: Moving) -> None:
+@kernel
+def lower_for_turnover(team: Team, moving: Moving) -> None:
     """Moves also change the null terms of nodes that are no neighbours. Activate those at risk.
 
     A node's own community may have grown by its turnover, and any other may have shrunk by its own.
     """
     active, n = moving.active, len(moving.communities.label)
     turnover = active.turnover[: moving.communities.k[0]]
-    highest = turnover.max(initial=0.0)
+    highest = 0.0
+    for volume in turnover:
+        highest = max(highest, volume)
     if highest > 0 and active.count[0] < n:
-        threads.run(_lower_for_turnover, n, n, (moving, highest))
+        share(team, job_of(_lower_for_turnover, (moving, highest)), n, n)
         list_active(active)
     turnover[:] = 0
 
