@@ -22,20 +22,20 @@ BALANCED = presets.PRESETS["balanced"]
 FIRST_RUN, SECOND_RUN, *LATER = BALANCED.first
 
 
-def no_assign(graph, key):
+def no_assign(graph, *_):
     """All start alone. The links are not quite 0, which would end the level at once."""
     return graph.nodes.copy(), np.full(graph.n, 1e-300), np.zeros(graph.n, bool)
 
 
-def no_split(graph, forest, suspects):
+def no_split(graph, forest, **_):
     return 0, np.zeros(graph.n, bool)
 
 
-def no_switch(graph, *_, **__):
+def no_switch(graph, *_):
     return switch.Outcome(0, *np.zeros((2, graph.n), bool))
 
 
-def narrow_split(graph, forest, suspects, split=level.split):
+def narrow_split(graph, forest, split=level.split, **_):
     return split(graph, forest, graph.nodes)
 
 

@@ -1,5 +1,6 @@
-"""Where one thread's time goes, and the speed-up that the serial share allows."""
+"""Where the time of a search goes, how much work it does, and the share that is serial."""
 
+import time
 from collections import Counter
 from pathlib import Path
 from unittest.mock import patch
@@ -7,36 +8,51 @@ from unittest.mock import patch
 import nx_synclouvain as sl
 from graphs import from_folder, generated
 from harness import parser, print_table, timed
-from nx_synclouvain.core.runtime.threads import HELPER_WORK, Threads
+from nx_synclouvain.core.runtime.loader import entry_points
 
-STEPS = {
-    "proposals": "move proposals",
+STEPS = {  # by the module of the kernel
+    "series": "sweeps",
     "refine": "refinement",
     "contraction": "contraction",
-    "assign": "Assign, Split, Switch",
-    "forest": "Assign, Split, Switch",
-    "split": "Assign, Split, Switch",
-    "switch": "Assign, Split, Switch",
+    **dict.fromkeys(["assign", "forest", "split", "proposals", "switch"], "Assign, Split, Switch"),
+    "connectivity": "connecting",
 }
-OTHER, SERIAL = "other shared work", "serial"
+OTHER = "other kernels"
+SEEDS = range(3)
 
 
-def shares(graph: sl.CSRGraph, preset: str) -> Counter:
-    """Serial is all but the jobs that threads would share: those of many items and enough work."""
-    run, spent = Threads.run, Counter()
+def profile(graph: sl.CSRGraph, preset: str) -> list[str]:
+    """On one thread: each step's share of the time, Python's, and the calls of kernels."""
+    spent, calls = Counter(), Counter()
 
-    def watched(self, job, items, work, *args):
-        seconds = timed(run, self, job, items, work, *args)[0]
-        if items > 1 and work >= HELPER_WORK:
-            spent[STEPS.get(job.name.split(".")[-2], OTHER)] += seconds
+    def watched(name, kernel):
+        step = STEPS.get(name.split(".")[-2], OTHER)
 
-    sl.sync_louvain(graph, preset=preset, n_jobs=1)
-    with patch.object(Threads, "run", watched):
-        total = sum(
-            timed(sl.sync_louvain, graph, preset=preset, seed=s, n_jobs=1)[0] for s in range(3)
-        )
-    spent[SERIAL] = total - spent.total()
-    return Counter({step: seconds / total for step, seconds in spent.items()})
+        def call(*arguments):
+            seconds, result = timed(kernel, *arguments)
+            spent[step] += seconds
+            calls[step] += 1
+            return result
+
+        return call
+
+    kernels = entry_points()
+    with patch.dict(kernels, {name: watched(name, kernel) for name, kernel in kernels.items()}):
+        runs = [timed(sl.sync_louvain, graph, preset=preset, seed=s, n_jobs=1) for s in SEEDS]
+    total = sum(seconds for seconds, _ in runs)
+    shares = [spent[step] / total for step in (*dict.fromkeys(STEPS.values()), OTHER)]
+    return [*(f"{x:.0%}" for x in (*shares, 1 - sum(shares))), f"{calls.total() / len(SEEDS):.0f}"]
+
+
+def serial_share(graph: sl.CSRGraph, preset: str) -> float:
+    """On two threads, one core idles for twice the elapsed time less the CPU time."""
+
+    def once() -> float:
+        before = time.process_time()
+        seconds, _ = timed(sl.sync_louvain, graph, preset=preset, seed=0, n_jobs=2)
+        return 2 * seconds / (time.process_time() - before) - 1
+
+    return min(once() for _ in range(5))  # Noise only adds to it.
 
 
 def main() -> None:
@@ -48,12 +64,14 @@ def main() -> None:
         from_folder(args.graphs) if args.graphs else generated(500 if args.quick else 200_000)
     )
     graphs = {name: sl.from_scipy(W) for name, W in matrices}
+    steps = [*dict.fromkeys(STEPS.values()), OTHER, "Python and NumPy", "calls of kernels"]
     for preset in args.presets:
-        found = [shares(graph, preset) for graph in graphs.values()]
-        steps = [*dict.fromkeys(STEPS.values()), OTHER, SERIAL]
-        rows = [[step, *(f"{f[step]:.0%}" for f in found)] for step in steps]
+        serial = [serial_share(graph, preset) for graph in graphs.values()]
+        columns = [profile(graph, preset) for graph in graphs.values()]
+        rows = [list(row) for row in zip(steps, *columns, strict=True)]
+        rows.append(["serial", *(f"{share:.0%}" for share in serial)])
         for cores in (8, 32):
-            limits = (1 / (f[SERIAL] + (1 - f[SERIAL]) / cores) for f in found)
+            limits = (1 / (share + (1 - share) / cores) for share in serial)
             rows.append([f"projected speed-up on {cores} cores", *(f"{x:.1f}×" for x in limits)])
         print_table([f"`{preset}`", *graphs], rows)
         print()

@@ -196,7 +196,10 @@ def counting_work():
         work.append(progress.entries + ROW_COST * progress.visits)
         return progress
 
-    with patch.object(Threads, "run", counted_run), patch.object(LocalGraph, "sweep", counted_sweep):
+    with (
+        patch.object(Threads, "run", counted_run),
+        patch.object(LocalGraph, "sweep", counted_sweep),
+    ):
         yield work
 
 

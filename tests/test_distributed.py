@@ -7,6 +7,7 @@ import os
 import pickle
 import time
 import tracemalloc
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -25,7 +26,7 @@ import psutil
 from nx_synclouvain.core.communities import Communities
 from nx_synclouvain.core.graph.active_set import _flag_neighbours
 from nx_synclouvain.core.graph.quality import _weight_inside
-from nx_synclouvain.distributed import sync_louvain
+from nx_synclouvain.distributed import sweeps, sync_louvain
 from nx_synclouvain.distributed.blocks import Block
 from nx_synclouvain.distributed.cluster import Cluster, Parcel, task
 from nx_synclouvain.distributed.cluster_graph import ClusterGraph
@@ -113,6 +114,20 @@ def test_signed_weights_and_string_ids_on_the_local_scheduler(preset):
     assert result.nodes == local.nodes
     assert result.quality == pytest.approx(local.quality, rel=1e-12)
     assert np.array_equal(result.levels, local.levels)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_waves_on_the_workers_match_the_local_run(directed, monkeypatch):
+    arcs = planted(6000, size=30, directed=True).tocoo()
+    frame = pd.DataFrame({"source": arcs.row, "target": arcs.col, "w": arcs.data})
+    tasks = {name: Mock(wraps=getattr(sweeps, name)) for name in ("sweep_block", "losses_in_block")}
+    for name, watched in tasks.items():
+        monkeypatch.setattr(sweeps, name, watched)
+    monkeypatch.setattr(ClusterGraph, "are_few", lambda graph, nodes: nodes < 500)
+    result = search(frame, directed=directed, local_edges=20_000, block_edges=12_000)
+    graph = sl.from_edges(frame.source, frame.target, frame.w, directed=directed)
+    assert np.array_equal(result.levels, sl.sync_louvain(graph, preset="fast", seed=0).levels)
+    assert all(watched.called for watched in tasks.values())
 
 
 def test_neither_the_workers_nor_the_death_of_one_changes_the_result(caplog):

@@ -133,7 +133,7 @@ def test_a_community_that_no_move_mends_is_parted_by_the_witness():
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("objective", [{}, {"objective": "cpm", "resolution": 0.003}])
 @pytest.mark.parametrize("preset", ["fast", "balanced"])
-def test_the_guarantees_hold_where_sweeps_go_in_batches(directed, objective, preset):
+def test_the_guarantees_hold_where_sweeps_go_in_waves(directed, objective, preset):
     W = planted(4000, degree=16, mixing=1, directed=directed).toarray().round()
     membership = membership_of(
         leiden(W, preset=preset, seed=0, **{"objective": "modularity", **objective})

@@ -37,7 +37,7 @@ def test_arguments_by_position():
 
 
 def test_partitions_are_the_levels_and_share_nothing(preset):
-    G = nx.path_graph(300)
+    G = nx.grid_2d_graph(20, 20)
     levels = nx.community.louvain_partitions(G, seed=0, preset=preset, backend="synclouvain")
     for number, level in enumerate(levels, 1):
         assert level == via_networkx(G, seed=0, preset=preset, max_level=number)

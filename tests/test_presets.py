@@ -1,4 +1,4 @@
-"""What the presets promise on graphs large enough for threads, batches and several levels."""
+"""What the presets promise on graphs large enough for threads, waves and several levels."""
 
 import logging
 import random

@@ -19,7 +19,7 @@ from nx_synclouvain.core.multilevel.presets import PRESETS as SETTINGS
 from nx_synclouvain.core.multilevel.presets import resolve
 from nx_synclouvain.core.multilevel.warm_start import best_partition
 from nx_synclouvain.core.partition import Partition
-from nx_synclouvain.core.refinement import local_moving
+from nx_synclouvain.core.refinement import convergence
 from nx_synclouvain.core.runtime.dtypes import Id, Offset
 from nx_synclouvain.core.runtime.threads import Threads
 
@@ -60,7 +60,9 @@ def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch)
     for n in (100_000, 1_000_000):
         graph = make(n)
         tracemalloc.start()
-        read.append(work_of(partial(sl.sync_louvain, graph, preset=preset, seed=0, n_jobs=2, **options)))
+        read.append(
+            work_of(partial(sl.sync_louvain, graph, preset=preset, seed=0, n_jobs=2, **options))
+        )
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert read[1] < 20 * read[0]
@@ -68,8 +70,8 @@ def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch)
 
 
 def test_a_long_chain_of_communities_settles_in_few_passes_over_all_nodes(monkeypatch):
-    ask_all = Mock(wraps=local_moving.lower_for_turnover)
-    monkeypatch.setattr(local_moving, "lower_for_turnover", ask_all)
+    ask_all = Mock(wraps=convergence.lower_for_turnover)
+    monkeypatch.setattr(convergence, "lower_for_turnover", ask_all)
     sl.sync_louvain(path(1_000_000), seed=0)
     assert 0 < ask_all.call_count < 500
 

@@ -90,7 +90,7 @@ def sweep_block(block: Block, shop: Workshop, step: Step, order: Parcel) -> Swep
 def losses_in_block(
     block: Block, shop: Workshop, step: Step, order: Parcel
 ) -> tuple[Ids, Loads, float]:
-    """A worker's task: the nodes whose slack these moves lower, by how much, and the entries read."""
+    """A worker's task: whose slack these moves lower, by how much, and the entries read."""
     made = for_kernels(order.content)
     neighbours = distinct(block.excerpt(made[:, NODE]).neighbours)
     moves = Moves(made, Moves.allocate(0, blocks=1).tallies)
@@ -108,7 +108,7 @@ def _sweep_apart(
 ) -> Swept:
     """Sweep some of a wave's blocks as if they were the only ones."""
     blocks = -(-len(nodes) // plan.block_size)
-    plan = plan._replace(count=len(nodes), blocks=blocks, waves=1)
+    plan = plan._replace(size=len(nodes), blocks=blocks, waves=1)
     moves = Moves.allocate(len(nodes), blocks)
     moving = Moving(communities, bench.active._replace(nodes=nodes), moves)
     bench.threads.run(sweep_blocks, blocks, 0, (rows, moving, plan, 0))
@@ -133,7 +133,7 @@ def _ask(graph: "ClusterGraph", task: Any, owners: np.ndarray, reads: Any, order
 def _places(plan: Plan, blocks: np.ndarray) -> np.ndarray:
     """Those of these blocks' nodes, among the active nodes."""
     first = blocks * plan.block_size
-    return runs(first, np.minimum(plan.count - first, plan.block_size))
+    return runs(first, np.minimum(plan.size - first, plan.block_size))
 
 
 def _places_of_moves(plan: Plan, blocks: np.ndarray, tallies: Floats) -> np.ndarray:

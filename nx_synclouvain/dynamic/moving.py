@@ -74,13 +74,13 @@ class Mover:
         communities = graph.communities(self.label[:n], self.totals, np.array([self.slots], Id))
         moving = Moving(communities, self._active, self._moves)
         self._active.nodes[: len(active)] = active
-        self._active.count[0] = len(active)
+        self._active.size[0] = len(active)
         listed = [active]
         for sweep in range(MAX_SWEEPS):
             graph.sweep(moving, Rules(key + sweep, max_sweeps=1, mode=SEQUENTIAL, resumable=True))
-            if not self._active.count[0]:
+            if not self._active.size[0]:
                 break
-            listed.append(self._active.nodes[: self._active.count[0]].copy())
+            listed.append(self._active.nodes[: self._active.size[0]].copy())
         self.slots = int(communities.k[0])
         # The next batch changes the edges, so no slack lasts. With none, any loss activates a node.
         visited = distinct(*listed)

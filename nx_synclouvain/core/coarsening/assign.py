@@ -7,23 +7,29 @@ from ..graph.rows import Rows, weight_at
 from ..layered import LayerVolumes, expected_between
 from ..limits import Limits, allowed
 from ..objective import TOLERANCE, exceeds, expected, volume_in, volume_of
-from ..runtime.chance import rank_of_neighbour
+from ..runtime.chance import draw_below, rank_of_neighbour
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Volumes
 from ..runtime.kernels import inline, shared
 from ..runtime.machine import bits_of, pick
 
 CLEAR = 2  # times the mean weight of a node's edges: so heavy an edge speaks for itself
-LARGE_SHARE = 0.24  # of a node's strength. So does such an edge, which is any one of four equals.
+LARGE_SHARE = 0.24  # of a node's strength. So does any one of four equal edges.
+ONE_IN = 8  # of those is doubted all the same, or a long chain would be a single tree.
 
 
-def assign(graph: Graph, key: int) -> tuple[Ids, Floats, Flags]:
+def assign(graph: Graph, key: int, trusts_large_shares: bool = False) -> tuple[Ids, Floats, Flags]:
     """Each node's pointer, the weight of its edge, and whether that edge stands out in its row.
 
     Without a gain, a node points to itself.
     """
     pointer, link, clear = np.empty(graph.n, Id), np.empty(graph.n), np.empty(graph.n, np.bool_)
-    graph.scan(_assign, graph.nodes, (graph.volume, graph.layers, key), (pointer, link, clear))
+    graph.scan(
+        _assign,
+        graph.nodes,
+        (graph.volume, graph.layers, key, trusts_large_shares),
+        (pointer, link, clear),
+    )
     return pointer, link, clear
 
 
@@ -46,6 +52,7 @@ def _assign(
     volume: Volumes,
     layers: LayerVolumes,
     key: int,
+    trusts_large_shares: bool,
     pointer: Ids,
     link: Floats,
     clear: Flags,
@@ -58,7 +65,11 @@ def _assign(
             found = _point(rows, nodes[k], volume, layers, key, layered=False, directed=True)
         else:
             found = _point(rows, nodes[k], volume, layers, key, layered=False, directed=False)
-        pointer[k], link[k], clear[k] = found
+        pointer[k], link[k], strength = found
+        degree = rows.stop[nodes[k]] - rows.start[nodes[k]]
+        stands_out = (degree == 1) | exceeds(link[k] * degree, CLEAR * strength)
+        is_large = (link[k] > LARGE_SHARE * strength) & (draw_below(key, nodes[k], ONE_IN) != 0)
+        clear[k] = stands_out | (is_large & trusts_large_shares)
 
 
 @inline
@@ -70,11 +81,14 @@ def _point(
     key: int,
     layered: bool,
     directed: bool,
-) -> tuple[Id, float, bool]:
-    """Ties go to the pair with the highest draw, which keeps cycles at length two."""
+) -> tuple[Id, float, float]:
+    """Node i's pointer, link and strength.
+
+    Ties go to the pair with the highest draw, which keeps cycles at length two.
+    """
     start, stop = rows.start[i], rows.stop[i]
     if start == stop:
-        return i, 0.0, False
+        return i, 0.0, 0.0
     own = volume_of(volume, i)
     best_entry, best_bits, best_draw = start, np.int64(0), np.uint64(0)
     strength = 0.0
@@ -94,9 +108,7 @@ def _point(
     weight = weight_at(rows, best_entry)
     gains = (best_bits > bits_of(TOLERANCE * weight)) & (weight > 0)
     link = pick(gains, weight, 0.0)
-    degree = stop - start
-    is_clear = exceeds(link * degree, CLEAR * strength) | (link > LARGE_SHARE * strength)
-    return (rows.neighbours[best_entry] if gains else i), link, is_clear
+    return (rows.neighbours[best_entry] if gains else i), link, strength
 
 
 @shared

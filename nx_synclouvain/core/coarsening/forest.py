@@ -124,7 +124,7 @@ def _plant(
         bounds[number] += 1
     forest.planted[0] += count
     job = job_of(_lay_out_some, (forest, volume, bounds, queue))
-    share(team, job, wanted, NODE_WORK * np.int64(count))
+    share(team, job, wanted, NODE_WORK * int(np.int64(count)))
 
 
 @shared

@@ -25,12 +25,14 @@ FEWEST_TO_SPLIT = 12  # nodes, where local moving follows. That takes a smaller 
 ONE_IN = 16  # nodes that Switch asks where local moving follows
 
 
-def begin_level(graph: Graph, p: float, keys: Keys) -> Communities | None:
+def begin_level(
+    graph: Graph, p: float, trusts_large_shares: bool, keys: Keys
+) -> Communities | None:
     """Assign, and one round of Split and Switch. Local moving goes on from there.
 
     Returns None if no two nodes gain by joining, since then no step has anything to do.
     """
-    pointer, link, clear = assign(graph, keys())
+    pointer, link, clear = assign(graph, keys(), trusts_large_shares)
     if not (np.count_nonzero(link) or graph.attracts):
         return None
     if graph.layered:  # a tail's volume by layer costs too much, so only pairs: they need no Split

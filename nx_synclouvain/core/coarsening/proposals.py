@@ -92,7 +92,10 @@ def _null_at_home(state: Communities, i: Id) -> float:
 def _best_community(
     rows: Rows, accumulator: Accumulator, i: Id, state: Communities, directed: bool
 ) -> tuple[Id, float, float, bool]:
-    """Node i's target and weights. Ties go to the lower label, in any order of the row."""
+    """Node i's target, its two weights, and whether most of its weight is at home.
+
+    Ties go to the lower label, in any order of the row.
+    """
     (sums, seen, _), label, home = accumulator, state.label, state.label[i]
     count = Offset(0)
     strength = 0.0
@@ -115,7 +118,7 @@ def _best_community(
         wins = (gain > best_gain) | ((gain == best_gain) & (c < best))
         best = c if wins else best
         best_gain = best_gain if best_gain > gain else gain
-    if best == NOBODY or best == home:
+    if (best == NOBODY) | (best == home):
         return Id(NOBODY), left, 0.0, 2 * left > strength
     null = expected(own, volume_of(state.totals, best))
     gains = exceeds(best_gain + null + null_at_home, left + null + drift(own))

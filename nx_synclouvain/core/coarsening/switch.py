@@ -86,14 +86,13 @@ def propose(graph: Graph, forest: Forest, state: Communities, nodes: Ids) -> Pro
     first, size = np.empty(len(places), Id), np.empty(len(places), Id)
     count = _list_tails(forest, nodes, TAIL_BUDGET * graph.n, places, first, size)
     tails = Spans(forest.order, first[:count], size[:count])
-    nodes, target, alone, anchor, link = (
-        column.take(places[:count], axis=0) for column in (nodes, *asked)
-    )
+    places = places[:count]
+    nodes, target = nodes.take(places), asked.target.take(places)
     weights = np.empty((count, 2))
-    given = (target, alone, tails.first, tails.size)
+    given = (target, asked.weights.take(places, axis=0), tails.first, tails.size)
     reads = (forest.label, forest.order, forest.position)
     graph.scan(_weigh_tails, nodes, reads, (weights,), given=given, spans=tails)
-    return Proposals(nodes, target, weights, anchor, link)
+    return Proposals(nodes, target, weights, asked.anchor.take(places), asked.link.take(places))
 
 
 @inline

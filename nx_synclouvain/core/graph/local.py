@@ -22,7 +22,7 @@ class LocalGraph(Graph):
     rows: Rows
 
     def sweep(self, moving: Moving, rules: Rules) -> Progress:
-        work = self.work(int(moving.active.count[0]))
+        work = self.work(int(moving.active.size[0]))
         team = self.threads.team(work)
         progress = Progress(rules.mode, inside=abs(self.inner))
         if work > SLICE_WORK:  # Python notices a Ctrl-C between the waves.

@@ -85,6 +85,7 @@ class Config(NamedTuple):
     up: Effort  # local moving on each level before it is contracted
     down: Effort  # and on the way back
     steady_state: bool = False  # Split and Switch run until then, and not for one round
+    trusts_large_shares: bool = True  # Assign then keeps the pointers of nodes with few edges.
     refines_by_merges: bool = False  # as Leiden does; Dask cannot, and sweeps instead
     stable: bool = False  # end with no merge and no single move that gains
     connect: Connect = connected

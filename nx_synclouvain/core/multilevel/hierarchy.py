@@ -9,9 +9,10 @@ from ..graph.interface import Graph
 from ..graph.quality import quality
 from ..graph.sweeps.plan import ONE_BLOCK_WORK
 from ..partition import Partition, lift, project, singletons
-from ..refinement.local_moving import Moved, communities_of, improve, projected
+from ..refinement.local_moving import Moved, local_moving
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
+from ..refinement.starting import communities_of, projected
 from ..runtime.dtypes import Floats
 from .context import THRESHOLD, Context
 
@@ -61,11 +62,11 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
     config, keys = context.config, context.keys
     if config.steady_state:
         return find_level(graph, config.p, keys)
-    if (communities := begin_level(graph, config.p, keys)) is None:
+    if (communities := begin_level(graph, config.p, config.trusts_large_shares, keys)) is None:
         return None
     if config.up.converge:
         return node_optimal(graph, communities, config.up, keys, config.connect)
-    return improve(graph, communities, config.up, keys).partition
+    return local_moving(graph, communities, config.up, keys).partition
 
 
 def thinned(levels: Iterator[Level]) -> list[Level]:
@@ -97,7 +98,7 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
         communities = projected(*levels.pop(), partition)
         if context.config.stable and not levels and graph.work(graph.n) > ONE_BLOCK_WORK:
             effort = effort._replace(keeps_slack=True)
-        partition, gained, active = improve(graph, communities, effort, context.keys)
+        partition, gained, active = local_moving(graph, communities, effort, context.keys)
         gain += gained
     return Moved(partition, gain, active)
 
@@ -126,7 +127,7 @@ def v_cycle(graph: Graph, partition: Partition, context: Context) -> Moved:
         levels.append(Level.of(top, pieces))
         top = levels[-1].coarse
         communities = communities_of(top, lift(partition, pieces))
-        partition, gained, _ = improve(top, communities, config.down, context.keys)
+        partition, gained, _ = local_moving(top, communities, config.down, context.keys)
         gain += gained
     levels += coarsen(top, context)
     gain += (levels[-1].coarse if levels else top).quality_alone - top.quality_alone

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..graph.interface import Graph
 from ..graph.quality import quality
+from ..graph.sweeps.state import ALWAYS
 from ..partition import Partition, project, singletons
 from ..refinement.connectivity import connected
 from .context import THRESHOLD, Context
@@ -32,8 +33,10 @@ def levels_within(
     early, as in NetworkX.
     """
     config, levels = context.config, []
-    up = config.up._replace(converge=True)
-    growing = Context(config._replace(steady_state=False, up=up, threshold=0.0), context.seed)
+    # The search only needs some first level, and soon. This one should be the finest.
+    up = config.up._replace(converge=True, shuffle=ALWAYS)
+    finest = config._replace(steady_state=False, trusts_large_shares=False, up=up, threshold=0.0)
+    growing = Context(finest, context.seed)
     partition, before = singletons(graph.n), graph.quality_alone
     floor = -math.inf if start is None else quality(graph, start)
     ceiling = quality(graph, final) - config.rounding

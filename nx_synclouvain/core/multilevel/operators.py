@@ -15,8 +15,9 @@ from .hierarchy import Factors, coarsen, cycle, thinned, uncoarsen
 from .scheme import candidate
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
+RATHER_LATE = 0.1  # From this share on, two runs can differ by a percent.
 LOW = 0.4  # of the total weight: a sparse random graph scores nearly as much
-VERY_LOW = 0.3
+VERY_LOW = 0.3  # Below this, a run that begins at a high resolution may miss the best groups.
 GROUPS = 6  # of a merge mutation
 FEWEST_NODES = 100  # to split; in a smaller community, pieces are too large to be random
 HUB = 0.25  # of the mean strength at an edge's end
@@ -35,11 +36,15 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     return found
 
 
-def second_run(best: Candidate, context: Context, factors: Factors) -> Candidate | None:
-    """A fresh run where the first may have gone astray: if that was lucky, or found faint groups."""
-    if context.uncoarsening_share < LATE and best.estimate > VERY_LOW * context.config.weight:
-        return None
-    return fresh_run(best, context, factors)
+def second_run(best: Candidate, context: Context, low: Factors, high: Factors) -> Candidate | None:
+    """A fresh run where the first, which began at `high` factors, may have gone astray.
+
+    If that was lucky or scores very low, the graph may have no dense cores for it to find.
+    """
+    share = context.uncoarsening_share
+    if share >= LATE or best.estimate < VERY_LOW * context.config.weight:
+        return fresh_run(best, context, low)
+    return fresh_run(best, context, high) if share >= RATHER_LATE else None
 
 
 def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:

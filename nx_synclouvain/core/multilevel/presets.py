@@ -5,6 +5,7 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 from ..graph.interface import Graph
+from ..graph.sweeps.state import ALWAYS, FIRST_IN_RUNS
 from ..refinement.local_moving import Effort
 from ..refinement.refine import gamma_connected
 from .context import Config, Step
@@ -41,12 +42,13 @@ def _strong_runs(runs: list[Step]) -> tuple[Step, ...]:
     return tuple(step for run in runs for step in (run, Step(v_cycle, repeats=12, enough=1e-3)))
 
 
-_SECOND = Step(partial(second_run, factors=(1, 0.9)), combine=True, least_share=0.06)
+_SECOND = Step(partial(second_run, low=(1, 0.9), high=(4.5, 2)), combine=True, least_share=0.06)
 _MERGE = Step(merge_mutation, combine=True, least_share=LATE, repeats=3, enough=BREAKTHROUGH)
 _SPLIT = Step(partial(split_mutation, large=0.01, giant=0.25), repeats=8, enough=3e-3)
 _RARE_SPLIT = _SPLIT._replace(operator=partial(split_mutation, large=0.1, giant=0.3))
 _PERTURBED = [Step(partial(perturbed_run, spread=s), combine=True) for s in (1, 1.5, 0.5)]
-_NONE, _UP = Effort(0), Effort(64, 2e-3, 1)
+_NONE = Effort(max_sweeps=0)
+_UP = Effort(max_sweeps=64, least_relative_gain=2e-3, shuffle=FIRST_IN_RUNS)
 
 PRESETS = {
     "balanced": Preset(
@@ -65,7 +67,7 @@ PRESETS = {
         budget=1_500_000,
     ),
     "fast": Preset(
-        Config((), Effort(16, 0.08, 1), Effort(32, 1e-3)),
+        Config((), Effort(16, 0.08, shuffle=FIRST_IN_RUNS), Effort(32, 1e-3)),
         first=(_run(2), Step(merge_mutation, least_share=LATE)),
         last=(_RARE_SPLIT, Step(v_cycle, least_share=0.06)),
     ),
@@ -80,6 +82,8 @@ def resolve(preset: Preset, graph: Graph, cpm: bool, leiden: bool, **options: An
     hubs = cpm and bool(preset.first)
     runs = [hubs_first] * hubs + [heaviest_first] * limited
     steps = (*preset.first, *preset.extra[:paid], *(Step(run, True) for run in runs), *preset.last)
+    if limited:  # Assign then leaves most nodes alone, so their order matters more.
+        options = {"up": preset.config.up._replace(shuffle=ALWAYS), **options}
     if leiden:
         steps, options = steps or (_run(),), {"stable": True, "connect": gamma_connected, **options}
     return preset.config._replace(steps=steps, **options)

@@ -28,14 +28,14 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
         return finish(fresh, context, config.stable).partition
     best = given = candidate(graph, renumber(*start), context)
     while True:  # with the same keys each time, a turn depends on nothing but the partition
-        merged = _merged(best, context.restarted())
+        merged = _merged(best, fresh, context.restarted())
         stable = finish(merged, context.restarted(), stable=True)
         moved = stable.quality - best.quality > config.rounding
         if best is given and _is_result_of(fresh, given, moved, context):
             return given.partition
         best = stable if moved else finish(best, context, stable=False)
         found = _split_along(best, fresh, context.restarted())
-        if fresh.beats(found, CLEARLY):
+        if _is_clearly_better(fresh, found):
             found = combine(fresh, found, context.restarted())
         if found.quality - best.quality > config.rounding:
             best = found
@@ -63,18 +63,24 @@ def start_or_fresh(
     return (fresh if worse else best).partition
 
 
-def _merged(start: Candidate, context: Context) -> Candidate:
+def _merged(start: Candidate, fresh: Candidate, context: Context) -> Candidate:
     """Where many communities gain by merging, as in a part that is new, merge them first.
 
     Single moves would only pass their nodes on, one at a time, along a chain of small communities.
     """
     graph, partition = start.graph, start.partition
-    if partition.k <= MANY_MERGES:
+    if partition.k - fresh.partition.k < MANY_MERGES / 2:
         return start
     merged = cycle(graph.contract(partition), context)
     if partition.k - merged.k < MANY_MERGES:
         return start
     return max(start, candidate(graph, project(merged, partition), context))
+
+
+def _is_clearly_better(fresh: Candidate, found: Candidate) -> bool:
+    """The estimate errs on the high side, so where even that falls short, no edge is read."""
+    may_be = fresh.estimate - found.quality > CLEARLY / 2 * abs(fresh.estimate)
+    return may_be and fresh.beats(found, CLEARLY)
 
 
 def _is_result_of(fresh: Candidate, start: Candidate, unstable: bool, context: Context) -> bool:
@@ -89,6 +95,8 @@ def _is_result_of(fresh: Candidate, start: Candidate, unstable: bool, context: C
 def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
     """Cut each community where `fresh` does, and join the pieces again while that gains."""
     pieces = overlay(best.partition, fresh.partition)
+    if pieces.k == best.partition.k:
+        return best
     coarse = best.graph.contract(pieces).at_resolution(LENIENT)
     parts = project(cycle(coarse.restrict(lift(best.partition, pieces)), context), pieces)
     return best if parts.k == best.partition.k else candidate(best.graph, parts, context)

@@ -5,6 +5,7 @@ import numpy as np
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
 from ..graph.rows import Rows, accumulate, look_ahead, weight_at
+from ..graph.sweeps.state import FIRST_IN_RUNS
 from ..objective import TOLERANCE, add_volume, expected, volume_of
 from ..partition import Partition, compacted, group, lift, project, singletons
 from ..runtime.chance import Keys, shuffle_nearby
@@ -22,7 +23,12 @@ def refine(graph: Graph, partition: Partition, by_merges: bool, keys: Keys) -> P
     """Leiden's merges go node by node. Where that cannot be had, two sweeps stand in."""
     if by_merges and isinstance(graph, LocalGraph) and not graph.layered:
         return _merge_single_nodes(graph, partition, keys())
-    return move_nodes(graph.restrict(partition), singletons(graph.n), Effort(2), keys)
+    return move_nodes(
+        graph.restrict(partition),
+        singletons(graph.n),
+        Effort(max_sweeps=2, shuffle=FIRST_IN_RUNS),
+        keys,
+    )
 
 
 def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:

@@ -14,7 +14,8 @@ from ..objective import TOLERANCE
 from ..partition import Partition, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import where
-from .local_moving import Effort, communities_of, improve, move_nodes
+from .local_moving import Effort, local_moving, move_nodes
+from .starting import communities_of
 
 Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connected`
 
@@ -29,7 +30,7 @@ def node_optimal(
 ) -> Partition:
     """Given an effort that converges, no node gains by moving, and `connect` parts nothing."""
     for _ in _turns(graph):
-        moved = improve(graph, communities, effort, keys).partition
+        moved = local_moving(graph, communities, effort, keys).partition
         partition = connect(graph, moved)
         if partition.k == moved.k:
             break
@@ -47,18 +48,24 @@ def stabilise(
 ) -> Partition:
     """The same, and no two communities gain by merging. Uses up `active`, if that is known."""
     effort = Effort(0, converge=True)
+    coarse = None  # the graph of the communities, for as long as they are known to be connected
     for turn in _turns(graph):
         if turn == MANY_TURNS:  # Each merge sets off the same slow moves again.
             effort = effort._replace(patience=1)
-        moved = improve(graph, communities_of(graph, partition), effort, keys, active).partition
+        communities = communities_of(graph, partition)
+        moved = local_moving(graph, communities, effort, keys, active).partition
         active = None
-        coarse = graph.contract(partition := connect(graph, moved))
+        if coarse is None or not np.array_equal(moved.label, partition.label):
+            partition = connect(graph, moved)
+            coarse = graph.contract(partition)
+        merging = coarse
         if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
-            coarse = _with_ties_as_gains(coarse, partition)
-        merged = move_nodes(coarse, singletons(partition.k), effort, keys)
+            merging = _with_ties_as_gains(coarse, partition)
+        merged = move_nodes(merging, singletons(partition.k), effort, keys)
         if merged.k == partition.k == moved.k:
             return partition
         partition = project(merged, partition)
+        coarse = coarse.contract(merged) if connect(coarse, merged).k == merged.k else None
     return connect(graph, partition)
 
 

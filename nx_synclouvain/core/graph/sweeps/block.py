@@ -104,7 +104,7 @@ def _sweep_block(
         look_ahead(rows, nodes, place)
         i = nodes[Offset(place)]
         home = communities.label[i]
-        degree = np.int64(rows.stop[i] - rows.start[i])
+        degree = int(np.int64(rows.stop[i] - rows.start[i]))
         choice = Choice(home, 0.0, 0.0, 0.0)
         if credit > 0:
             choice = _stay_by_majority(rows, block, i, kind)
@@ -115,7 +115,7 @@ def _sweep_block(
         entries += degree
         active.slack[i] = as_slack(choice.margin)
         if plan.reserve > 0:
-            _keep_active_if_close(moving, i, choice.margin, plan.reserve)
+            _hold_back_reserve(moving, i, choice.margin, plan.reserve)
         if choice.target == home:
             continue
         if plan.mode == IN_WAVES:
@@ -300,7 +300,9 @@ def _clear(slots: Floats, c: Id, kind: Offset) -> None:
 
 
 @inline
-def _keep_active_if_close(moving: Moving, i: Id, margin: float, reserve: float) -> None:
-    if margin < loss_from_turnover(volume_of(moving.communities.volume, i), reserve):
-        moving.active.slack[i] = -1
+def _hold_back_reserve(moving: Moving, i: Id, margin: float, reserve: float) -> None:
+    """Take the reserve off node i's slack. A node that cannot cover it stays active."""
+    margin -= loss_from_turnover(volume_of(moving.communities.volume, i), reserve)
+    moving.active.slack[i] = as_slack(margin) if margin >= 0 else -1
+    if margin < 0:
         activate(moving.active, i)

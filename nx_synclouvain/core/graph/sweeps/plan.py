@@ -1,8 +1,7 @@
 """Cut a sweep into blocks and waves. The cuts depend on the graph and a key, never on threads.
 
-The active nodes are listed in rising order, and cut into stretches. Each stretch is shuffled, and
-cut into one block for every wave. So the blocks of a wave lie far apart, and all parts of the graph
-advance together. If one part went first, its communities would swallow the single nodes next to it.
+The active nodes are listed in rising order, and cut into stretches that have one block for every
+wave. Shuffling a stretch lets all of its parts advance together.
 """
 
 import numpy as np
@@ -13,7 +12,17 @@ from ...runtime.dtypes import Ids, Offset
 from ...runtime.kernels import inline, kernel, shared
 from ...runtime.machine import job_of
 from ...runtime.team import Team, share
-from .state import IN_WAVES, SEQUENTIAL, TRIAL, ActiveSet, Plan, Progress, Rules
+from .state import (
+    ALWAYS,
+    FIRST_IN_RUNS,
+    IN_WAVES,
+    SEQUENTIAL,
+    TRIAL,
+    ActiveSet,
+    Plan,
+    Progress,
+    Rules,
+)
 
 # Work is counted in entries.
 BLOCK_WORK = 4000
@@ -34,28 +43,27 @@ def most_blocks(n: int, row_work: int) -> int:
 def plan_sweep(
     team: Team, active: ActiveSet, rules: Rules, progress: Progress, row_work: int
 ) -> Plan:
-    """This also shuffles the active nodes."""
-    count = np.int64(active.count[0])
+    """This may shuffle `active.nodes`."""
+    count = int(active.size[0])
     key = np.int64(draw(rules.key, progress.sweeps) >> 1)
     block_size = BLOCK_WORK // row_work + 1
     if count * row_work < ONE_BLOCK_WORK or count < 2 * FEWEST_STRETCHES * block_size:
         shuffle(active.nodes[:count], key)
         return Plan(SEQUENTIAL, count, max(count, 1), min(count, 1), 1, row_work, rules.reserve)
-    if progress.mode == SEQUENTIAL:
+    mode = progress.mode
+    if mode == SEQUENTIAL:
         block_size = SEQUENTIAL_BLOCK_WORK // row_work + 1
     blocks = (count + block_size - 1) // block_size
-    if progress.mode == TRIAL:  # No node moves, so their order does not matter.
-        return Plan(TRIAL, count, block_size, blocks, 1, row_work, rules.reserve)
-    waves, stretch = blocks, block_size
-    if progress.mode == IN_WAVES:
+    waves = 1 if mode == TRIAL else blocks
+    if mode == IN_WAVES:
         waves = min(blocks // FEWEST_STRETCHES, MOST_WAVES)
-        stretch = waves * block_size
-    if progress.sweeps >= rules.shuffled_sweeps:
-        return Plan(progress.mode, count, block_size, blocks, waves, row_work, rules.reserve)
-    run = min(RUN_WORK // row_work, count // FEWEST_RUNS) + 1
-    job = job_of(_shuffle_runs, (active.nodes[:count], stretch, run, key))
-    share(team, job, (count + stretch - 1) // stretch, count)
-    return Plan(progress.mode, count, block_size, blocks, waves, row_work, rules.reserve)
+    by_nodes = mode == SEQUENTIAL or (mode == IN_WAVES and rules.shuffle == ALWAYS)
+    if by_nodes or (rules.shuffle == FIRST_IN_RUNS and progress.sweeps == 0):
+        run = 1 if by_nodes else min(RUN_WORK // row_work, count // FEWEST_RUNS) + 1
+        stretch = (waves if mode == IN_WAVES else MOST_WAVES) * (BLOCK_WORK // row_work + 1)
+        job = job_of(_shuffle_runs, (active.nodes[:count], stretch, run, key))
+        share(team, job, (count + stretch - 1) // stretch, count)
+    return Plan(mode, count, block_size, blocks, waves, row_work, rules.reserve)
 
 
 @shared
@@ -81,4 +89,4 @@ def blocks_in_wave(plan: Plan, wave: int) -> int:
 def places_of(plan: Plan, block: int) -> tuple[int, int]:
     """Where a block begins and ends among the active nodes."""
     first = block * plan.block_size
-    return first, min(first + plan.block_size, plan.count)
+    return first, min(first + plan.block_size, plan.size)

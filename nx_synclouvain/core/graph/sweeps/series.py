@@ -14,6 +14,7 @@ from .slack import activate_all, list_active, lower_neighbours
 from .state import (
     ENTRIES,
     GAIN,
+    IN_WAVES,
     INSIDE,
     MOVES,
     REFUSED,
@@ -72,7 +73,7 @@ def sweep_in_steps(
         for wave in range(plan.waves):
             run_wave(moving, plan, wave)
         progress = Progress(*judge_sweep(moving, rules, plan, progress, inner))
-        debug("a sweep of %d nodes made %d moves", plan.count, progress.moves)
+        debug("a sweep of %d nodes made %d moves", plan.size, progress.moves)
         if needs_lowering(moving, rules, progress):
             run_lowering(moving, plan, progress.moves)
         progress = Progress(*prepare_next_sweep(moving, rules, plan, progress))
@@ -83,7 +84,7 @@ def sweep_in_steps(
 def sweep_wave(team: Team, rows: Rows, moving: Moving, plan: Plan, wave: int) -> None:
     """Let the threads sweep a wave's blocks, and publish the moves."""
     job = job_of(sweep_blocks, (rows, moving, plan, wave))
-    share(team, job, blocks_in_wave(plan, wave), plan.count * plan.row_work)
+    share(team, job, blocks_in_wave(plan, wave), plan.size * plan.row_work)
     if plan.mode != SEQUENTIAL:
         publish_wave(moving, plan, wave)
 
@@ -109,16 +110,14 @@ def judge_sweep(
     # In a noisy graph this weight starts small, and so do the gains that matter.
     inside = max(progress.inside, abs(inner + _sum_of(moving, plan, INSIDE)))
     sweeps = progress.sweeps + 1
-    visits = progress.visits + plan.count
+    visits = progress.visits + plan.size
     finished = sweeps == rules.max_sweeps or entries >= rules.max_entries
-    mode = progress.mode
+    is_contended = _sum_of(moving, plan, REFUSED) > CONTENDED * moves
+    mode = IN_WAVES if progress.mode == IN_WAVES and not is_contended else SEQUENTIAL
     if plan.mode == TRIAL:
-        mode, moves = SEQUENTIAL, 0
-    elif _sum_of(moving, plan, REFUSED) > CONTENDED * moves:
-        mode = SEQUENTIAL
-    else:
+        moves = 0
+    elif not is_contended:
         finished |= gain <= rules.least_relative_gain * inside
-        mode = SEQUENTIAL if mode == TRIAL else mode
     return Progress(
         mode, inside + gain, progress.gain + gain, sweeps, moves, entries, visits, finished
     )
@@ -142,7 +141,7 @@ def prepare_next_sweep(moving: Moving, rules: Rules, plan: Plan, progress: Progr
         list_active(moving.active)
     mode, inside, gain, sweeps, moves, entries, visits, finished = progress
     entries += int(_sum_of(moving, plan, ENTRIES))
-    finished |= moving.active.count[0] == 0
+    finished |= moving.active.size[0] == 0
     return Progress(mode, inside, gain, sweeps, moves, entries, visits, finished)
 
 

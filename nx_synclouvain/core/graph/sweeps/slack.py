@@ -65,7 +65,7 @@ def activate_all(active: ActiveSet, n: int) -> None:
     active.pages[:] = False
     for i in range(n):
         active.nodes[i] = i
-    active.count[0] = n
+    active.size[0] = n
 
 
 @kernel
@@ -83,7 +83,7 @@ def list_active(active: ActiveSet) -> None:
                 active.nodes[count] = word * WORD_BITS + trailing_zeros(bits)
                 count += Offset(1)
                 bits &= bits - Offset(1)
-    active.count[0] = count
+    active.size[0] = count
 
 
 @shared
@@ -160,7 +160,7 @@ def lower_for_turnover(team: Team, moving: Moving) -> None:
     highest = 0.0
     for volume in turnover:
         highest = max(highest, volume)
-    if highest > 0 and active.count[0] < n:
+    if highest > 0 and active.size[0] < n:
         share(team, job_of(_lower_for_turnover, (moving, highest)), n, n)
         list_active(active)
     turnover[:] = 0

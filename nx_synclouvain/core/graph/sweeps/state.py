@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...communities import Communities
-from ...runtime.dtypes import Flags, Floats, Id, Ids
+from ...runtime.dtypes import Flags, Floats, Id, Ids, Loads
 
 WORD_BITS = 64
 PAGE_WORDS = 64
+UNLIMITED = 2**62
 NO_TURNOVER = np.empty(0)
 
 NODE, SOURCE, TARGET = range(3)  # the columns of `Moves.made`
@@ -20,13 +21,19 @@ IN_WAVES = 0  # It moves within its block, and the move is published after the w
 SEQUENTIAL = 1  # It moves at once. Every gain is then exact, but only one thread works.
 TRIAL = 2  # It only stays active.
 
+# When a sweep in waves is shuffled. Rows are read sooner in their order. But in order, communities
+# that form early swallow their neighbours, and along rising weights each node follows the next.
+NEVER = 0
+FIRST_IN_RUNS = 1  # Only the first sweep is, and runs of successive nodes stay together.
+ALWAYS = 2
+
 
 class ActiveSet(NamedTuple):
     """The nodes that are worth a look. See slack.py."""
 
-    slack: NDArray[np.int64]  # by node
-    nodes: Ids  # The next sweep visits the first `count[0]` of these.
-    count: Ids
+    slack: Loads  # by node
+    nodes: Ids  # The next sweep visits the first `size[0]` of these.
+    size: Loads
     bits: NDArray[np.uint64]  # one for each node that has become active since they were listed
     pages: Flags  # whether any bit is set in so many words
     turnover: Floats  # by community, the volume that came or went; empty if nobody will ask
@@ -38,7 +45,7 @@ class ActiveSet(NamedTuple):
         return cls(
             slack=np.empty(n, np.int64),
             nodes=np.empty(n, Id),
-            count=np.zeros(1, Id),
+            size=np.zeros(1, np.int64),
             bits=np.zeros(words, np.uint64),
             pages=np.zeros(words // PAGE_WORDS + 1, np.bool_),
             turnover=NO_TURNOVER,
@@ -70,13 +77,13 @@ class Rules(NamedTuple):
     """How a series of sweeps goes, and when it ends."""
 
     key: int
-    max_sweeps: int
+    max_sweeps: int = UNLIMITED
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     mode: int = IN_WAVES
-    max_entries: int = 2**62  # No further sweep begins once so many entries were read.
+    max_entries: int = UNLIMITED  # No further sweep begins once so many entries were read.
     # A node stays active while its slack would not cover a turnover of this much volume.
     reserve: float = 0.0
-    shuffled_sweeps: int = 0
+    shuffle: int = NEVER
     resumable: bool = False  # whether the active set must be true after the last sweep too
 
 
@@ -84,7 +91,7 @@ class Plan(NamedTuple):
     """How one sweep cuts the active nodes into blocks, and deals those to waves."""
 
     mode: int
-    count: int  # of nodes
+    size: int  # the number of active nodes
     block_size: int
     blocks: int
     waves: int
