@@ -77,9 +77,8 @@ def test_slack_never_overstates_a_margin(kind, mode):
     with opened(W, **options) as (graph, _):
         moving, resting = from_single_nodes(graph), []
         for key in range(8):
-            graph.sweep(
-                moving, Rules(key, max_sweeps=1, mode=mode, shuffle=FIRST_IN_RUNS, resumable=True)
-            )
+            rules = Rules(key, max_sweeps=1, mode=mode, shuffle=FIRST_IN_RUNS, resumable=True)
+            graph.sweep(moving, rules)
             lower_for_turnover(graph.threads.team(N), moving)
             active = moving.active
             at_rest = np.setdiff1d(np.arange(N), active.nodes[: active.size[0]])

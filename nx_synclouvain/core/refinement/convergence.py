@@ -14,26 +14,24 @@ SWEEPS_A_PASS = 16
 # In ordinary graphs, under this share of the communities still changes after so many passes.
 FEW_PASSES = 4
 FEW_CHANGE = 0.06
-NARROW_SHORTCUTS = 3  # After so many, the merges of each reach twice as far as those of the last.
-FEW_MERGES = 0.01  # of the communities
+PATIENCE = 32  # passes. Ordinary graphs converge within so many.
 BOUNDARY_PASSES = 256  # A shortcut may read the edges so often, which is what slow passes cost.
 RESERVE = 0.25  # of a mean community's volume. Slack that would not cover that marks a boundary.
 
 
-def converge(graph: Graph, moving: Moving, patience: int, keys: Keys) -> Moving:
-    """Uses up `moving`, which must record the turnover. A shortcut comes every `patience` passes.
+def converge(graph: Graph, moving: Moving, keys: Keys) -> Moving:
+    """Uses up `moving`, which must record the turnover.
 
     In each pass, all threads try the nodes that have run out of slack. Those that would gain then
     move one at a time, so the quality rises with every move, and the passes come to an end.
     """
-    shortcuts = 0
     for passes in count(1):
         lower_for_turnover(graph.threads.team(graph.n), moving)
         if not moving.active.size[0]:
             break
         rules = Rules(key=keys(), max_sweeps=SWEEPS_A_PASS, mode=TRIAL, resumable=True)
         gained = graph.sweep(moving, rules).gain > 0
-        is_slow = passes % patience == 0
+        is_slow = passes % PATIENCE == 0
         # Under a count, no node may found a community to make up for a merge.
         may_be_slow = graph.limits.may_leave and passes % FEW_PASSES == 0
         if gained and (is_slow or may_be_slow):
@@ -41,25 +39,23 @@ def converge(graph: Graph, moving: Moving, patience: int, keys: Keys) -> Moving:
             has_changed = moving.active.turnover.take(moving.communities.label) > 0
             changed = distinct(partition.label[has_changed])
             if is_slow or len(changed) > FEW_CHANGE * partition.k:
-                shortcuts += 1
-                reach = min(2 ** max(shortcuts - NARROW_SHORTCUTS, 0), graph.n)
-                moving = _shortcut(graph, partition, changed, reach, keys)
+                moving = _shortcut(graph, partition, changed, keys)
                 continue
         if lacks_labels(moving.communities) and (partition := _partition_of(moving)).k < graph.n:
             moving = start_moving(graph, communities_of(graph, partition), records_turnover=True)
     return moving
 
 
-def _shortcut(graph: Graph, partition: Partition, changed: Ids, reach: int, keys: Keys) -> Moving:
+def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> Moving:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
-    Larger communities come to rest sooner, so the `changed` ones merge where that gains. If few
-    do, the boundaries are few, and sweeps over them alone spare the passes over all nodes.
+    Larger communities come to rest sooner, so the `changed` ones merge where that gains. If none
+    does, the boundaries are few, and sweeps over them alone spare the passes over all nodes.
     """
-    merged = _merged_from(graph.contract(partition), changed, reach, keys)
+    merged = _merged(graph.contract(partition), changed, keys)
     communities = communities_of(graph, project(merged, partition))
     moving = start_moving(graph, communities, records_turnover=True)
-    if partition.k - merged.k <= FEW_MERGES * partition.k:
+    if merged.k == partition.k:
         rules = Rules(
             key=keys(),
             mode=SEQUENTIAL,
@@ -71,14 +67,13 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, reach: int, keys
     return moving
 
 
-def _merged_from(coarse: Graph, first: Ids, sweeps: int, keys: Keys) -> Partition:
-    """Move the nodes `first`, and in each further sweep the neighbours of those that moved."""
+def _merged(coarse: Graph, movers: Ids, keys: Keys) -> Partition:
+    """From single nodes, let each of `movers` move once."""
     alone = communities_of(coarse, singletons(coarse.n))
     moving = start_moving(coarse, alone, records_turnover=False)
-    moving.active.slack[:] = 0
-    moving.active.nodes[: len(first)] = first
-    moving.active.size[0] = len(first)
-    coarse.sweep(moving, Rules(key=keys(), max_sweeps=sweeps, mode=SEQUENTIAL))
+    moving.active.nodes[: len(movers)] = movers
+    moving.active.size[0] = len(movers)
+    coarse.sweep(moving, Rules(key=keys(), max_sweeps=1, mode=SEQUENTIAL))
     return _partition_of(moving)
 
 

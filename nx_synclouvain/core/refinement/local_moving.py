@@ -20,7 +20,6 @@ class Effort(NamedTuple):
     shuffle: int = NEVER
     converge: bool = False  # after the sweeps, go on until no node at all would gain
     keeps_slack: bool = False  # so that converging later need not read every row again
-    patience: int = 32  # passes before a shortcut is taken; ordinary graphs converge within so many
 
 
 class Moved(NamedTuple):
@@ -54,7 +53,7 @@ def local_moving(
         )
         gain = graph.sweep(moving, rules).gain
     if effort.converge:
-        moving = converge(graph, moving, effort.patience, keys)
+        moving = converge(graph, moving, keys)
     kept = None
     if effort.keeps_slack and not lacks_labels(moving.communities):
         # The turnover goes by labels, which are about to change. Slack does not.

@@ -21,7 +21,6 @@ Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connect
 
 # Only where the null model attracts can connecting lose, and the steps go round in a circle.
 MOST_LOSING_TURNS = 6
-MANY_TURNS = 8  # After so many, local moving takes its shortcut at every pass.
 JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
 
 
@@ -50,8 +49,6 @@ def stabilise(
     effort = Effort(0, converge=True)
     coarse = None  # the graph of the communities, for as long as they are known to be connected
     for turn in _turns(graph):
-        if turn == MANY_TURNS:  # Each merge sets off the same slow moves again.
-            effort = effort._replace(patience=1)
         communities = communities_of(graph, partition)
         moved = local_moving(graph, communities, effort, keys, active).partition
         active = None
