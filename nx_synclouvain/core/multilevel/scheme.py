@@ -46,8 +46,13 @@ def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
     graph, config = best.graph, context.config
     if not stable:
         return Candidate(graph, config.connect(graph, best.partition))
-    found = stabilise(graph, best.partition, context.keys, config.connect, best.take_active_set())
-    return max(Candidate(graph, found), best) if graph.attracts else Candidate(graph, found)
+    active = best.take_active_set()
+    found = stabilise(graph, best.partition, context.keys, config.connect, active)
+    if graph.attracts:
+        return max(Candidate(graph, found.partition), best)
+    # A smaller gain may be rounding, or may leave out what merges and splits have gained.
+    gain = found.least_gain if found.least_gain > config.rounding else None
+    return Candidate(graph, found.partition, estimate=found.quality, gain=gain)
 
 
 def candidate(

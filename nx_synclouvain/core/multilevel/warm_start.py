@@ -30,14 +30,14 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
     while True:  # with the same keys each time, a turn depends on nothing but the partition
         merged = _merged(best, fresh, context.restarted())
         stable = finish(merged, context.restarted(), stable=True)
-        moved = stable.quality - best.quality > config.rounding
+        moved = stable.gain_over(best) > config.rounding
         if best is given and _is_result_of(fresh, given, moved, context):
             return given.partition
         best = stable if moved else finish(best, context, stable=False)
         found = _split_along(best, fresh, context.restarted())
         if _is_clearly_better(fresh, found):
             found = combine(fresh, found, context.restarted())
-        if found.quality - best.quality > config.rounding:
+        if found is not best and found.quality - best.quality > config.rounding:
             best = found
         elif not (moved and may_gain_again(graph, best.partition)):
             return best.partition
@@ -79,7 +79,7 @@ def _merged(start: Candidate, fresh: Candidate, context: Context) -> Candidate:
 
 def _is_clearly_better(fresh: Candidate, found: Candidate) -> bool:
     """The estimate errs on the high side, so where even that falls short, no edge is read."""
-    may_be = fresh.estimate - found.quality > CLEARLY / 2 * abs(fresh.estimate)
+    may_be = fresh.estimate - found.estimate > CLEARLY / 2 * abs(fresh.estimate)
     return may_be and fresh.beats(found, CLEARLY)
 
 

@@ -19,22 +19,24 @@ BOUNDARY_PASSES = 256  # A shortcut may read the edges so often, which is what s
 RESERVE = 0.25  # of a mean community's volume. Slack that would not cover that marks a boundary.
 
 
-def converge(graph: Graph, moving: Moving, keys: Keys) -> Moving:
-    """Uses up `moving`, which must record the turnover.
+def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
+    """Uses up `moving`, which must record the turnover. Also returns a gain that it made at least.
 
     In each pass, all threads try the nodes that have run out of slack. Those that would gain then
     move one at a time, so the quality rises with every move, and the passes come to an end.
     """
+    total_gain = 0.0
     for passes in count(1):
         lower_for_turnover(graph.threads.team(graph.n), moving)
         if not moving.active.size[0]:
             break
         rules = Rules(key=keys(), max_sweeps=SWEEPS_A_PASS, mode=TRIAL, resumable=True)
-        gained = graph.sweep(moving, rules).gain > 0
+        gain = graph.sweep(moving, rules).gain
+        total_gain += gain
         is_slow = passes % PATIENCE == 0
         # Under a count, no node may found a community to make up for a merge.
         may_be_slow = graph.limits.may_leave and passes % FEW_PASSES == 0
-        if gained and (is_slow or may_be_slow):
+        if gain > 0 and (is_slow or may_be_slow):
             partition = _partition_of(moving)
             has_changed = moving.active.turnover.take(moving.communities.label) > 0
             changed = distinct(partition.label[has_changed])
@@ -43,7 +45,7 @@ def converge(graph: Graph, moving: Moving, keys: Keys) -> Moving:
                 continue
         if lacks_labels(moving.communities) and (partition := _partition_of(moving)).k < graph.n:
             moving = start_moving(graph, communities_of(graph, partition), records_turnover=True)
-    return moving
+    return moving, total_gain
 
 
 def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> Moving:

@@ -24,7 +24,7 @@ class Effort(NamedTuple):
 
 class Moved(NamedTuple):
     partition: Partition
-    gain: float  # of the sweeps before any converging. It is an estimate; see `Progress`.
+    gain: float  # an estimate if there were sweeps in waves, and otherwise a lower bound
     active: ActiveSet | None = None  # with every node's slack, if the effort keeps that
 
 
@@ -53,7 +53,8 @@ def local_moving(
         )
         gain = graph.sweep(moving, rules).gain
     if effort.converge:
-        moving = converge(graph, moving, keys)
+        moving, converged = converge(graph, moving, keys)
+        gain += converged
     kept = None
     if effort.keeps_slack and not lacks_labels(moving.communities):
         # The turnover goes by labels, which are about to change. Slack does not.

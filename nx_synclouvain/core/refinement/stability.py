@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,12 @@ Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connect
 # Only where the null model attracts can connecting lose, and the steps go round in a circle.
 MOST_LOSING_TURNS = 6
 JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
+
+
+class Stable(NamedTuple):
+    partition: Partition
+    least_gain: float  # unless the null model attracts
+    quality: float | None  # from the contracted graph, if there is one
 
 
 def node_optimal(
@@ -44,13 +50,15 @@ def stabilise(
     keys: Keys,
     connect: Connect,
     active: ActiveSet | None = None,
-) -> Partition:
+) -> Stable:
     """The same, and no two communities gain by merging. Uses up `active`, if that is known."""
     effort = Effort(0, converge=True)
+    least_gain = 0.0
     coarse = None  # the graph of the communities, for as long as they are known to be connected
     for turn in _turns(graph):
         communities = communities_of(graph, partition)
-        moved = local_moving(graph, communities, effort, keys, active).partition
+        moved, gain, _ = local_moving(graph, communities, effort, keys, active)
+        least_gain += gain
         active = None
         if coarse is None or not np.array_equal(moved.label, partition.label):
             partition = connect(graph, moved)
@@ -60,10 +68,10 @@ def stabilise(
             merging = _with_ties_as_gains(coarse, partition)
         merged = move_nodes(merging, singletons(partition.k), effort, keys)
         if merged.k == partition.k == moved.k:
-            return partition
+            return Stable(partition, least_gain, coarse.quality_alone)
         partition = project(merged, partition)
         coarse = coarse.contract(merged) if connect(coarse, merged).k == merged.k else None
-    return connect(graph, partition)
+    return Stable(connect(graph, partition), least_gain, None)
 
 
 def may_gain_again(graph: Graph, stable: Partition) -> bool:
