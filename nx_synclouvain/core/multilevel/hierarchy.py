@@ -12,7 +12,7 @@ from ..partition import Partition, lift, project, singletons
 from ..refinement.local_moving import Moved, local_moving
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
-from ..refinement.starting import communities_of, projected
+from ..refinement.starting import projected
 from ..runtime.dtypes import Floats
 from .context import THRESHOLD, Context
 
@@ -31,6 +31,11 @@ class Level(NamedTuple):
     def of(cls, graph: Graph, pieces: Partition) -> "Level":
         return cls(graph, pieces, graph.contract(pieces))
 
+    @classmethod
+    def unchanged(cls, graph: Graph) -> "Level":
+        """Uncoarsening moves no nodes on the last level. After this one, it skips no other."""
+        return cls(graph, singletons(graph.n), graph)
+
 
 def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[Level]:
     """The outer loop of Algorithm 1: find a level and contract it, while that gains.
@@ -45,14 +50,18 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
         threshold = 0.0
     for number in count(1):
         scaled, gain = number <= len(factors), 0.0
-        searched = graph.at_resolution(factors[number - 1]) if scaled else graph
-        pieces = _find_pieces(searched, context)
+        factor = factors[number - 1] if scaled else 1.0
+        pieces = _find_pieces(graph.at_resolution(factor) if scaled else graph, context)
+        is_few = pieces is not None and pieces.k > HARDLY_SMALLER * graph.n
+        if is_few and number > 1 and factor > 1:
+            continue  # The next level makes these merges too, and spares a graph as large as this.
         if pieces is not None and pieces.k < graph.n:
             level = Level.of(graph, pieces)
             if (gain := level.coarse.quality_alone - graph.quality_alone) > config.rounding:
                 graph = level.coarse
                 context.report(number, graph.n, graph.quality_alone)
                 yield level
+            del level  # It would keep the finer graph while the next is built.
         if graph.n == 1 or (not scaled and gain <= max(threshold * config.weight, config.rounding)):
             return
 
@@ -80,9 +89,9 @@ def thinned(levels: Iterator[Level]) -> list[Level]:
             kept.append(Level(finer, project(level.pieces, pieces), level.coarse))
         else:
             kept.append(level)
-    if folds:  # Uncoarsening moves no nodes on the last level, and must not skip the folded one.
-        top = kept[-1].coarse
-        kept.append(Level(top, singletons(top.n), top))
+        del level
+    if folds:
+        kept.append(Level.unchanged(kept[-1].coarse))
     return kept
 
 
@@ -116,20 +125,19 @@ def cycle(graph: Graph, context: Context, pieces: Partition | None = None) -> Pa
 
 
 def v_cycle(graph: Graph, partition: Partition, context: Context) -> Moved:
-    """Coarsen inside the communities, moving the pieces as wholes; go on from there; uncoarsen."""
+    """Coarsen inside the communities, go on from there, and move the pieces on the way back."""
     levels: list[Level] = []
-    top, config, gain = graph, context.config, 0.0
+    top = graph
     while partition.k < top.n:
-        pieces = refine(top, partition, config.refines_by_merges, context.keys)
+        pieces = refine(top, partition, context.config.refines_by_merges, context.keys)
         if not shrinks(pieces, partition.k):
-            gain -= quality(top, partition) - top.quality_alone  # Its communities form anew.
             break
         levels.append(Level.of(top, pieces))
-        top = levels[-1].coarse
-        communities = communities_of(top, lift(partition, pieces))
-        partition, gained, _ = local_moving(top, communities, config.down, context.keys)
-        gain += gained
+        top, partition = levels[-1].coarse, lift(partition, pieces)
+    before = top.quality_alone if partition.k == top.n else quality(top, partition)
     levels += coarsen(top, context)
-    gain += (levels[-1].coarse if levels else top).quality_alone - top.quality_alone
+    if levels and levels[-1].coarse is top:
+        levels.append(Level.unchanged(top))
+    after = (levels[-1].coarse if levels else top).quality_alone
     found = uncoarsen(levels, graph.n, context)
-    return found._replace(gain=gain + found.gain)
+    return found._replace(gain=after - before + found.gain)
