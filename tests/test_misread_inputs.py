@@ -435,7 +435,8 @@ def test_a_result_brings_its_own_weights():
 
 
 @pytest.mark.parametrize(
-    "constraint", [{"max_size": 2}, {"n_communities": 1}, {"fixed": {0: 0, 5: 0}}, {"min_size": 4}]
+    "constraint",
+    [{"max_size": 2}, {"n_communities": 1}, {"fixed": {0: 0, 4: 0, 5: 0}}, {"min_size": 4}],
 )
 def test_confidence_keeps_a_results_constraint(constraint):
     result = sl.sync_louvain(triangles(), seed=0, **constraint)

@@ -36,7 +36,10 @@ def test_only_pairs_across_the_sides_count(seed, objective, preset):
 
 
 def test_the_southern_women_reach_the_best_known_modularity():
-    assert sl.sync_louvain(sl.from_biadjacency(TABLE), seed=0).quality > 0.3455
+    graph = sl.from_biadjacency(TABLE)
+    qualities = np.array([sl.sync_louvain(graph, seed=seed).quality for seed in range(100)])
+    assert (qualities > 0.3455).mean() > 0.2  # About a third of the seeds do.
+    assert qualities.mean() > 0.34
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "no_cpython_wrapper": True,
 }
+LONGEST_NAME = 1_000_000
 IMPORTS = [*CPYTHON, "PyThread_acquire_lock", "PyThread_release_lock"]
 
 
@@ -32,6 +33,8 @@ def main() -> None:
     """Print the object. This changes the core's modules, so the process must end afterwards."""
     config: Any = numba.config
     config.CPU_NAME, config.CPU_FEATURES = "generic", ""
+    # Inlined blocks are named after their kernel's types. Cut short, two such names can be equal.
+    llvm.set_option("", f"-non-global-value-max-name-size={LONGEST_NAME}")
     if llvm.get_process_triple().startswith("x86_64"):
         # LLVM would turn choices back into branches, which in these loops cannot be predicted.
         llvm.set_option("", "-x86-cmov-converter=false")
