@@ -9,10 +9,11 @@ import scipy.sparse as sp
 import nx_synclouvain as sl
 from helpers import agreement, equation_1, nested, planted, work_of
 from nx_synclouvain.core.graph import local
+from nx_synclouvain.core.graph.quality import quality
 from nx_synclouvain.core.graph.sweeps.slack import lower_for_turnover
 from nx_synclouvain.core.graph.sweeps.state import FIRST_IN_RUNS, IN_WAVES, SEQUENTIAL, Rules
 from nx_synclouvain.core.multilevel import context
-from nx_synclouvain.core.partition import Partition, community_volumes, group, singletons
+from nx_synclouvain.core.partition import Partition, community_volumes, group, renumber, singletons
 from nx_synclouvain.core.refinement.local_moving import Effort, move_nodes
 from nx_synclouvain.core.refinement.starting import communities_of, start_moving
 from nx_synclouvain.core.runtime.chance import keys_from
@@ -113,6 +114,23 @@ def test_blocks_of_one_wave_do_not_overfill_a_community_together():
     leaves = np.arange(20, 20_000)
     stars = sl.from_edges(leaves % 20, leaves)
     assert sl.sync_louvain(stars, max_size=100, preset="fast", seed=0).sizes[0] == 100
+
+
+def test_sweeps_over_many_layers_claim_no_gain_that_is_not_there(monkeypatch):
+    sweep, errors = local.LocalGraph.sweep, []
+
+    def checked(graph, moving, rules):
+        def score():
+            return quality(graph, renumber(moving.communities.label, graph.n))
+
+        before, progress = score(), sweep(graph, moving, rules)
+        errors.append(abs(progress.gain - (score() - before)))
+        return progress
+
+    monkeypatch.setattr(local.LocalGraph, "sweep", checked)
+    layers = [nested(1500, 15, 15, degree=8, shares=(0.7, 0, 0.3), seed=s) for s in range(40)]
+    sl.multilayer(layers, coupling=0.3, preset="fast", seed=0)
+    assert 0 < max(errors) < 0.05 * sum(layer.sum() for layer in layers) / 2
 
 
 def test_converging_finds_a_label_for_every_node_that_leaves():

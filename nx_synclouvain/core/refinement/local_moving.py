@@ -5,11 +5,13 @@ from typing import NamedTuple
 from ..communities import Communities
 from ..graph.interface import Graph
 from ..graph.sweeps.slack import lower_for_turnover
-from ..graph.sweeps.state import NEVER, ActiveSet, Rules
+from ..graph.sweeps.state import IN_WAVES, NEVER, SEQUENTIAL, ActiveSet, Rules
 from ..partition import Partition, compacted
 from ..runtime.chance import Keys
 from .convergence import converge
 from .starting import communities_of, lacks_labels, start_moving
+
+LARGE_LAYER = 1000  # nodes
 
 
 class Effort(NamedTuple):
@@ -48,6 +50,7 @@ def local_moving(
             key=keys(),
             max_sweeps=effort.max_sweeps,
             least_relative_gain=effort.least_relative_gain,
+            mode=IN_WAVES if _suits_waves(communities) else SEQUENTIAL,
             shuffle=effort.shuffle,
             resumable=resumes,
         )
@@ -62,3 +65,12 @@ def local_moving(
         kept = moving.active
     partition = compacted(graph.threads, moving.communities.label, int(moving.communities.k[0]))
     return Moved(partition, gain, kept)
+
+
+def _suits_waves(communities: Communities) -> bool:
+    """A block does not keep its changes by layer, so its nodes must mostly share one.
+
+    Otherwise it would misjudge the null terms, and swap heavy nodes back and forth.
+    """
+    layers, n = len(communities.layer_totals.bounds) - 1, len(communities.label)
+    return layers < 2 or (len(communities.layers.layer) == n and n >= LARGE_LAYER * layers)
