@@ -4,7 +4,7 @@ from itertools import count
 
 from ..graph.interface import Graph
 from ..graph.sweeps.slack import lower_for_turnover
-from ..graph.sweeps.state import SEQUENTIAL, TRIAL, Moving, Rules
+from ..graph.sweeps.state import SEQUENTIAL, TRIAL, Moving, Rules, Waiting
 from ..partition import Partition, project, renumber, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import Ids, distinct
@@ -65,7 +65,8 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
             reserve=RESERVE * float(graph.volume.sum()) / merged.k,
             resumable=True,
         )
-        graph.sweep(moving, rules)
+        waiting = Waiting.allocate(graph.n, communities=len(communities.totals))
+        graph.sweep(moving._replace(active=moving.active._replace(waiting=waiting)), rules)
     return moving
 
 

@@ -18,9 +18,10 @@ from ...runtime.dtypes import Floats, Id, Ids, Index, Offset
 from ...runtime.kernels import inline, shared
 from ...runtime.machine import bits_of, pick, prefetch
 from ..rows import Rows, look_ahead, neighbour_ahead, weight_at
+from .boundaries import wait_for_change, wake
 from .plan import places_of
 from .publishing import may_give, publish
-from .slack import activate, as_slack, loss_from_turnover
+from .slack import as_slack, loss_from_turnover
 from .state import (
     ENTRIES,
     GAIN,
@@ -114,9 +115,9 @@ def _sweep_block(
         inside += choice.weight_at_home
         entries += degree
         active.slack[i] = as_slack(choice.margin)
-        if plan.reserve > 0:
-            _hold_back_reserve(moving, i, choice.margin, plan.reserve)
         if choice.target == home:
+            if plan.reserve > 0:
+                _hold_back_reserve(rows, moving, i, choice.margin, plan.reserve)
             continue
         if plan.mode == IN_WAVES:
             target = choice.target
@@ -125,6 +126,10 @@ def _sweep_block(
             target = publish(moving, i, home, choice.target, kind == SPECIAL)
             if target == home:  # No label is left for it.
                 continue
+            if plan.reserve > 0:
+                wake(active, home)
+                wake(active, target)
+                _hold_back_reserve(rows, moving, i, choice.margin, plan.reserve)
         else:
             target = home
         made[end, NODE], made[end, SOURCE], made[end, TARGET] = i, home, target
@@ -300,9 +305,9 @@ def _clear(slots: Floats, c: Id, kind: Offset) -> None:
 
 
 @inline
-def _hold_back_reserve(moving: Moving, i: Id, margin: float, reserve: float) -> None:
-    """Take the reserve off node i's slack. A node that cannot cover it stays active."""
+def _hold_back_reserve(rows: Rows, moving: Moving, i: Id, margin: float, reserve: float) -> None:
+    """Take the reserve off node i's slack. A node that cannot cover it is on a boundary."""
     margin -= loss_from_turnover(volume_of(moving.communities.volume, i), reserve)
-    moving.active.slack[i] = as_slack(margin) if margin >= 0 else -1
+    moving.active.slack[i] = as_slack(margin)
     if margin < 0:
-        activate(moving.active, i)
+        wait_for_change(rows, moving, i)

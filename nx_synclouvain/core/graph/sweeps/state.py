@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...communities import Communities
-from ...runtime.dtypes import Flags, Floats, Id, Ids, Loads
+from ...runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Loads
 
 WORD_BITS = 64
 PAGE_WORDS = 64
 UNLIMITED = 2**62
 NO_TURNOVER = np.empty(0)
+NOT_WAITING = NOBODY - 1
 
 NODE, SOURCE, TARGET = range(3)  # the columns of `Moves.made`
 MOVES, GAIN, INSIDE, ENTRIES, REFUSED = range(5)  # the columns of `Moves.tallies`
@@ -28,6 +29,23 @@ FIRST_IN_RUNS = 1  # Only the first sweep is, and runs of successive nodes stay 
 ALWAYS = 2
 
 
+class Waiting(NamedTuple):
+    """A linked list of nodes for each community. See boundaries.py.
+
+    Node i has the two items 2·i and 2·i + 1, so that it can be in two lists.
+    """
+
+    first: Ids  # by community: an item, or NOBODY
+    next: Ids  # by item: another item, NOBODY, or NOT_WAITING
+
+    @classmethod
+    def allocate(cls, n: int, communities: int) -> "Waiting":
+        return cls(first=np.full(communities, NOBODY, Id), next=np.full(2 * n, NOT_WAITING, Id))
+
+
+NOBODY_WAITS = Waiting.allocate(n=0, communities=0)
+
+
 class ActiveSet(NamedTuple):
     """The nodes that are worth a look. See slack.py."""
 
@@ -37,6 +55,7 @@ class ActiveSet(NamedTuple):
     bits: NDArray[np.uint64]  # one for each node that has become active since they were listed
     pages: Flags  # whether any bit is set in so many words
     turnover: Floats  # by community, the volume that came or went; empty if nobody will ask
+    waiting: Waiting  # needed only where the rules have a reserve
 
     @classmethod
     def allocate(cls, n: int) -> "ActiveSet":
@@ -49,6 +68,7 @@ class ActiveSet(NamedTuple):
             bits=np.zeros(words, np.uint64),
             pages=np.zeros(words // PAGE_WORDS + 1, np.bool_),
             turnover=NO_TURNOVER,
+            waiting=NOBODY_WAITS,
         )
 
 
@@ -81,7 +101,7 @@ class Rules(NamedTuple):
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     mode: int = IN_WAVES
     max_entries: int = UNLIMITED  # No further sweep begins once so many entries were read.
-    # A node stays active while its slack would not cover a turnover of this much volume.
+    # A node is on a boundary if its slack would not cover a turnover of this much volume.
     reserve: float = 0.0
     shuffle: int = NEVER
     resumable: bool = False  # whether the active set must be true after the last sweep too
