@@ -69,6 +69,22 @@ def test_work_and_memory_grow_in_step_with_the_input(shape, preset, monkeypatch)
     assert peaks[1] < 15 * peaks[0]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_boundaries_are_read_only_where_communities_change(seed):
+    small, large = (work_of(partial(sl.sync_louvain, path(n), seed=seed)) for n in (10**5, 10**6))
+    assert large < 20 * small
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_giant_in_the_start_is_not_worn_down_node_by_node(seed):
+    def work_at(n):
+        graph = sl.from_edges(np.arange(n - 1), np.arange(1, n))
+        half = dict.fromkeys(range(n // 2), 0)
+        return work_of(partial(sl.sync_louvain, graph, initial=half, seed=seed))
+
+    assert work_at(200_000) < 20 * work_at(20_000)
+
+
 def test_a_long_chain_of_communities_settles_in_few_passes_over_all_nodes(monkeypatch):
     ask_all = Mock(wraps=convergence.lower_for_turnover)
     monkeypatch.setattr(convergence, "lower_for_turnover", ask_all)

@@ -6,6 +6,7 @@ from typing import Any
 from ..graph.interface import Graph
 from ..partition import Partition, lift, overlay, project, renumber, same
 from ..refinement.connectivity import components
+from ..refinement.local_moving import move_nodes
 from ..refinement.stability import may_gain_again
 from .context import Candidate, Context
 from .hierarchy import cycle
@@ -29,12 +30,17 @@ def best_partition(graph: Graph, context: Context, start: Partition | None = Non
     best = given = candidate(graph, renumber(*start), context)
     while True:  # with the same keys each time, a turn depends on nothing but the partition
         merged = _merged(best, fresh, context.restarted())
+        if fresh.partition.k - merged.partition.k >= MANY_MERGES / 2:
+            # Single moves would wear a giant community down one node at a time.
+            merged = max(merged, _split_along(merged, fresh, context.restarted()))
         stable = finish(merged, context.restarted(), stable=True)
         moved = stable.gain_over(best) > config.rounding
         if best is given and _is_result_of(fresh, given, moved, context):
             return given.partition
         best = stable if moved else finish(best, context, stable=False)
         found = _split_along(best, fresh, context.restarted())
+        if _is_clearly_better(fresh, found):
+            found = _moved_towards(found, fresh, context.restarted())
         if _is_clearly_better(fresh, found):
             found = combine(fresh, found, context.restarted())
         if found is not best and found.quality - best.quality > config.rounding:
@@ -100,3 +106,14 @@ def _split_along(best: Candidate, fresh: Candidate, context: Context) -> Candida
     coarse = best.graph.contract(pieces).at_resolution(LENIENT)
     parts = project(cycle(coarse.restrict(lift(best.partition, pieces)), context), pieces)
     return best if parts.k == best.partition.k else candidate(best.graph, parts, context)
+
+
+def _moved_towards(best: Candidate, fresh: Candidate, context: Context) -> Candidate:
+    """Move the pieces on which both agree, where that gains. Fewer nodes change than in `fresh`."""
+    graph, effort = best.graph, context.config.down
+    pieces = overlay(best.partition, fresh.partition)
+    coarse = graph.contract(pieces)
+    moved = move_nodes(coarse, lift(best.partition, pieces), effort, context.keys)
+    merged = project(cycle(coarse.contract(moved), context), moved)
+    found = move_nodes(graph, project(merged, pieces), effort, context.keys)
+    return max(best, candidate(graph, found, context))
