@@ -10,9 +10,10 @@ from ..partition import Partition
 from ..runtime.dtypes import Ids
 from ..runtime.kernels import Shared
 from ..runtime.team import SLICE_WORK
+from ..runtime.threads import Threads
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph, Spans
-from .rows import Rows, count_entries
+from .rows import Rows, copied, count_entries
 from .sweeps.series import lower_slack, sweep_in_steps, sweep_on, sweep_wave
 from .sweeps.state import Moving, Progress, Rules
 
@@ -91,3 +92,15 @@ class LocalGraph(Graph):
     def restrict(self, partition: Partition) -> "LocalGraph":
         rows = restrict_rows(self, self.rows, partition)
         return replace(self, entries=count_entries(rows), rows=rows)
+
+    def copies(self, count: int) -> "LocalGraph":
+        """So many copies side by side, for one thread. The graph must have no limits or layers."""
+        return LocalGraph(
+            volume=np.concatenate([self.volume] * count),
+            inner=self.inner * count,
+            signed=self.signed,
+            entries=self.entries * count,
+            threads=Threads(1, self.n * count),
+            rows=copied(self.rows, count),
+            attracts=self.attracts,
+        )

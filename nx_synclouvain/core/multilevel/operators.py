@@ -1,18 +1,21 @@
 """The operators. Each proposes a partition, given the best so far, or None where it cannot pay."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..coarsening.assign import assign
 from ..graph.interface import Graph
+from ..graph.local import LocalGraph
 from ..graph.quality import null_terms, strengths, weight_inside
-from ..partition import Partition, overlay, renumber
+from ..partition import Partition, overlay, renumber, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
 from ..runtime.dtypes import Flags, Id
 from . import hierarchy
 from .context import Candidate, Context
 from .hierarchy import Factors, coarsen, cycle, thinned, uncoarsen
-from .scheme import candidate
+from .scheme import candidate, combine
 
 LATE = 0.15  # a run that gains this share only while it uncoarsens found its communities by luck
 RATHER_LATE = 0.1  # From this share on, two runs can differ by a percent.
@@ -34,6 +37,23 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
         whole = top + late - graph.quality_alone
         context.uncoarsening_share = late / whole if late > 0 else 0.0
     return found
+
+
+def runs_side_by_side(best: Candidate, context: Context, factors: Sequence[float]) -> Candidate:
+    """One run for each first factor, all made as a single run on copies of the graph.
+
+    On a small graph a step's time is mostly Python's, so further copies cost little.
+    """
+    graph = best.graph
+    assert isinstance(graph, LocalGraph)
+    copies = graph.copies(len(factors))
+    quiet = Context(context.config, context.keys())
+    by_node = np.array(factors, np.float64).repeat(graph.n)[:, None]
+    label, k = fresh_run(Candidate(copies, singletons(copies.n)), quiet, [by_node]).partition
+    context.uncoarsening_share = quiet.uncoarsening_share
+    runs = [Candidate(graph, renumber(own, k)) for own in label.reshape(len(factors), graph.n)]
+    runs.sort(reverse=True)
+    return combine(runs[0], runs[1], context)
 
 
 def second_run(best: Candidate, context: Context, low: Factors, high: Factors) -> Candidate | None:

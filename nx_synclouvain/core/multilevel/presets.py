@@ -5,6 +5,8 @@ from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 from ..graph.interface import Graph
+from ..graph.local import LocalGraph
+from ..graph.sweeps.plan import ONE_BLOCK_WORK
 from ..graph.sweeps.state import ALWAYS, FIRST_IN_RUNS
 from ..refinement.local_moving import Effort
 from ..refinement.refine import gamma_connected
@@ -16,12 +18,14 @@ from .operators import (
     hubs_first,
     merge_mutation,
     perturbed_run,
+    runs_side_by_side,
     second_run,
     split_mutation,
     v_cycle,
 )
 
 BREAKTHROUGH = 0.03  # of the quality: so much is gained only where hidden communities show
+COPIES_WORK = 8000  # Copies with less work than this, in entries, add little to Python's time.
 
 
 class Preset(NamedTuple):
@@ -32,6 +36,7 @@ class Preset(NamedTuple):
     extra: tuple[Step, ...] = ()
     last: tuple[Step, ...] = ()
     budget: int = 0  # in entries, of which each extra step counts as reading the graph's
+    side_by_side: tuple[float, ...] = ()  # On a small graph, runs with these factors come first.
 
 
 def _run(*factors: float) -> Step:
@@ -58,6 +63,7 @@ PRESETS = {
         extra=(_run(),),
         last=(_SPLIT, Step(v_cycle, least_share=1e-3, repeats=6, enough=3e-3)),
         budget=120_000,
+        side_by_side=(4.5, 1, 2, 1, 4.5, 1),
     ),
     "strong": Preset(
         Config((), _UP, Effort(64, 1e-6), refines_by_merges=True, stable=True),
@@ -79,6 +85,11 @@ def resolve(preset: Preset, graph: Graph, cpm: bool, leiden: bool, **options: An
     """With `leiden`, the result has all of Leiden's guarantees. `options` are further fields."""
     limited = len(graph.limits.load) > 0  # limits make for many poor local optima
     paid = len(preset.extra) if limited else preset.budget // graph.work(graph.n)
+    is_plain = isinstance(graph, LocalGraph) and not limited and not graph.layered
+    if preset.side_by_side and is_plain and 2 * graph.work(graph.n) < ONE_BLOCK_WORK:
+        factors = preset.side_by_side[: max(COPIES_WORK // graph.work(graph.n), 2)]
+        first = (Step(partial(runs_side_by_side, factors=factors)), _MERGE)
+        preset = preset._replace(first=first, extra=())
     hubs = cpm and bool(preset.first)
     runs = [hubs_first] * hubs + [heaviest_first] * limited
     steps = (*preset.first, *preset.extra[:paid], *(Step(run, True) for run in runs), *preset.last)
