@@ -109,7 +109,9 @@ class CSRGraph:
 
     def _null_model(self, objective: str, resolution: float, sizes: Floats | None) -> NullModel:
         strengths, first_side = self._strengths, self._first_side
-        return null_model(strengths, objective, resolution, sizes, self._symmetric, first_side)
+        return null_model(
+            strengths, objective, resolution, sizes, self._symmetric, first_side, self._directed
+        )
 
     def _for_search(self, volume: Pairs, threads: Threads) -> LocalGraph:
         indptr = for_kernels(self._indptr)

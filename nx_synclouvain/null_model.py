@@ -29,7 +29,9 @@ class NullModel(NamedTuple):
     unit: float  # turns the core's quality into the user's
 
 
-def modularity_model(strengths: Strengths, resolution: float, may_sign: bool = True) -> NullModel:
+def modularity_model(
+    strengths: Strengths, resolution: float, may_sign: bool = True, directed: bool = True
+) -> NullModel:
     """`may_sign` tells whether the signed objectives would take this graph."""
     if strengths.negative:
         advice = (
@@ -40,7 +42,7 @@ def modularity_model(strengths: Strengths, resolution: float, may_sign: bool = T
         raise ValueError(f"{strengths.negative}, for which modularity is not defined; {advice}")
     unit = 1 / strengths.total if strengths.total else 0.0
     out_in = strengths.out_in
-    if np.array_equal(*out_in.T):
+    if not directed or np.array_equal(*out_in.T):
         out_in = out_in[:, :1]
     return NullModel(out_in * min(math.sqrt(resolution * unit), LARGEST_VOLUME), unit)
 
@@ -67,6 +69,7 @@ def null_model(
     sizes: Floats | None,
     may_sign: bool = False,
     first_side: int | None = None,
+    directed: bool = True,
 ) -> NullModel:
     """A signed graph's volumes need its rows, and are left to `model/volumes.py`."""
     if objective == "cpm":
@@ -74,5 +77,5 @@ def null_model(
     if sizes is not None:
         raise ValueError("node_weights are CPM's node sizes; omit them, or use the CPM objective")
     if objective == "modularity" or not strengths.negative:
-        return modularity_model(strengths, resolution, may_sign)
+        return modularity_model(strengths, resolution, may_sign, directed)
     return NullModel(strengths.out_in, 1 / (strengths.total or 1.0))

@@ -15,6 +15,7 @@ Volume = tuple[float, float]
 
 TOLERANCE = 1e-11
 DRIFT = 1e-14
+PLAIN_TERMS = 8  # So few terms are added in the plain way, which is quicker.
 
 
 def out_and_in(volumes: Volumes) -> tuple[Floats, Floats]:
@@ -65,9 +66,12 @@ def expected(a: Volume, b: Volume) -> float:
 def expected_inside(totals: Volumes) -> float:
     """The weight that it expects inside sets of these volumes."""
     rounded = error = 0.0
-    for c in range(len(totals)):
-        out, into = volume_of(totals, c)
-        rounded, error = add_exactly(rounded, error, out * into)
+    for first in range(0, len(totals), PLAIN_TERMS):
+        part = 0.0
+        for c in range(first, min(first + PLAIN_TERMS, len(totals))):
+            out, into = volume_of(totals, Offset(c))
+            part += out * into
+        rounded, error = add_exactly(rounded, error, part)
     return rounded + error
 
 

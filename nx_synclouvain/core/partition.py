@@ -72,8 +72,7 @@ def compacted(threads: Threads, label: Ids, bound: int) -> Partition:
 
 @kernel
 def _compact(team: Team, label: Ids, new_label: Ids) -> int:
-    for c in label:
-        new_label[c] = 1
+    share(team, job_of(_mark_used, (label, new_label)), len(label), len(label))
     k = 0
     for c in range(len(new_label)):
         is_used = new_label[c]
@@ -82,6 +81,12 @@ def _compact(team: Team, label: Ids, new_label: Ids) -> int:
     if k < len(new_label):
         share(team, job_of(_relabel, (label, new_label)), len(label), len(label))
     return k
+
+
+@shared
+def _mark_used(chunk: Chunk, label: Ids, is_used: Ids) -> None:
+    for c in label[chunk.first : chunk.stop]:
+        is_used[c] = 1  # Threads may race, but they all write the same.
 
 
 @shared
@@ -128,6 +133,19 @@ def overlay(a: Partition, b: Partition) -> Partition:
 def same(a: Partition, b: Partition) -> bool:
     """Whether they group the nodes alike, under whichever labels."""
     return a.k == b.k and np.array_equal(lift(a, b).label.take(b.label), a.label)
+
+
+def count_members(label: Ids, k: int) -> Ids:
+    """By community. `np.bincount` would first copy the labels to 64 bits."""
+    counts = np.zeros(k, Id)
+    _count(label, counts)
+    return counts
+
+
+@kernel
+def _count(label: Ids, counts: Ids) -> None:
+    for c in label:
+        counts[c] += 1
 
 
 def total_volume(volume: Volumes, label: Ids, length: int) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from ..graph.interface import Graph
 from ..graph.rows import Rows, look_ahead, weight_at
 from ..objective import add_volume, exceeds, expected, minus, set_volume, volume_of
+from ..partition import count_members
 from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Floats, Id, Ids, Index, Offset, Volumes, where
 from ..runtime.kernels import inline, kernel, shared
@@ -33,8 +34,8 @@ def split(
         arguments = (forest.link, forest.label, forest.totals, nodes, graph.signed, fragile)
         graph.threads.run(_flag_fragile, len(nodes), len(nodes), arguments)
         if fewest_nodes > 1 and np.count_nonzero(fragile):
-            sizes = np.bincount(forest.label.take(nodes), minlength=len(fragile))
-            fragile &= sizes >= fewest_nodes
+            label = forest.label.take(nodes) if passes else forest.label
+            fragile &= count_members(label, len(fragile)) >= fewest_nodes
         if suspects is not None:
             fragile = _with_negative_node(graph, forest, suspects, fragile)
         communities = where(fragile)

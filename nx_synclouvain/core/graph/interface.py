@@ -67,7 +67,9 @@ class Graph(ABC):
     def at_resolution(self, factor: float | Floats) -> Self:
         """The same graph at `factor` times the resolution. Each node may have its own factor."""
         root = factor**0.5
-        return replace(self, volume=self.volume * root, layers=self.layers.scaled(root))
+        scaled = replace(self, volume=self.volume * root, layers=self.layers.scaled(root))
+        scaled.nodes = self.nodes
+        return scaled
 
     def communities(self, label: Ids, totals: Volumes, k: Ids) -> Communities:
         """The state that moves work on. They change these three arrays."""

@@ -11,7 +11,7 @@ from ..graph.active_set import active_set
 from ..graph.interface import Graph
 from ..graph.sweeps.state import ActiveSet
 from ..objective import TOLERANCE
-from ..partition import Partition, project, singletons
+from ..partition import Partition, count_members, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import where
 from .local_moving import Effort, local_moving, move_nodes
@@ -85,7 +85,7 @@ def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
 
     Such ties abound under CPM with whole weights, and taking them opens moves that do gain.
     """
-    lone = np.bincount(partition.label) == 1
+    lone = count_members(*partition) == 1
     return coarse.at_resolution(np.where(lone, JUST_BELOW_ONE, 1.0)[:, None])
 
 
