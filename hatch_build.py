@@ -13,15 +13,16 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 class CompileKernels(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        if version == "editable":  # its kernels may change, so they are compiled on first use
+        if version == "editable":  # Its kernels may change, so they are compiled on first use.
             return
         sys.path.insert(0, self.root)
-        from nx_synclouvain.core.runtime.cache import stored_or_compiled
-        from nx_synclouvain.core.runtime.object_file import CORE, SHIPPED, digest_of_sources
+        from nx_synclouvain.core.runtime.native.cache import stored_or_compiled
+        from nx_synclouvain.core.runtime.native.object_file import CORE, SHIPPED, digest_of_sources
 
         compiled = stored_or_compiled(check_bounds=False)._replace(sources=digest_of_sources())
         self._folder = TemporaryDirectory()
-        (path := Path(self._folder.name, SHIPPED.name)).write_bytes(compiled.to_bytes())
+        path = Path(self._folder.name, SHIPPED.name)
+        path.write_bytes(compiled.to_bytes())
         build_data["force_include"][str(path)] = SHIPPED.relative_to(CORE.parents[1]).as_posix()
         build_data.update(pure_python=False, tag=f"py3-none-{platform_tag()}")
 
@@ -31,7 +32,7 @@ class CompileKernels(BuildHookInterface):
 
 
 def platform_tag() -> str:
-    if sys.platform == "darwin":  # Python itself may be built for both architectures
+    if sys.platform == "darwin":  # Python itself may be built for both architectures.
         return f"macosx_11_0_{platform.machine()}"
     # A manylinux image names its tag. The kernels link to no library, so any such tag is true.
     name = os.environ.get("AUDITWHEEL_PLAT") or sysconfig.get_platform()

@@ -16,7 +16,7 @@ from lfr import lfr
 from nx_synclouvain.core.coarsening import level, switch
 from nx_synclouvain.core.multilevel import levels, operators, presets
 from nx_synclouvain.core.multilevel.context import Step
-from nx_synclouvain.core.refinement.local_moving import Effort
+from nx_synclouvain.core.refinement.local_moving import LocalMoving
 
 BALANCED = presets.PRESETS["balanced"]
 FIRST_RUN, SECOND_RUN, *LATER = BALANCED.first
@@ -31,7 +31,7 @@ def no_split(graph, forest, **_):
     return 0, np.zeros(graph.n, bool)
 
 
-def no_switch(graph, *_):
+def no_switch(graph, *_, **__):
     return switch.Outcome(0, *np.zeros((2, graph.n), bool))
 
 
@@ -73,11 +73,11 @@ LEFT_OUT = {
     | {
         "dropping weak pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
         "Split on every community": step(level, "split", narrow_split),
-        "Switch on a sample": step(level, "ONE_IN", 1),
+        "Switch on a sample": step(level, "ASK_ONE_IN", 1),
         "resolution factor": settings(first=(Step(operators.fresh_run), SECOND_RUN, *LATER)),
         "second run": settings(first=(FIRST_RUN, *LATER)),
-        "local moving while coarsening": config(up=Effort(0)),
-        "local moving while uncoarsening": config(down=Effort(0)),
+        "local moving while coarsening": config(coarsening=LocalMoving(max_sweeps=0)),
+        "local moving while uncoarsening": config(uncoarsening=LocalMoving(max_sweeps=0)),
         "V-cycles": operator(operators.v_cycle),
         "split mutation": operator(operators.split_mutation),
         "merge mutation": operator(operators.merge_mutation),

@@ -8,6 +8,7 @@ import nx_synclouvain as sl
 from graphs import count_edges, from_folder, generated
 from harness import parser, print_table, race
 from nx_synclouvain.analysis.random_graphs import random_graphs
+from nx_synclouvain.graph import converted_in
 
 JOBS = [
     "`min_size=20`",
@@ -22,7 +23,10 @@ JOBS = [
 def row(name: str, W: sp.csr_array) -> list[str]:
     graph = sl.from_scipy(W)
     result = sl.sync_louvain(graph, seed=99)
-    tenth, rewired = int(result.sizes[0]) // 10 + 1, random_graphs(graph, 0, 2)
+    tenth, rewired = (
+        int(result.sizes[0]) // 10 + 1,
+        random_graphs(converted_in(graph), seed=0, n_jobs=2),
+    )
     random_graph = next(rewired)
     jobs = [
         lambda seed: sl.sync_louvain(graph, seed=seed),

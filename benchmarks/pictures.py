@@ -6,12 +6,13 @@ import numpy as np
 import nx_synclouvain as sl
 from harness import COLOURS, parser, save, subplots
 from nx_synclouvain.core.coarsening.assign import assign
-from nx_synclouvain.core.coarsening.forest import components
+from nx_synclouvain.core.coarsening.forest import forest_of
 from nx_synclouvain.core.coarsening.split import split
 from nx_synclouvain.core.coarsening.switch import FREELY, switch
 from nx_synclouvain.core.runtime.dtypes import Id
-from nx_synclouvain.core.runtime.threads import Threads
-from nx_synclouvain.null_model import modularity_model
+from nx_synclouvain.core.runtime.threads.pool import Threads
+from nx_synclouvain.graph import converted_in
+from nx_synclouvain.objectives.named import MODULARITY
 
 KARATE = nx.karate_club_graph()
 nx.set_node_attributes(KARATE, nx.kamada_kawai_layout(KARATE, weight=None), "pos")
@@ -20,9 +21,8 @@ FILLS = [colour for colour in COLOURS if colour != "#000000"]
 
 
 def first_forest(converted: sl.CSRGraph, resolution: float, key: int):
-    volume, _ = modularity_model(converted._strengths, resolution)
-    graph = converted._for_search(volume, Threads(1, len(converted)))
-    return graph, components(graph, *assign(graph, key)[:2])
+    graph = MODULARITY.opened(converted_in(converted), resolution, None, Threads(1, len(converted)))
+    return graph, forest_of(graph, *assign(graph, key)[:2])
 
 
 def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:

@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import textwrap
-from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
 
@@ -16,7 +15,9 @@ from scipy.sparse.csgraph import connected_components
 import nx_synclouvain as sl
 from nx_synclouvain.core.graph.interface import ROW_COST
 from nx_synclouvain.core.graph.local import LocalGraph
-from nx_synclouvain.core.runtime.threads import Threads
+from nx_synclouvain.core.runtime.threads.pool import Threads
+from nx_synclouvain.graph import converted_in
+from nx_synclouvain.objectives.named import OBJECTIVES
 
 ROOT = Path(__file__).parent.parent
 PRESETS = ["paper", "fast", "balanced", "strong"]
@@ -30,6 +31,9 @@ def triangles(weight=None, kind=nx.Graph):
     if weight is not None:
         nx.set_edge_attributes(G, weight, "weight")
     return G
+
+
+NAMED = nx.relabel_nodes(triangles(), dict(enumerate(["<b>", "$a$", "$_{", "d", "e", "f"])))
 
 
 def planted(n, degree=12, size=50, mixing=0.3, directed=False, seed=0):
@@ -182,9 +186,8 @@ def agreement(membership, truth):
     return min(overlap.max(axis=axis).sum() for axis in (0, 1)) / len(truth)
 
 
-@contextmanager
-def counting_work():
-    """Lists the entries that kernels are given to read. Unlike a time, that is repeatable."""
+def work_of(call):
+    """Count the entries that kernels are given to read. Unlike a time, that is repeatable."""
     run, sweep, work = Threads.run, LocalGraph.sweep, []
 
     def counted_run(threads, job, items, entries, *more):
@@ -200,10 +203,20 @@ def counting_work():
         patch.object(Threads, "run", counted_run),
         patch.object(LocalGraph, "sweep", counted_sweep),
     ):
-        yield work
-
-
-def work_of(call):
-    with counting_work() as work:
         call()
     return sum(work)
+
+
+def opened_alone(graph, objective="modularity", resolution=1.0):
+    """The core's view of a CSRGraph, on one thread."""
+    threads = Threads(count=1, n=len(graph))
+    return OBJECTIVES[objective].opened(converted_in(graph), resolution, None, threads)
+
+
+def partitions(nodes):
+    if not nodes:
+        yield []
+    for rest in partitions(nodes[1:]) if nodes else ():
+        yield [nodes[:1], *rest]
+        for k in range(len(rest)):
+            yield [*rest[:k], nodes[:1] + rest[k], *rest[k + 1 :]]

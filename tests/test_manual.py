@@ -55,7 +55,7 @@ def test_the_reference_has_every_public_name():
 @pytest.mark.parametrize("name", REFERENCE)
 def test_a_public_function_describes_its_parameters_and_result_and_has_an_example(name):
     if "distributed" in name:
-        pytest.importorskip("distributed")
+        pytest.importorskip("dask.distributed")
     found = resolve_name(name)
     members = vars(found).values() if inspect.isclass(found) else [found]
     for function in filter(inspect.isfunction, members):

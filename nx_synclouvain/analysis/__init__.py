@@ -1,1 +1,1 @@
-"""What is done with a result: a graph of its communities, a picture, and how far to trust it."""
+"""Reports on a partition."""

@@ -1,17 +1,18 @@
 """How far to trust a node's community."""
 
-import random
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..driver.options import check_count_argument
+from ..core.overlap import jaccard
+from ..driver.checks import check_count_argument
+from ..driver.counts import resolution_giving
 from ..driver.problem import local_problem
 from ..driver.progress import counted
-from ..driver.run import resolution_giving, run
+from ..driver.run import run
 from ..result import Result
-from .partitions import jaccard, place
+from .partitions import lay_on
 
 
 def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.ndarray:
@@ -46,19 +47,20 @@ def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.
     array([1., 1., 1., 1., 1., 1.])
     """
     runs = check_count_argument("runs", runs)
-    stored_without = isinstance(result, Result) and result.objective is None
-    if stored_without and not {"objective", "resolution"} <= options.keys():
+    is_unknown = isinstance(result, Result) and result.objective is None
+    if is_unknown and not {"objective", "resolution"} <= options.keys():
         raise ValueError(
             "this result was stored without its objective; pass objective= and resolution="
         )
-    placed = place(graph, result, options.get("weight", ...))
-    checked, total = placed.options("confidence", options), np.zeros(len(placed.graph))
-    # A generator of its own, since the seed that gave the result would only give it again.
-    seeds = replace(checked, seed=random.Random(checked.draw_seed()), progress=False)
-    is_settled = placed.asked.resolution is not None or "resolution" in options
-    if not is_settled and not seeds.n_communities and placed.partition.k:
-        problem = local_problem(placed.graph, seeds)
-        seeds = replace(seeds, resolution=resolution_giving(problem, placed.partition.k))
+    placed = lay_on(graph, result, options.get("weight", ...))
+    checked = placed.options("confidence", options)
+    # The seed that gave the result would only give it again.
+    repeats = checked.for_repeats(checked.draw_seed())
+    has_resolution = placed.question.resolution is not None or "resolution" in options
+    if not has_resolution and not repeats.n_communities and placed.partition.k:
+        problem = local_problem(placed.graph, repeats)
+        repeats = replace(repeats, resolution=resolution_giving(problem, placed.partition.k))
+    total = np.zeros(len(placed.graph))
     for _ in counted(range(runs), checked.progress):
-        total += jaccard(placed.partition, run(placed.graph, seeds)._partition)
+        total += jaccard(placed.partition, run(placed.graph, repeats).partition)
     return total[placed.places] / runs

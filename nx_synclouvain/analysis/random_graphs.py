@@ -5,24 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..building import graph_from_edges
 from ..core.graph.building.rewiring import rewire
 from ..core.runtime.chance import Keys, keys_from
 from ..core.runtime.dtypes import LIGHTEST, Flags, Floats, Id, Ids, every
-from ..graph import CSRGraph
+from ..inputs.building import graph_from_edges
+from ..model.converted import ConvertedGraph
 from ..model.edges import Edges, edge_codes
 
-WINDOW = 16  # edges of the next lower and of the next higher weights, which count as alike
-# An outlier has this share of the strength at each end, and so many times its expected weight.
-OUTLIER_SHARE, OUTLIER_RATIO = 0.1, 3
+ALIKE_EDGES = 16  # So many edges of the next lower and of the next higher weights count as alike.
+OUTLIER_SHARE = 0.1  # An outlier has this share of the strength at each end.
+OUTLIER_RATIO = 3  # It also has so many times its expected weight.
 MOST_SCALINGS = 50
-CLOSE = 0.01  # the mean share by which a strength may still be off
+STRENGTH_TOLERANCE = 0.01  # In the mean, a strength may still be off by this share.
 
 
-def random_graphs(graph: CSRGraph, seed: int, n_jobs: int) -> Iterator[CSRGraph]:
-    """Loops stay where they are."""
-    peak, directed = graph._strengths.peak, graph.is_directed()
-    edges, loop = graph._with_peak(1.0)._edges()
+def random_graphs(graph: ConvertedGraph, seed: int, n_jobs: int) -> Iterator[ConvertedGraph]:
+    """Yield graphs without end. The loops stay where they are."""
+    directed = graph.directed
+    edges = graph.normalised().edges()
+    loops = graph.normalised().loops()
     is_weighted = bool((edges.weight != edges.weight[:1]).any())
     if is_weighted:
         is_outlier = _outliers(edges, len(graph), directed)
@@ -32,16 +33,15 @@ def random_graphs(graph: CSRGraph, seed: int, n_jobs: int) -> Iterator[CSRGraph]
         if is_weighted:
             rewired = _with_same_strengths(edges, is_outlier, factors, directed, keys())
         else:  # Each graph is rewired from the last.
-            rewire(*edges, directed, len(edges.source), keys)
+            rewire(*edges, directed=directed, window=len(edges.source), keys=keys)
             rewired = edges
-        columns = rewired.with_loops(every(len(graph)), loop)
-        found = graph_from_edges(graph._nodes, *columns, directed, n_jobs=n_jobs)
-        found = found._with_peak(found._strengths.peak * peak)
-        yield replace(found, _first_side=graph._first_side)
+        columns = rewired.with_loops(every(len(graph)), loops)
+        found = graph_from_edges(graph.nodes, *columns, directed=directed, n_jobs=n_jobs)
+        yield replace(found.with_peak(found.peak * graph.peak), first_side=graph.first_side)
 
 
 def _outliers(edges: Edges, n: int, directed: bool) -> Flags:
-    """The edges that make the strengths of their ends, and do not follow from them."""
+    """Flag the edges that make the strengths of their ends, and do not follow from them."""
     is_outlier = np.zeros(len(edges.weight), np.bool_)
     for _ in range(3):  # The largest hide the next.
         rest = edges.only(~is_outlier)
@@ -55,7 +55,7 @@ def _outliers(edges: Edges, n: int, directed: bool) -> Flags:
 
 
 def _node_factors(edges: Edges, n: int, directed: bool) -> Floats:
-    """By how much each node makes its edges heavier, in the order of the strengths.
+    """Return by how much each node makes its edges heavier, in the order of the strengths.
 
     That is the geometric mean of its weights, shrunk by how well the other edges at its ends
     predict an edge. So with independent weights every factor is about 1.
@@ -82,7 +82,8 @@ def _with_same_strengths(
     In a dense graph most swaps are blocked, since the other pair is linked already. The pairs that
     stay linked therefore exchange what their weights have beyond the strengths of their ends.
     """
-    rng, keys = np.random.default_rng(seed), keys_from(seed)
+    rng = np.random.default_rng(seed)
+    keys = keys_from(seed)
     n = len(factors) // 2 if directed else len(factors)
 
     def of_ends(some: Edges) -> Floats:
@@ -91,7 +92,8 @@ def _with_same_strengths(
     residuals = edges.weight / of_ends(edges)
     order = np.lexsort((rng.random(len(residuals)), residuals))
     rewired = edges._replace(weight=residuals).only(order)
-    edges, is_outlier = edges.only(order), is_outlier[order]
+    edges = edges.only(order)
+    is_outlier = is_outlier[order]
     has_stayed = _swap_ends(rewired, np.arange(len(order)), directed, keys)
     # An outlier is a group by itself, so it moves whole. If it lands on another edge, they add up.
     _swap_ends(rewired, np.flatnonzero(has_stayed & is_outlier), directed, keys)
@@ -112,7 +114,7 @@ def _with_same_strengths(
 
 
 def _expected(edges: Edges, strength: Floats, directed: bool) -> Floats:
-    """The weights that these edges would have if the strengths alone decided."""
+    """Return the weights that these edges would have if the strengths alone decided."""
     return _scaled_to(strength, edges._replace(weight=np.ones(len(edges.weight))), directed)
 
 
@@ -120,7 +122,7 @@ def _swap_ends(edges: Edges, chosen: np.ndarray, directed: bool, keys: Keys) -> 
     """Rewire the chosen edges among themselves. Tells which are on a pair that one of them had."""
     some = edges.only(chosen)
     before = edge_codes(some, directed)
-    rewire(*some, directed, WINDOW, keys)
+    rewire(*some, directed=directed, window=ALIKE_EDGES, keys=keys)
     edges.source[chosen] = some.source
     edges.target[chosen] = some.target
     return np.isin(edge_codes(some, directed), before)
@@ -137,7 +139,7 @@ def _exchanged(
     """
     chosen = rng.permutation(chosen)
     chosen = chosen[expected[chosen].argsort(kind="stable")]
-    reach = max(2 * WINDOW, len(chosen) / 20)
+    reach = max(2 * ALIKE_EDGES, len(chosen) / 20)
     donors = chosen[(np.arange(len(chosen)) + reach * rng.random(len(chosen))).argsort()]
     exchanged = weight.copy()
     power = 1 / max(1 - fitted / max(len(weight), 1), 0.75)
@@ -148,25 +150,25 @@ def _exchanged(
 
 
 def _scaled_to(strength: Floats, edges: Edges, directed: bool) -> Floats:
-    """The weights times a factor for each end, so that they have these strengths (Sinkhorn)."""
+    """Give the edges these strengths, by a factor for each end (Sinkhorn's scaling)."""
     n = len(strength) // 2 if directed else len(strength)
     heads = _heads(edges, n, directed)
     weight = np.abs(edges.weight)
     for turn in range(MOST_SCALINGS):
         now = _strengths(edges._replace(weight=weight), n, directed)
         factor = np.sqrt(np.divide(strength, now, out=np.ones(len(now)), where=now > 0))
-        if not len(weight) or (turn and np.abs(factor - 1).mean() < CLOSE / 2):
+        if not len(weight) or (turn and np.abs(factor - 1).mean() < STRENGTH_TOLERANCE / 2):
             break
         weight = np.maximum(weight * factor[edges.source] * factor[heads], LIGHTEST)
     return weight
 
 
 def _strengths(edges: Edges, n: int, directed: bool) -> Floats:
-    """Of the absolute weights. A directed graph has those out, and then those in."""
+    """Sum the absolute weights by node. A directed graph has those out, and then those in."""
     out, into = (np.bincount(ends, np.abs(edges.weight), n) for ends in edges[:2])
     return (np.concatenate([out, into]) if directed else out + into).astype(np.float64)
 
 
 def _heads(edges: Edges, n: int, directed: bool) -> Ids:
-    """The places of the targets among the strengths."""
+    """Return the places of the targets among the strengths."""
     return edges.target + Id(n) if directed else edges.target

@@ -1,31 +1,30 @@
 """Whether a partition scores higher than those of random graphs."""
 
 import math
-import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ..driver.constraints import CountError
-from ..driver.options import Options, check_count_argument
+from ..driver.checks import check_count_argument
+from ..driver.feasibility import CountError
+from ..driver.options import DECLARED, Options
 from ..driver.progress import counted
 from ..driver.run import run
-from ..driver.score import normalised, quality_of
-from ..graph import CSRGraph
-from ..inputs.graphs import is_graph_of, read_graph
-from ..model.stored import State, check_version
-from .partitions import Placed, place
+from ..driver.score import normalised_question, quality_of
+from ..inputs.graphs import is_hosted, read_graph
+from ..model.converted import ConvertedGraph
+from ..model.stored import StoredAsAttributes
+from .partitions import Placed, lay_on
 from .random_graphs import random_graphs
 
-VERSION = 1  # of the pickle
-TIE = 1e-9  # relative: qualities this close differ by rounding
-NEARLY_ALL = 0.9  # of the pairs of nodes
+TIE = 1e-9  # Qualities that differ by this share differ only by rounding.
+NEARLY_ALL = 0.9  # A graph that links this share of the pairs of nodes counts as complete.
 
 
 @dataclass(frozen=True, eq=False)
-class Significance:
+class Significance(StoredAsAttributes):
     """What `significance` found.
 
     Attributes
@@ -50,13 +49,6 @@ class Significance:
         return (
             f"<Significance: quality {self.quality:.4g}, {chance}, z={self.z:.3g}, p={self.p:.3g}>"
         )
-
-    def __getstate__(self) -> State:
-        return {"version": VERSION, **vars(self)}
-
-    def __setstate__(self, state: State) -> None:
-        check_version(state, VERSION)
-        vars(self).update({name: value for name, value in state.items() if name != "version"})
 
 
 def significance(
@@ -99,10 +91,9 @@ def significance(
     True
     """
     runs = check_count_argument("runs", runs)
-    placed = place(graph, result, options.get("weight", ...))
-    checked = placed.options(
-        "significance", {"preset": placed.asked.preset or "balanced", **options}
-    )
+    placed = lay_on(graph, result, options.get("weight", ...))
+    preset = placed.question.preset or DECLARED["preset"]["default"]
+    checked = placed.options("significance", {"preset": preset, **options})
     if checked.initial is not None:
         raise ValueError("initial makes no sense in significance; omit it")
     if null is None:
@@ -110,27 +101,24 @@ def significance(
     elif not callable(null):
         raise TypeError(f"null must be a function that returns a graph, not {type(null).__name__}")
     seed = checked.draw_seed()
-    peak = placed.graph._strengths.peak
-    graph, quiet = normalised(
-        placed.graph, replace(checked, seed=random.Random(seed), progress=False)
-    )
+    peak = placed.graph.peak
+    normalised, repeats = normalised_question(placed.graph, checked.for_repeats(seed))
     if null is None:
-        graphs = random_graphs(graph, seed + 1, checked.n_jobs)
+        graphs = random_graphs(normalised, seed + 1, checked.n_jobs)
     else:
         drawn = _drawn_graphs(null, placed, checked, np.random.default_rng(seed))
-        graphs = (each._with_peak(each._strengths.peak / peak) for each in drawn)
-    quality = quality_of(graph, quiet, placed.partition)
-    rivals = np.array(
-        [_search(next(graphs), quiet) for _ in counted(range(runs), checked.progress)]
-    )
+        graphs = (each.with_peak(each.peak / peak) for each in drawn)
+    quality = quality_of(normalised, repeats, placed.partition)
+    turns = counted(range(runs), checked.progress)
+    rivals = np.array([_best_quality(next(graphs), repeats) for _ in turns])
     z, p = _compared(quality, rivals)
-    unit = peak if checked.objective == "cpm" else 1.0
+    unit = peak if checked.objective.has_weight_unit else 1.0
     with np.errstate(over="ignore"):
-        return Significance(quality * unit, rivals * unit, z, p)
+        return Significance(quality=quality * unit, null=rivals * unit, z=z, p=p)
 
 
 def _compared(quality: float, rivals: np.ndarray) -> tuple[float, float]:
-    """The figures z and p."""
+    """Return the figures z and p."""
     noise = TIE * max(abs(quality), float(np.abs(rivals).max()), TIE)
     excess = quality - float(rivals.mean())
     spread = float(rivals.std(ddof=1)) if len(rivals) > 1 else math.nan
@@ -140,17 +128,18 @@ def _compared(quality: float, rivals: np.ndarray) -> tuple[float, float]:
     return math.copysign(math.inf, excess) if spread <= noise else excess / spread, float(p)
 
 
-def _refuse_correlations(graph: CSRGraph) -> None:
+def _refuse_correlations(graph: ConvertedGraph) -> None:
     """If a follows b and b follows c, then a follows c. So even noise has groups of a kind."""
-    weights, n = graph._weights, len(graph)
-    if not graph._symmetric or n < 4 or len(weights) < 2:
+    weights = graph.rows.weights
+    n = len(graph)
+    if not graph.symmetric or n < 4 or len(weights) < 2:
         return
-    # A loop is the largest weight, and the same for all: each node is most like itself.
-    loops = graph._with_peak(1.0)._loops()
-    has_unit_diagonal = np.allclose(loops, loops[0], 1e-3, 0) and 2 * loops[0] > 0.999
-    is_complete = len(graph._indices) >= NEARLY_ALL * n * (n - 1)
+    # Each node is most like itself, so its loop is the largest weight, and the same for all.
+    loops = graph.normalised().loops()
+    has_unit_diagonal = np.allclose(loops, loops[0], rtol=1e-3, atol=0) and 2 * loops[0] > 0.999
+    is_complete = 2 * graph.linked_pairs >= NEARLY_ALL * n * (n - 1)
     # Ratings and votes take a few values, and correlations many.
-    is_signed = is_complete and graph._strengths.negative and len(np.unique(weights)) > min(n, 21)
+    is_signed = is_complete and graph.negative_edge and len(np.unique(weights)) > min(n, 21)
     if (has_unit_diagonal and len(np.unique(weights[:10_000])) > 3) or is_signed:
         raise ValueError(
             "the graph looks like a correlation matrix, in which even noise scores higher than any "
@@ -163,12 +152,11 @@ def _drawn_graphs(
     placed: Placed,
     options: Options,
     rng: "np.random.Generator",
-) -> Iterator[CSRGraph]:
-    weight = placed.asked.weight if options.weight is ... else options.weight
+) -> Iterator[ConvertedGraph]:
+    weight = placed.question.weight if options.weight is ... else options.weight
     while True:
         given = null(rng)
-        is_hosted = is_graph_of("networkx", given) or is_graph_of("igraph", given)
-        is_named = is_hosted and (weight is None or isinstance(weight, str))
+        is_named = is_hosted(given) and (weight is None or isinstance(weight, str))
         try:
             yield read_graph(given, weight if is_named else ..., options.n_jobs)
         except (TypeError, ValueError) as error:
@@ -176,12 +164,12 @@ def _drawn_graphs(
             raise
 
 
-def _search(graph: CSRGraph, options: Options) -> float:
+def _best_quality(graph: ConvertedGraph, options: Options) -> float:
     """A random graph may fall into more components than `n_communities`."""
     try:
         found = run(graph, options)
     except CountError:
         found = run(graph, replace(options, n_communities=None))
-    if found.resolution == options.resolution:
+    if found.question.resolution == options.resolution:
         return found.quality
-    return quality_of(graph, options, found._partition)
+    return quality_of(graph, options, found.partition)

@@ -1,16 +1,19 @@
 """A table with a row for each community."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..core.partition import Partition, group
+from ..core.grouping import group
+from ..core.partition import Partition
+from ..core.runtime.dtypes import Floats
 from ..driver.score import quality_shares
-from ..graph import CSRGraph
-from .community_graph import in_users_unit, ties_between
-from .partitions import place
+from ..model.converted import ConvertedGraph, from_shares
+from ..model.labels import node_list
+from .partitions import Placed, lay_on
 
-MEMBERS = 5
+LISTED_MEMBERS = 5
 
 
 def summary(graph: Any, communities: Any) -> Any:
@@ -45,40 +48,56 @@ def summary(graph: Any, communities: Any) -> Any:
     """
     import pandas as pd
 
-    placed = place(graph, communities)
-    converted, (label, k), size = placed.graph, placed.partition, placed.sizes
-    peak = converted._strengths.peak
-    ties, inside = ties_between(converted._with_peak(1.0), placed.partition)
+    placed = lay_on(graph, communities)
+    partition = placed.partition
+    k = partition.k
+    peak = placed.graph.peak
+    normalised = placed.graph.normalised()  # Ratios are taken here, where no sum overflows.
+    ties, inside = normalised.contracted(partition)
     cut = (np.bincount(ties.a, ties.weight, k) + np.bincount(ties.b, ties.weight, k)).astype(float)
-    out, into = converted._strengths.out_in.T
-    # Two-mode data is stored as arcs from one side to the other, but has no direction.
-    strength = out if converted._first_side is None else out + into
-    volume = np.bincount(label, strength, k)
-    pairs = size * (size - 1.0) / (1 if converted.is_directed() else 2)
-    if converted._first_side is not None:
-        first = np.bincount(label[: converted._first_side], minlength=k)
-        pairs = first * (size - first)
-    smaller = np.minimum(volume, volume.sum() - volume)
-    is_defined = (smaller > 0) & (converted._strengths.negative is None)
-    conductance = np.divide(cut / 2, smaller, out=np.full(k, np.nan), where=is_defined)
+    pairs = _possible_pairs(placed)
     density = np.divide(inside, pairs, out=np.zeros(k), where=pairs > 0)
-    inside, cut, density = (in_users_unit(figure, peak) for figure in (inside, cut, density))
     table = {
-        "size": size,
-        "inside": inside,
-        "cut": cut,
-        "density": density,
-        "conductance": conductance,
-        "quality": quality_shares(converted, placed.options("summary", {}), placed.partition),
-        "members": strongest_members(converted, placed.partition, MEMBERS),
+        "size": placed.sizes,
+        "inside": from_shares(inside, peak),
+        "cut": from_shares(cut, peak),
+        "density": from_shares(density, peak),
+        "conductance": _conductance(normalised, partition, cut),
+        "quality": quality_shares(placed.graph, placed.options("summary", {}), partition),
+        "members": strongest_members(normalised, partition, LISTED_MEMBERS),
     }
     return pd.DataFrame(table, pd.Index(placed.ids, name="community", tupleize_cols=False))
 
 
-def strongest_members(graph: CSRGraph, partition: Partition, count: int) -> list[list[Any]]:
-    # Rounded, so that equal strengths stay in the order of the nodes.
-    order = np.argsort(-graph._strengths.out_in.sum(axis=1).astype(np.float32), kind="stable")
+def _possible_pairs(placed: Placed) -> np.ndarray:
+    """Count in each community the pairs of nodes that an edge could join."""
+    graph = placed.graph
+    sizes = placed.sizes
+    if not graph.is_two_mode:
+        return sizes * (sizes - 1.0) / (1 if graph.directed else 2)
+    on_first_side = np.bincount(placed.partition.label[: graph.first_side], minlength=len(sizes))
+    return on_first_side * (sizes - on_first_side)
+
+
+def _conductance(graph: ConvertedGraph, partition: Partition, cut: np.ndarray) -> Floats:
+    out, into = graph.node_strengths().T
+    # Two-mode data is stored as arcs from one side to the other, but has no direction.
+    strength = out + into if graph.is_two_mode else out
+    volume = np.bincount(partition.label, strength, partition.k)
+    smaller = np.minimum(volume, volume.sum() - volume)
+    is_defined = (smaller > 0) & (graph.negative_edge is None)
+    return np.divide(cut, smaller, out=np.full(partition.k, np.nan), where=is_defined)
+
+
+def strongest_members(graph: ConvertedGraph, partition: Partition, count: int) -> list[list[Any]]:
+    """List each community's nodes of the highest strength. The graph must be normalised."""
+    # Rounding keeps equal strengths in the order of the nodes.
+    strength = graph.node_strengths().sum(axis=1).astype(np.float32)
+    order = np.argsort(-strength, kind="stable")
     ranked, bounds = group(Partition(partition.label.take(order), partition.k))
-    nodes, members = graph.nodes, order.take(ranked).tolist()
-    ends = zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True)
-    return [[nodes[i] for i in members[first : min(first + count, stop)]] for first, stop in ends]
+    nodes = node_list(graph.nodes)
+    members = order.take(ranked).tolist()
+    return [
+        [nodes[i] for i in members[first : min(first + count, stop)]]
+        for first, stop in pairwise(bounds.tolist())
+    ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from .layered import LayerTotals, LayerVolumes
 from .limits import Limits, allowed
 from .runtime.dtypes import NOBODY, Ids, Index, Loads, Volumes
-from .runtime.kernels import inline
+from .runtime.native.kernels import inline
 
 ALONE = NOBODY - 1  # As the target of a move, this is a new and empty community.
 
@@ -25,6 +25,7 @@ class Communities(NamedTuple):
 
 @inline
 def has_room(communities: Communities, i: Index, c: Index) -> bool:
-    """Whether the limits let node i join community c."""
-    limits, loads = communities.limits, communities.loads
+    """Tell whether the limits let node i join community c."""
+    limits = communities.limits
+    loads = communities.loads
     return not len(loads) or allowed(limits, loads[c] + limits.load[i])

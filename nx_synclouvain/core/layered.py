@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .grouping import group
 from .objective import add_volume, expected, minus, volume_of
-from .partition import Partition, group
+from .partition import Partition
 from .runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Offset, Offsets, Pairs, every
-from .runtime.kernels import inline, kernel
+from .runtime.native.kernels import inline, kernel
 
-SLOTS_EACH = 2  # in a hash table, for each community that it may have to hold
+SLOTS_EACH = 2  # A hash table has so many slots for each community that it may have to hold.
 
 
 class LayerVolumes(NamedTuple):
@@ -24,19 +25,23 @@ class LayerVolumes(NamedTuple):
     volume: Pairs
 
     def scaled(self, factor: float | Floats) -> "LayerVolumes":
-        """Each node may have its own factor."""
+        """Multiply the volumes. Each node may have its own factor."""
         if isinstance(factor, np.ndarray) and len(self.bounds):
             factor = factor.repeat(np.diff(self.bounds), axis=0)
         return self._replace(volume=self.volume * factor) if len(self.bounds) else self
 
     def totals(self, label: Ids, length: int) -> "LayerTotals":
-        """Of communities whose labels stay below `length`."""
+        """Return the volumes of communities whose labels stay below `length`."""
         if not len(self.bounds):
             return NO_TOTALS
         slots = SLOTS_EACH * np.minimum(np.bincount(self.layer), length) + 1
-        bounds, size = np.r_[0, slots.cumsum()].astype(Offset), int(slots.sum())
+        bounds = np.r_[0, slots.cumsum()].astype(Offset)
+        size = int(slots.sum())
         totals = LayerTotals(
-            bounds, np.full(size, NOBODY, Id), np.zeros(size, Id), np.zeros((size, 2))
+            bounds=bounds,
+            community=np.full(size, NOBODY, Id),
+            members=np.zeros(size, Id),
+            volume=np.zeros((size, 2)),
         )
         _enter_all(self, totals, label)
         return totals
@@ -53,7 +58,7 @@ class LayerVolumes(NamedTuple):
 
 
 class LayerTotals(NamedTuple):
-    """The communities' volumes: for layer s, a hash table in slots `bounds[s]:bounds[s + 1]`."""
+    """These are the communities' volumes. Layer s has a hash table in `bounds[s]:bounds[s + 1]`."""
 
     bounds: Offsets
     community: Ids  # NOBODY in a free slot
@@ -67,19 +72,24 @@ NO_TOTALS = LayerTotals(np.empty(0, Offset), every(0), every(0), np.empty((0, 2)
 
 @kernel
 def _enter_all(layers: LayerVolumes, totals: LayerTotals, label: Ids) -> None:
+    """Writes `totals`."""
     for i in range(len(label)):
         enter(layers, totals, i, label[i])
 
 
 @inline
 def expected_between(layers: LayerVolumes, i: Index, j: Index) -> float:
-    """Two nodes."""
-    e, f, weight = np.int64(layers.bounds[i]), np.int64(layers.bounds[j]), 0.0
+    """Return the weight that is expected between nodes i and j."""
+    e = np.int64(layers.bounds[i])
+    f = np.int64(layers.bounds[j])
+    weight = 0.0
     while e < layers.bounds[i + 1] and f < layers.bounds[j + 1]:
-        ours, theirs = layers.layer[e], layers.layer[f]
+        ours = layers.layer[e]
+        theirs = layers.layer[f]
         if ours == theirs:
             weight += expected(volume_of(layers.volume, e), volume_of(layers.volume, f))
-        e, f = e + (ours <= theirs), f + (theirs <= ours)
+        e += ours <= theirs
+        f += theirs <= ours
     return weight
 
 
@@ -87,7 +97,10 @@ def expected_between(layers: LayerVolumes, i: Index, j: Index) -> float:
 def expected_in_layers(
     layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index, home: bool, enough: float
 ) -> float:
-    """Between node i and the others in c, which may be its `home`. Stops once above `enough`."""
+    """Return the weight that is expected between node i and the others in c.
+
+    `home` tells whether i is in c. The sum stops once it is above `enough`.
+    """
     weight = 0.0
     for e in range(layers.bounds[i], layers.bounds[i + 1]):
         if weight > enough:
@@ -100,6 +113,7 @@ def expected_in_layers(
 
 @inline
 def enter(layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index) -> None:
+    """Add node i to community c. Writes `totals`."""
     for e in range(layers.bounds[i], layers.bounds[i + 1]):
         slot = _slot(totals, layers.layer[e], c)
         totals.community[slot] = c
@@ -109,6 +123,7 @@ def enter(layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index) -> None
 
 @inline
 def leave(layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index) -> None:
+    """Take node i out of community c. Writes `totals`."""
     for e in range(layers.bounds[i], layers.bounds[i + 1]):
         slot = _slot(totals, layers.layer[e], c)
         totals.members[slot] -= 1
@@ -119,9 +134,11 @@ def leave(layers: LayerVolumes, totals: LayerTotals, i: Index, c: Index) -> None
 
 @inline
 def _slot(totals: LayerTotals, layer: Id, c: Index) -> Offset:
-    """That of c, or else the free one where it would go (linear probing)."""
-    first, stop = totals.bounds[layer], totals.bounds[layer + Offset(1)]
-    slot = first + ((Offset(Id(Offset(c) * Offset(0x9E3779B9))) * (stop - first)) >> Offset(32))
+    """Return the slot of c, or else the free one where it would go (linear probing)."""
+    first = totals.bounds[layer]
+    stop = totals.bounds[layer + Offset(1)]
+    hashed = Offset(Id(Offset(c) * Offset(0x9E3779B9)))
+    slot = first + ((hashed * (stop - first)) >> Offset(32))
     while (totals.community[slot] != c) & (totals.community[slot] != NOBODY):
         slot = _next(totals, layer, slot)
     return slot
@@ -135,20 +152,24 @@ def _next(totals: LayerTotals, layer: Id, slot: Offset) -> Offset:
 
 @inline
 def _free(totals: LayerTotals, layer: Id, slot: Offset) -> None:
-    """A probe would stop at the gap, so the entries behind it are entered again."""
+    """Empty a slot. A probe would stop at the gap, so the entries behind it are entered again."""
     _take(totals, slot)
     slot = _next(totals, layer, slot)
     while totals.community[slot] != NOBODY:
         c, members, volume = _take(totals, slot)
         new = _slot(totals, layer, c)
-        totals.community[new], totals.members[new] = c, members
+        totals.community[new] = c
+        totals.members[new] = members
         add_volume(totals.volume, new, volume)
         slot = _next(totals, layer, slot)
 
 
 @inline
 def _take(totals: LayerTotals, slot: Offset) -> tuple[Id, Id, tuple[float, float]]:
+    """Empty a slot, and return what it held."""
     entry = totals.community[slot], totals.members[slot], volume_of(totals.volume, slot)
-    totals.community[slot], totals.members[slot] = NOBODY, 0
-    totals.volume[slot, 0] = totals.volume[slot, 1] = 0.0
+    totals.community[slot] = NOBODY
+    totals.members[slot] = 0
+    totals.volume[slot, 0] = 0.0
+    totals.volume[slot, 1] = 0.0
     return entry

@@ -8,13 +8,13 @@ Where out and in are equal for all nodes, as in an undirected graph, an array ho
 """
 
 from .runtime.dtypes import Floats, Index, Offset, Volumes
-from .runtime.kernels import inline, kernel
+from .runtime.native.kernels import inline, kernel
 from .runtime.sums import add_exactly
 
 Volume = tuple[float, float]
 
 TOLERANCE = 1e-11
-DRIFT = 1e-14
+TOTALS_ERROR = 1e-14
 PLAIN_TERMS = 8  # So few terms are added in the plain way, which is quicker.
 
 
@@ -29,7 +29,7 @@ def volume_of(volumes: Volumes, i: Index) -> Volume:
 
 @inline
 def volume_in(volumes: Volumes, i: Index, directed: bool) -> Volume:
-    """The same for a hot loop, which knows as a constant whether there are two columns."""
+    """Do as `volume_of` does, in a hot loop that knows the number of columns as a constant."""
     flat = volumes.flat
     if directed:
         return flat[Offset(2) * Offset(i)], flat[Offset(2) * Offset(i) + Offset(1)]
@@ -48,7 +48,8 @@ def minus(a: Volume, b: Volume) -> Volume:
 
 @inline
 def set_volume(volumes: Volumes, i: Index, volume: Volume) -> None:
-    volumes[i, 0], volumes[i, volumes.shape[1] - 1] = volume
+    volumes[i, 0] = volume[0]
+    volumes[i, volumes.shape[1] - 1] = volume[1]
 
 
 @inline
@@ -58,14 +59,15 @@ def add_volume(volumes: Volumes, i: Index, volume: Volume) -> None:
 
 @inline
 def expected(a: Volume, b: Volume) -> float:
-    """The weight that the null model expects between two disjoint sets."""
+    """Return the weight that the null model expects between two disjoint sets."""
     return a[0] * b[1] + a[1] * b[0]
 
 
 @kernel
 def expected_inside(totals: Volumes) -> float:
-    """The weight that it expects inside sets of these volumes."""
-    rounded = error = 0.0
+    """Return the weight that the null model expects inside sets of these volumes."""
+    rounded = 0.0
+    error = 0.0
     for first in range(0, len(totals), PLAIN_TERMS):
         part = 0.0
         for c in range(first, min(first + PLAIN_TERMS, len(totals))):
@@ -77,35 +79,31 @@ def expected_inside(totals: Volumes) -> float:
 
 @inline
 def exceeds(a: float, b: float) -> bool:
-    """Whether a > b by more than rounding, which would make ties look like gains."""
+    """Tell whether a > b by more than rounding, which would make ties look like gains."""
     return a - b > TOLERANCE * (abs(a) + abs(b))
 
 
 @inline
-def drift(volume: Volume) -> float:
+def rounding_of_totals(volume: Volume) -> float:
     """Running totals round, so a lone node's community seems to hold a little more than it."""
-    return DRIFT * abs(expected(volume, volume))
+    return TOTALS_ERROR * abs(expected(volume, volume))
 
 
 @inline
 def move_gain(
     totals: Volumes, volume: Volume, source: Index, target: Index, left: float, joined: float
 ) -> float:
-    """The gain of moving `volume` between communities, or 0 if it does not gain.
+    """Return the gain of moving `volume` between communities, or 0 if it does not gain.
 
     `left` and `joined` are the weights of its edges to the rest of the source and to the target.
     """
-    credit = joined + expected(volume, minus(volume_of(totals, source), volume))
-    debit = left + expected(volume, volume_of(totals, target))
-    return net_gain(credit, debit, volume)
-
-
-@inline
-def net_gain(credit: float, debit: float, volume: Volume) -> float:
-    return credit - debit if exceeds(credit, debit + drift(volume)) else 0.0
+    won = joined + expected(volume, minus(volume_of(totals, source), volume))
+    lost = left + expected(volume, volume_of(totals, target))
+    return won - lost if exceeds(won, lost + rounding_of_totals(volume)) else 0.0
 
 
 @inline
 def transfer(totals: Volumes, volume: Volume, source: Index, target: Index) -> None:
+    """Move a volume between two communities. Writes `totals`."""
     add_volume(totals, source, (-volume[0], -volume[1]))
     add_volume(totals, target, volume)

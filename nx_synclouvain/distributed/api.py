@@ -6,19 +6,21 @@ from typing import Any
 
 import dask.dataframe as dd
 
-from ..core.multilevel.presets import PRESETS
-from ..core.runtime.threads import Threads
-from ..driver.options import SIGNED, check_options
+from ..core.runtime.threads.pool import Threads
+from ..driver.options import Options, check_dask_options
 from ..driver.problem import Problem
 from ..driver.run import run, solve
+from ..graph import converted_in
 from ..inputs.edges import from_edges
 from ..inputs.errors import UnknownNameError
-from ..null_model import null_model
+from ..model.labels import NodeIds
+from ..model.outline import Outline
+from ..model.solution import Solution
 from ..result import Result
-from .census import Columns, take_census
 from .cluster import Cluster
-from .cluster_graph import ClusterGraph, Setting
-from .table import load
+from .cluster_graph import ClusterGraph, Placement
+from .first_pass import ColumnNames, count_ids
+from .second_pass import Loaded, load_blocks
 
 
 def sync_louvain(
@@ -77,48 +79,63 @@ def sync_louvain(
     >>> sync_louvain(edges, seed=0).communities
     [{0, 1, 2}, {3, 4, 5}]
     """
-    if preset not in [name for name, row in PRESETS.items() if not row.config.refines_by_merges]:
-        raise ValueError(f"preset {preset!r} is not supported on Dask; use 'fast' or 'paper'")
-    options = check_options(locals())
-    if options.objective in SIGNED:
-        raise ValueError(
-            f"objective {objective!r} is not supported on Dask; use 'modularity' or 'cpm'"
-        )
+    options = check_dask_options(locals())
     for name, value, least in (("local_edges", local_edges, 0), ("block_edges", block_edges, 1)):
         if not isinstance(value, Integral) or isinstance(value, bool) or value < least:
             raise ValueError(f"{name} must be an integer, {least} or more, not {value!r}")
-    columns = Columns(source, target, weight, bool(exact_ids))
+    columns = ColumnNames(source, target, weight, bool(exact_ids))
     parts = _select(edges, columns).to_delayed()
 
     with Cluster(client) as cluster:
-        census = take_census(cluster, parts, columns)
-        nodes = census.ids
-        if not len(nodes):
-            return run(from_edges([], []), options)
-        setting = Setting(cluster, int(local_edges), int(block_edges))
-        blocks, bounds, strengths = load(
-            cluster, parts, columns, census, bool(directed), setting.block_edges
+        counts = count_ids(cluster, parts, columns)
+        if not len(counts.ids):
+            return Result(run(converted_in(from_edges([], [])), options))
+        placement = Placement(cluster, local_edges=int(local_edges), block_edges=int(block_edges))
+        loaded = load_blocks(cluster, parts, columns, counts, bool(directed), placement.block_edges)
+        outline = Outline(
+            ids=NodeIds(counts.ids),
+            strengths=loaded.strengths,
+            directed=bool(directed),
+            symmetric=False,  # No objective that needs symmetry runs here.
+            weight_names=(weight,),
         )
-        volume, unit = null_model(strengths, options.objective, options.resolution, None)
-        with Threads(options.n_jobs, len(nodes)) as threads:
-            signed = strengths.negative is not None
-            graph = ClusterGraph(
-                volume, strengths.loops, signed, 0, threads, blocks, bounds, setting
-            ).counted()
-            result = solve(
-                Problem(
-                    nodes,
-                    lambda _: nullcontext(graph),
-                    strengths,
-                    unit,
-                    options,
-                )
-            )
-            result._complete(with_levels=bool(levels))
-            return result
+        return Result(_solve(outline, loaded, placement, options, with_levels=bool(levels)))
 
 
-def _select(edges: Any, columns: Columns) -> Any:
+def _solve(
+    outline: Outline, loaded: Loaded, placement: Placement, options: Options, with_levels: bool
+) -> Solution:
+    """Return a solution that needs the cluster no more."""
+    objective = options.objective
+    objective.check(outline, has_sizes=False)
+    with Threads(options.n_jobs, len(outline)) as threads:
+        graph = ClusterGraph(
+            volume=objective.volumes(outline, options.resolution),
+            inner=outline.strengths.loops,
+            signed=outline.negative_edge is not None,
+            entries=0,
+            threads=threads,
+            blocks=loaded.blocks,
+            bounds=loaded.bounds,
+            placement=placement,
+        ).counted()
+        problem = Problem(
+            outline=outline,
+            options=options,
+            open=lambda _: nullcontext(graph),  # A plain search asks for no other resolution.
+            unit=objective.unit(outline.scale),
+        )
+        found = solve(problem)
+        return Solution(
+            found.nodes,
+            found.partition,
+            found.question,
+            quality=found.quality,
+            levels=found.levels if with_levels else [found.membership],
+        )
+
+
+def _select(edges: Any, columns: ColumnNames) -> Any:
     if not isinstance(edges, dd.DataFrame):
         raise TypeError(
             f"edges must be a Dask DataFrame, not {type(edges).__name__}; "

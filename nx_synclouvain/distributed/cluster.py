@@ -12,22 +12,23 @@ import dask.base
 import dask.config
 from dask.delayed import Delayed, delayed
 from dask.sizeof import sizeof
+
 from distributed import futures_of, get_client
 
 # Node state travels inside the task graph on purpose: unlike scattered data, Dask can then
 # restore it when a worker dies.
 _QUIET = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
 
-WINDOW = 16  # replies that the caller holds at a time
-SHELF = 32 * 2**20  # bytes of small blocks whose calls may share tasks
-NOWHERE = "", SHELF  # as the worker and the bytes of a value whose place is not noted
+HELD_REPLIES = 16  # The caller holds so many replies at a time.
+BUNDLE_BYTES = 32 * 2**20  # Calls on small blocks share tasks, up to so many bytes of blocks.
+NOWHERE = "", BUNDLE_BYTES  # These are the worker and the bytes of a value that was not noted.
 
-Handle = Any  # to a value that stays where it is: a future or, without a client, the value
-Call = tuple[Any, ...]  # arguments, of which the first is a handle
+Handle = Any  # This stands for a value that stays where it is. Without a client it is the value.
+Call = tuple[Any, ...]  # These are arguments, of which the first is a handle.
 
 
-class Parcel:
-    """Keeps Dask from looking into, or hashing, what it carries."""
+class Opaque:
+    """This keeps Dask from looking into, or hashing, what it carries."""
 
     def __init__(self, content: Any) -> None:
         self.content = content
@@ -37,7 +38,7 @@ class Parcel:
 
 
 def bytes_in(value: Any) -> int:
-    """For `__sizeof__`, from which Dask knows when to spill."""
+    """Count a value's bytes for `__sizeof__`, from which Dask knows when to spill."""
     return sum(map(bytes_in, value)) if isinstance(value, tuple) else int(sizeof(value))
 
 
@@ -56,7 +57,7 @@ def _call_each(function: Callable[..., Any], calls: list[Call]) -> list[Any]:
 class Cluster:
     def __init__(self, client: Any) -> None:
         if client is None:
-            with suppress(ValueError):  # there is no current client
+            with suppress(ValueError):  # There may be no current client.
                 client = get_client()
         elif not hasattr(client, "persist"):
             raise TypeError(f"client must be a distributed.Client or None, not {client!r}")
@@ -73,7 +74,7 @@ class Cluster:
             self._client.cancel(list(self._futures))
 
     def share(self, value: Any) -> Handle:
-        """A value that many tasks read, and that each worker receives once."""
+        """Keep a value that many tasks read, so that each worker receives it once."""
         return self.keep_each(_same, [value])[0]
 
     def keep(self, tasks: list[Delayed]) -> list[Handle]:
@@ -87,11 +88,11 @@ class Cluster:
     def keep_each(
         self, function: Callable[..., Any], *columns: Iterable[Any], near: str | None = None
     ) -> list[Handle]:
-        """The same for `map(function, *columns)`, at a fraction of the cost for each task.
+        """Do as `keep` does for `map(function, *columns)`, at a fraction of the cost for each task.
 
         The worker `near` is asked first. Another takes over if that is gone or far behind.
         """
-        calls = list(zip(*columns, strict=False))  # some columns only repeat
+        calls = list(zip(*columns, strict=False))  # Some columns only repeat.
         if self._client is None:
             return self.keep([task(partial(function, *call)) for call in calls])
         if not calls:
@@ -104,27 +105,30 @@ class Cluster:
         return self._watched(futures)
 
     def replies(self, function: Callable[..., Any], *columns: Iterable[Any]) -> Iterator[Any]:
-        """`map(function, *columns)` in its order, so that sums are reproducible."""
+        """Yield `map(function, *columns)` in its order, so that sums are reproducible."""
         calls = list(zip(*columns, strict=False))
         if self._client is None:
-            for first in range(0, len(calls), WINDOW):
+            for first in range(0, len(calls), HELD_REPLIES):
                 yield from self.keep_each(
-                    function, *zip(*calls[first : first + WINDOW], strict=True)
+                    function, *zip(*calls[first : first + HELD_REPLIES], strict=True)
                 )
             return
         # All calls start at once, and the workers hold the replies until their turn.
-        errands = list(self._errands([call[0] for call in calls]))
-        started = self._start(function, [[calls[place] for place in errand] for errand in errands])
+        bundles = list(self._bundles([call[0] for call in calls]))
+        started = self._start(function, [[calls[place] for place in places] for places in bundles])
         arrived: dict[int, Any] = {}
         due = 0
-        for errand, bundle in zip(errands, self.fetch(started), strict=True):
-            arrived.update(zip(errand, bundle, strict=True))
+        for places, replies in zip(bundles, self.fetch(started), strict=True):
+            arrived.update(zip(places, replies, strict=True))
             while due in arrived:
                 yield arrived.pop(due)
                 due += 1
 
     def _start(self, function: Callable[..., Any], bundles: list[list[Call]]) -> list[Handle]:
-        """Each bundle where its blocks are. Left to itself, Dask copies blocks at every step."""
+        """Start each bundle where its blocks are.
+
+        Left to itself, Dask copies blocks at every step.
+        """
         homes = [self._places.get(bundle[0][0], NOWHERE)[0] for bundle in bundles]
         started = {}
         for worker in dict.fromkeys(homes):
@@ -139,8 +143,8 @@ class Cluster:
             for handle, size in zip(handles, sizes, strict=True):
                 self._places[handle] = (min(holders.get(handle.key) or [""]), size)
 
-    def _errands(self, handles: list[Handle]) -> Iterator[list[int]]:
-        """The calls that share a Dask task, which costs more than a small block's work does.
+    def _bundles(self, handles: list[Handle]) -> Iterator[list[int]]:
+        """Yield the calls that share a Dask task, which costs more than a small block's work does.
 
         They are near each other in the order, and their blocks were last seen on one worker.
         """
@@ -148,17 +152,19 @@ class Cluster:
         total = 0
         for place, handle in enumerate(handles):
             worker, size = self._places.get(handle, NOWHERE)
-            if total + size > SHELF:
+            if total + size > BUNDLE_BYTES:
                 yield from by_worker.values()
-                by_worker, total = {}, 0
+                by_worker = {}
+                total = 0
             by_worker.setdefault(worker, []).append(place)
             total += size
         yield from by_worker.values()
 
     def fetch(self, handles: list[Handle]) -> Iterator[Any]:
-        """Uses up `handles`."""
+        """Yield the values. Uses up `handles`."""
         while handles:
-            some, handles[:WINDOW] = handles[:WINDOW], []
+            some = handles[:HELD_REPLIES]
+            del handles[:HELD_REPLIES]
             yield from some if self._client is None else self._client.gather(some)
 
     def _watched(self, futures: list[Any]) -> list[Any]:

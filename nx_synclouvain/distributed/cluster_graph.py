@@ -16,28 +16,22 @@ from ..core.graph.rows import Rows
 from ..core.graph.sweeps.series import sweep_in_steps
 from ..core.graph.sweeps.state import Moving, Progress, Rules
 from ..core.partition import Partition, total_volume
-from ..core.runtime.dtypes import Ids
-from ..core.runtime.kernels import Shared
-from .blocks import Block, join_blocks
-from .cluster import Cluster, Handle, Parcel, task
-from .shuffle import block_bounds, shuffle
+from ..core.runtime.dtypes import Ids, distinct
+from ..core.runtime.native.registry import Shared
+from .blocks import RowBlock, join_blocks
+from .broadcast import Broadcast
+from .cluster import Cluster, Handle, Opaque, task
+from .shuffle import block_bounds, shuffle_arcs
 from .sweeps import run_lowering, run_wave
-from .tasks import (
-    Bench,
-    Items,
-    Step,
-    Workshop,
-    contract_block,
-    excerpt_block,
-    restrict_block,
-    scan_block,
-    scatter_block,
-)
+from .tasks import Items, contract_block, excerpt_block, restrict_block, scan_block, scatter_block
+from .workspace import Workspace, WorkspacePool
 
 ENTRY_BYTES = 12
 
 
-class Setting(NamedTuple):
+class Placement(NamedTuple):
+    """This says where a graph's edges are kept, and in what portions."""
+
     cluster: Cluster
     local_edges: int
     block_edges: int
@@ -46,16 +40,16 @@ class Setting(NamedTuple):
 @dataclass
 class ClusterGraph(Graph):
     blocks: list[Handle]
-    bounds: list[int]  # block b has the rows `bounds[b]:bounds[b + 1]`
-    setting: Setting
+    bounds: list[int]  # Block b has the rows `bounds[b]:bounds[b + 1]`.
+    placement: Placement
 
     @cached_property
-    def _shop_here(self) -> Workshop:
-        return Workshop(self.volume)
+    def _pool_here(self) -> WorkspacePool:
+        return WorkspacePool(self.volume)
 
     @cached_property
-    def shop(self) -> Handle:
-        return self.setting.cluster.share(Workshop(self.volume))
+    def pool(self) -> Handle:
+        return self.placement.cluster.share(WorkspacePool(self.volume))
 
     def scan(
         self,
@@ -104,19 +98,19 @@ class ClusterGraph(Graph):
         )
 
     def are_few(self, nodes: int) -> bool:
-        """Whether so many rows take fewer bytes than the node state that a step would send."""
+        """Tell whether so many rows take fewer bytes than the node state that a step would send."""
         return nodes * (1 + self.entries // self.n) < self.n
 
     def owners(self, nodes: Ids) -> np.ndarray:
-        """For each node, the number of the block that has its row."""
+        """Return for each node the number of the block that has its row."""
         return np.searchsorted(self.bounds, nodes, "right") - 1
 
-    def fetched(self, nodes: Ids) -> AbstractContextManager[tuple[Bench, Rows]]:
-        """The rows of these nodes, in this process. There must be some."""
+    def fetched(self, nodes: Ids) -> AbstractContextManager[tuple[Workspace, Rows]]:
+        """Bring the rows of these nodes to this process. There must be some."""
         blocks, places = self._by_block(nodes, None)
-        orders = (Parcel(nodes.take(some)) for some in places)
-        rows = join_blocks(list(self.setting.cluster.replies(excerpt_block, blocks, orders)))
-        return self._shop_here.bench(nodes.take(np.concatenate(places)), rows)
+        orders = (Opaque(nodes.take(some)) for some in places)
+        rows = join_blocks(list(self.placement.cluster.replies(excerpt_block, blocks, orders)))
+        return self._pool_here.lend(nodes.take(np.concatenate(places)), rows)
 
     def _run_here(self, job: Shared, nodes: Ids, arguments: tuple[Any, ...]) -> None:
         if not len(nodes):
@@ -137,44 +131,49 @@ class ClusterGraph(Graph):
         if not len(items[0]):
             return
         blocks, places = self._by_block(items[0], spans)
-        step = self.setting.cluster.share(Step.of(reads, self.volume, job))
-        kinds = [array[:0].copy() for array in writes]  # Dask's caches would keep a view's base
+        broadcast = self.placement.cluster.share(Broadcast.of(reads, self.volume, job))
+        kinds = [array[:0].copy() for array in writes]  # Dask's caches would keep a view's base.
         orders = (
-            Parcel(([column.take(some, axis=0) for column in items], kinds)) for some in places
+            Opaque(([column.take(some, axis=0) for column in items], kinds)) for some in places
         )
-        replies = self.setting.cluster.replies(
-            function, blocks, repeat(self.shop), repeat(step), orders
+        replies = self.placement.cluster.replies(
+            function, blocks, repeat(self.pool), repeat(broadcast), orders
         )
         yield from zip(places, replies, strict=True)
 
     def _by_block(self, nodes: Ids, spans: Spans | None) -> tuple[list[Handle], list[np.ndarray]]:
-        """The blocks that hold rows for `nodes`, and for each the places of the nodes concerned."""
+        """Return the blocks that hold rows for `nodes`, and for each the places of those nodes."""
         count = len(nodes)
         if spans is None:
-            place, rows = np.arange(count), nodes
+            place = np.arange(count)
+            rows = nodes
         else:
-            place, rows = np.arange(count).repeat(spans.size), spans.order.take(spans.places())
-        keys = np.sort(self.owners(rows) * count + place)
-        keys = keys[np.r_[True, keys[1:] != keys[:-1]]]
+            place = np.arange(count).repeat(spans.size)
+            rows = spans.order.take(spans.places())
+        keys = distinct(self.owners(rows) * count + place)
         cuts = keys.searchsorted(np.arange(len(self.bounds)) * count)
         used = np.flatnonzero(np.diff(cuts))
-        return [self.blocks[b] for b in used], [
-            keys[cuts[b] : cuts[b + 1]] - b * count for b in used
-        ]
+        places = [keys[cuts[b] : cuts[b + 1]] - b * count for b in used]
+        return [self.blocks[b] for b in used], places
 
     def contract(self, partition: Partition) -> Graph:
-        cluster = self.setting.cluster
-        step = cluster.share(Step((partition.label,)))
-        shares = cluster.keep_each(contract_block, self.blocks, repeat(self.shop), repeat(step))
-        degrees, inner = np.zeros(partition.k, np.int64), self.inner
+        cluster = self.placement.cluster
+        broadcast = cluster.share(Broadcast(reads=(partition.label,)))
+        shares = cluster.keep_each(
+            contract_block, self.blocks, repeat(self.pool), repeat(broadcast)
+        )
+        degrees = np.zeros(partition.k, np.int64)
+        inner = self.inner
         for communities, lengths, weight in cluster.replies(getitem, shares, repeat(1)):
             degrees[communities] += lengths
             inner += weight
-        bounds = block_bounds(degrees, self.setting.block_edges)
-        tables = shuffle([task(getitem, share, 0) for share in shares], bounds, int(degrees.sum()))
+        bounds = block_bounds(degrees, self.placement.block_edges)
+        tables = shuffle_arcs(
+            [task(getitem, share, 0) for share in shares], bounds, int(degrees.sum())
+        )
         blocks = cluster.keep(
             [
-                task(Block.from_arcs, table, first, stop, partition.k)
+                task(RowBlock.from_arcs, table, first, stop, partition.k)
                 for table, (first, stop) in zip(tables, pairwise(bounds), strict=True)
             ]
         )
@@ -183,20 +182,30 @@ class ClusterGraph(Graph):
         return replace(self, volume=volume, inner=inner, blocks=blocks, bounds=bounds).counted()
 
     def restrict(self, partition: Partition) -> Graph:
-        step = self.setting.cluster.share(Step((partition.label,)))
-        blocks = self.setting.cluster.keep_each(restrict_block, self.blocks, repeat(step))
+        broadcast = self.placement.cluster.share(Broadcast(reads=(partition.label,)))
+        blocks = self.placement.cluster.keep_each(restrict_block, self.blocks, repeat(broadcast))
         return replace(self, blocks=blocks).counted()
 
     def counted(self) -> Graph:
-        """With its `entries` set. If they are few enough, the graph comes home to this process."""
-        counts = list(self.setting.cluster.replies(_count_entries, self.blocks))
-        self.setting.cluster.note_places(self.blocks, [ENTRY_BYTES * count for count in counts])
+        """Return the graph with its `entries` set.
+
+        If they are few enough, it comes to this process.
+        """
+        counts = list(self.placement.cluster.replies(_count_entries, self.blocks))
+        self.placement.cluster.note_places(self.blocks, [ENTRY_BYTES * count for count in counts])
         entries = sum(counts)
-        if entries > 2 * self.setting.local_edges:
+        if entries > 2 * self.placement.local_edges:
             return replace(self, entries=entries)
-        rows = join_blocks(list(self.setting.cluster.fetch(self.blocks.copy())))
-        return LocalGraph(self.volume, self.inner, self.signed, entries, self.threads, rows)
+        rows = join_blocks(list(self.placement.cluster.fetch(self.blocks.copy())))
+        return LocalGraph(
+            volume=self.volume,
+            inner=self.inner,
+            signed=self.signed,
+            entries=entries,
+            threads=self.threads,
+            rows=rows,
+        )
 
 
-def _count_entries(block: Block) -> int:
+def _count_entries(block: RowBlock) -> int:
     return len(block.weights)

@@ -4,6 +4,7 @@ The sweep's blocks of nodes are far smaller than a worker's blocks of rows. Near
 one of those, and is swept there. The caller fetches the rows of the others.
 """
 
+import math
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,10 +17,11 @@ from ..core.graph.sweeps.publishing import publish_wave
 from ..core.graph.sweeps.series import lower_slack, sweep_wave
 from ..core.graph.sweeps.slack import lower_by, lower_neighbours
 from ..core.graph.sweeps.state import ENTRIES, MOVES, NODE, SEQUENTIAL, Moves, Moving, Plan
-from ..core.runtime.dtypes import Floats, Ids, Loads, distinct, for_kernels, runs
-from .blocks import Block
-from .cluster import Parcel
-from .tasks import Bench, Step, Workshop
+from ..core.runtime.dtypes import Floats, Ids, Loads, distinct, for_kernels, joined_ranges
+from .blocks import RowBlock
+from .broadcast import Broadcast
+from .cluster import Opaque
+from .workspace import Workspace, WorkspacePool
 
 if TYPE_CHECKING:
     from .cluster_graph import ClusterGraph
@@ -28,7 +30,7 @@ AMPLE_SLACK = 2**62  # No losses use this up, so a worker can read them off.
 
 
 class Swept(NamedTuple):
-    """What some blocks of a sweep have done."""
+    """This is what some blocks of a sweep have done."""
 
     made: Ids  # their moves, one block after another
     tallies: Floats
@@ -43,19 +45,22 @@ def run_wave(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> No
     nodes = moving.active.nodes
     if plan.mode == SEQUENTIAL or graph.are_few(len(blocks) * plan.block_size):
         with graph.fetched(nodes.take(_places(plan, blocks))) as (_, rows):
-            sweep_wave(graph.threads.team(0), rows, moving, plan, wave)
+            sweep_wave(graph.threads.team(work=0), rows, moving, plan, wave)
         return
-    in_wave, firsts = nodes.take(_places(plan, blocks)), np.arange(len(blocks)) * plan.block_size
+    in_wave = nodes.take(_places(plan, blocks))
+    firsts = np.arange(len(blocks)) * plan.block_size
     owner = graph.owners(np.minimum.reduceat(in_wave, firsts))
     is_whole = owner == graph.owners(np.maximum.reduceat(in_wave, firsts))
-    if len(straddling := blocks[~is_whole]):
+    straddling = blocks[~is_whole]
+    if len(straddling):
         own = nodes.take(_places(plan, straddling))
-        with graph.fetched(own) as (bench, rows):
-            swept = _sweep_apart(bench, rows, moving.communities, own, plan)
+        with graph.fetched(own) as (workspace, rows):
+            swept = _sweep_apart(workspace, rows, moving.communities, own, plan)
         _record(moving, plan, straddling, swept)
-    if len(owners := np.unique(owner[is_whole])):
+    owners = np.unique(owner[is_whole])
+    if len(owners):
         shares = [blocks[is_whole & (owner == number)] for number in owners]
-        orders = (Parcel((nodes.take(_places(plan, share)), plan)) for share in shares)
+        orders = (Opaque((nodes.take(_places(plan, share)), plan)) for share in shares)
         replies = _ask(graph, sweep_block, owners, (moving.communities,), orders)
         for share, swept in zip(shares, replies, strict=True):
             _record(moving, plan, share, swept)
@@ -68,52 +73,52 @@ def run_lowering(graph: "ClusterGraph", moving: Moving, plan: Plan, moves: int) 
     made = made.take(_places_of_moves(plan, np.arange(plan.blocks), tallies[: plan.blocks]), axis=0)
     if graph.are_few(moves):
         with graph.fetched(made[:, NODE]) as (_, rows):
-            lower_slack(graph.threads.team(0), rows, moving, plan, moves)
+            lower_slack(graph.threads.team(work=0), rows, moving, plan, moves)
         return
     owner = graph.owners(made[:, NODE])
     owners = np.unique(owner)
-    orders = (Parcel(made[owner == number]) for number in owners)
+    orders = (Opaque(made[owner == number]) for number in owners)
     reads = (communities.label, communities.signed)
     for neighbours, losses, entries in _ask(graph, losses_in_block, owners, reads, orders):
         lower_by(active, for_kernels(neighbours), for_kernels(losses))
         tallies[0, ENTRIES] += entries
 
 
-def sweep_block(block: Block, shop: Workshop, step: Step, order: Parcel) -> Swept:
-    """A worker's task. `order` has the nodes of some whole blocks of the sweep, and its plan."""
+def sweep_block(block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, order: Opaque) -> Swept:
+    """Sweep on a worker. `order` has the nodes of some whole blocks of the sweep, and its plan."""
     nodes, plan = order.content
-    (communities,) = step.reads_in(shop)
-    with shop.bench_for(block) as (bench, rows):
-        return _sweep_apart(bench, rows, communities, for_kernels(nodes), plan)
+    (communities,) = broadcast.with_volumes(pool.volume)
+    with pool.lend_for(block) as (workspace, rows):
+        return _sweep_apart(workspace, rows, communities, for_kernels(nodes), plan)
 
 
 def losses_in_block(
-    block: Block, shop: Workshop, step: Step, order: Parcel
+    block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, order: Opaque
 ) -> tuple[Ids, Loads, float]:
-    """A worker's task: whose slack these moves lower, by how much, and the entries read."""
+    """Find on a worker whose slack these moves lower, by how much, and the entries read."""
     made = for_kernels(order.content)
     neighbours = distinct(block.excerpt(made[:, NODE]).neighbours)
     moves = Moves(made, Moves.allocate(0, blocks=1).tallies)
     moves.tallies[0, MOVES] = len(made)
-    with shop.bench_for(block) as (bench, rows):
-        bench.active.slack[neighbours] = AMPLE_SLACK
-        arguments = (rows, *step.reads, bench.active, moves, len(made))
-        bench.threads.run(lower_neighbours, 1, 0, arguments)
-        losses = AMPLE_SLACK - bench.active.slack.take(neighbours)
+    with pool.lend_for(block) as (workspace, rows):
+        workspace.active.slack[neighbours] = AMPLE_SLACK
+        arguments = (rows, *broadcast.reads, workspace.active, moves, len(made))
+        workspace.threads.run(lower_neighbours, items=1, work=0, arguments=arguments)
+        losses = AMPLE_SLACK - workspace.active.slack.take(neighbours)
     return neighbours[losses > 0], losses[losses > 0], moves.tallies[0, ENTRIES]
 
 
 def _sweep_apart(
-    bench: Bench, rows: Rows, communities: Communities, nodes: Ids, plan: Plan
+    workspace: Workspace, rows: Rows, communities: Communities, nodes: Ids, plan: Plan
 ) -> Swept:
     """Sweep some of a wave's blocks as if they were the only ones."""
-    blocks = -(-len(nodes) // plan.block_size)
+    blocks = math.ceil(len(nodes) / plan.block_size)
     plan = plan._replace(size=len(nodes), blocks=blocks, waves=1)
     moves = Moves.allocate(len(nodes), blocks)
-    moving = Moving(communities, bench.active._replace(nodes=nodes), moves)
-    bench.threads.run(sweep_blocks, blocks, 0, (rows, moving, plan, 0))
+    moving = Moving(communities, workspace.active._replace(nodes=nodes), moves)
+    workspace.threads.run(sweep_blocks, items=blocks, work=0, arguments=(rows, moving, plan, 0))
     made = moves.made.take(_places_of_moves(plan, np.arange(blocks), moves.tallies), axis=0)
-    return Swept(made, moves.tallies, bench.active.slack.take(nodes))
+    return Swept(made, moves.tallies, workspace.active.slack.take(nodes))
 
 
 def _record(moving: Moving, plan: Plan, blocks: np.ndarray, swept: Swept) -> None:
@@ -124,17 +129,17 @@ def _record(moving: Moving, plan: Plan, blocks: np.ndarray, swept: Swept) -> Non
 
 
 def _ask(graph: "ClusterGraph", task: Any, owners: np.ndarray, reads: Any, orders: Any) -> Any:
-    cluster = graph.setting.cluster
-    step = cluster.share(Step.of(reads, graph.volume))
+    cluster = graph.placement.cluster
+    broadcast = cluster.share(Broadcast.of(reads, graph.volume))
     blocks = [graph.blocks[number] for number in owners]
-    return cluster.replies(task, blocks, repeat(graph.shop), repeat(step), orders)
+    return cluster.replies(task, blocks, repeat(graph.pool), repeat(broadcast), orders)
 
 
 def _places(plan: Plan, blocks: np.ndarray) -> np.ndarray:
-    """Those of these blocks' nodes, among the active nodes."""
+    """Return the places of these blocks' nodes among the active nodes."""
     first = blocks * plan.block_size
-    return runs(first, np.minimum(plan.size - first, plan.block_size))
+    return joined_ranges(first, np.minimum(plan.size - first, plan.block_size))
 
 
 def _places_of_moves(plan: Plan, blocks: np.ndarray, tallies: Floats) -> np.ndarray:
-    return runs(blocks * plan.block_size, tallies[:, MOVES].astype(np.int64))
+    return joined_ranges(blocks * plan.block_size, tallies[:, MOVES].astype(np.int64))

@@ -1,1 +1,1 @@
-"""From checked options and a converted graph to a search, and from that to a result."""
+"""From checked options and a graph to a search, and from that to a solution."""

@@ -1,6 +1,6 @@
 """What takes the place of other packages' options. Every import loads this, so it is light."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 REPLACED = {
     "n_iterations": "the search iterates for as long as that pays; for more, pass preset='strong'",
@@ -19,10 +19,11 @@ REPLACED = {
 }
 
 
-def refuse_unknown(function: str, unknown: Iterable[str], otherwise: str = "") -> None:
-    for name in sorted(unknown, key=lambda name: (name not in REPLACED, name)):
-        advice = REPLACED.get(name, otherwise)
-        raise TypeError(
-            f"{function}() got an unexpected keyword argument {name!r}"
-            + f"; {advice}" * bool(advice)
-        )
+def refuse_unknown(function: str, unknown: Collection[str], otherwise: str = "") -> None:
+    """Name one of the keywords, if there are any, and prefer one for which there is advice."""
+    if not unknown:
+        return
+    name = min(unknown, key=lambda name: (name not in REPLACED, name))
+    message = f"{function}() got an unexpected keyword argument {name!r}"
+    advice = REPLACED.get(name, otherwise)
+    raise TypeError(f"{message}; {advice}" if advice else message)

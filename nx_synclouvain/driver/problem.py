@@ -1,86 +1,130 @@
-"""A converted graph and checked options, as what the core searches. Private."""
+"""A graph and checked options. This is the one way into the core's search."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
-
-import numpy as np
+from typing import Any, Generic
 
 from ..core.graph.interface import Graph
 from ..core.graph.local import LocalGraph
-from ..core.multilevel.context import Config
+from ..core.graph.quality import quality
+from ..core.grouping import by_falling_size
+from ..core.multilevel.context import Config, Context, Observer
 from ..core.multilevel.presets import PRESETS, resolve
 from ..core.partition import Partition, completed, project
-from ..core.runtime.dtypes import MAX_NODES, Floats, Id
-from ..core.runtime.threads import Threads
-from ..graph import CSRGraph
+from ..core.runtime.dtypes import MAX_NODES, Floats
+from ..core.runtime.threads.pool import Threads
 from ..inputs.graphs import look_up, read_graph
 from ..inputs.per_node import read_labels, read_sizes
-from ..model.labels import Nodes
-from ..model.volumes import loops_of, modelled, positive_weight
-from ..null_model import Strengths
-from ..result import Question
+from ..model.converted import ConvertedGraph
+from ..model.outline import Outline
+from ..model.solution import Memberships, Question, Solution
 from .constraints import UNCONSTRAINED, Constraints, read_constraints
-from .options import SIGNED, Options
+from .options import Options
+from .search import G, Search
 
-G = TypeVar("G", bound=Graph)
 
-
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Problem(Generic[G]):
-    nodes: Nodes
-    open: Callable[[float], AbstractContextManager[G]]  # the graph at a resolution, with threads
-    strengths: Strengths
-    unit: float  # turns the core's quality into the user's
+    outline: Outline
     options: Options
-    sizes: Floats | None = None  # CPM's
-    start: Partition | None = None
+    open: Callable[[float], AbstractContextManager[G]]  # This gives the graph at a resolution.
+    unit: float  # This turns the core's quality into the user's.
+    sizes: Floats | None = None  # of the nodes, if the user has given any
+    start: Partition | None = None  # of the open graph
     constraints: Constraints = UNCONSTRAINED
-    converted: CSRGraph | None = None  # not on Dask
 
-    def question(self, resolution: float) -> Question:
-        """What a result remembers, so that it can be scored and searched for again."""
-        options, graph, weight = self.options, self.converted, self.options.weight
-        is_default = weight is ... or (isinstance(weight, str) and weight == "weight")
-        if is_default and graph is not None:
-            weight = None if None in graph._weight_names else graph._weight_names[0]
-        return Question(
-            options.objective,
-            resolution,
-            weight,
-            self.sizes,
-            self.constraints.fixed,
-            options.max_size,
-            options.min_size,
-            options.n_communities,
-            options.preset,
-            aliases=None if graph is None else graph._aliases,
-            total=None if graph is None else graph._total,
-            two_mode=graph is not None and graph._first_side is not None,
+    def search(self, graph: G, seed: int, observer: Observer | None = None) -> Search[G]:
+        """Begin a search of a graph that `open` gave."""
+        return Search(graph, Context(self._config(graph), seed, observer))
+
+    def search_of_parts(self, graph: G, seed: int) -> Search[G]:
+        """Begin a search that divides many communities at once, each as a graph of its own."""
+        config = self._config(graph)
+        config = config._replace(
+            steps=PRESETS[self.options.preset].for_parts or config.steps,
+            threshold=0.0,
+            # Near ties would settle very slowly.
+            stable=config.stable and not self.options.objective.parts_have_ties,
         )
+        return Search(graph, Context(config, seed))
 
-    def configure(self, graph: Graph) -> Config:
-        options, preset = self.options, PRESETS[self.options.preset]
-        return resolve(
-            preset,
+    def _config(self, graph: Graph) -> Config:
+        options = self.options
+        config = resolve(
+            PRESETS[options.preset],
             graph,
-            cpm=options.objective == "cpm",
+            counts_nodes=options.objective.counts_nodes,
             leiden=options.leiden,
+        )
+        return config._replace(
+            stable=config.stable or options.stable,
             min_size=min(options.min_size or 1, MAX_NODES),
             p=options.p,
             threshold=options.threshold,
-            weight=self.strengths.total or 1.0,
+            total_weight=self.outline.scale.total or 1.0,
         )
 
+    def quality(self, graph: G, partition: Partition) -> float:
+        """Score a partition of the open graph, in the user's unit."""
+        return quality(graph, partition) * self.unit
+
     def of_nodes(self, partition: Partition) -> Partition:
-        """From the graph that was searched to the user's."""
+        """Turn a partition of the open graph into one of the user's nodes."""
         groups = self.constraints.groups
         return partition if groups is None else project(partition, groups)
 
+    def solution(
+        self, final: Partition, resolution: float, seed: int, levels: list[Partition] | None = None
+    ) -> Solution:
+        """The graph is opened again when the solution's quality or levels are first read."""
 
-def prepare(graph: Any, options: Options, as_host: bool = False) -> tuple[CSRGraph, Options]:
+        def find_quality() -> float:
+            if not final.k:
+                return 0.0
+            with self.open(resolution) as graph:
+                return self.quality(graph, final)
+
+        def find_levels() -> Memberships:
+            found = levels or [final]
+            if levels is None and final.k:
+                with self.open(resolution) as graph:
+                    found = self.search(graph, seed).levels_within(final, self.start)
+            return [by_falling_size(self.of_nodes(level)) for level in found]
+
+        return Solution(
+            self.outline.nodes,
+            self.of_nodes(final),
+            self._question(resolution),
+            quality=find_quality,
+            levels=find_levels,
+        )
+
+    def _question(self, resolution: float) -> Question:
+        """Return what a result remembers, so that it can be scored and searched for again."""
+        options = self.options
+        weight = options.weight
+        if weight is ... or (isinstance(weight, str) and weight == "weight"):
+            names = self.outline.weight_names
+            weight = None if None in names else names[0]
+        return Question(
+            objective=options.objective.name,
+            resolution=resolution,
+            weight=weight,
+            node_weights=self.sizes,
+            fixed=self.constraints.fixed,
+            max_size=options.max_size,
+            min_size=options.min_size,
+            n_communities=options.n_communities,
+            preset=options.preset,
+            aliases=self.outline.ids.aliases,
+            total=self.outline.total_weight,
+            two_mode=self.outline.is_two_mode,
+        )
+
+
+def prepare(graph: Any, options: Options, as_host: bool = False) -> tuple[ConvertedGraph, Options]:
     """Convert any graph, and resolve the options that name its attributes.
 
     With `as_host`, the weights are found by the rule of the graph's own library.
@@ -89,39 +133,27 @@ def prepare(graph: Any, options: Options, as_host: bool = False) -> tuple[CSRGra
     return converted, options.with_per_node(partial(look_up, graph))
 
 
-def local_problem(graph: CSRGraph, options: Options) -> Problem[LocalGraph]:
-    nodes, strengths, objective, n_jobs = (
-        graph._nodes,
-        graph._strengths,
-        options.objective,
-        options.n_jobs,
-    )
-    if objective in SIGNED and not graph._symmetric:
-        raise ValueError(
-            f"objective={objective!r} needs an undirected graph. Add the matrix's transpose, use "
-            "G.to_undirected() or from_edges(directed=False), or choose CPM, which takes direction"
-        )
-    sizes = None if options.node_weights is None else read_sizes(options.node_weights, graph._ids)
-    constraints, start = read_constraints(options, graph._ids), None
+def local_problem(graph: ConvertedGraph, options: Options) -> Problem[LocalGraph]:
+    objective = options.objective
+    sizes = None if options.node_weights is None else read_sizes(options.node_weights, graph.ids)
+    constraints = read_constraints(options, graph.ids)
+    start = None
     if options.initial is not None:
-        label, _ = read_labels(options.initial, graph._ids, options.spelt("initial"))
+        label, _ = read_labels(options.initial, graph.ids, options.spelt("initial"))
         start = constraints.feasible(completed(label))
-    model = graph._null_model(objective, options.resolution, sizes)
+    objective.check(graph, has_sizes=sizes is not None)
 
     @contextmanager
     def open_graph(resolution: float) -> Iterator[LocalGraph]:
-        usual = resolution == options.resolution
-        volume, _ = model if usual else graph._null_model(objective, resolution, sizes)
-        with Threads(n_jobs, len(graph)) as threads:
-            opened = graph._for_search(volume, threads)
-            if objective in SIGNED and strengths.negative:
-                whole, loops = np.zeros(opened.n, Id), loops_of(opened, strengths)
-                opened = modelled(opened, loops, whole, strengths, objective, resolution)
-            yield constraints.applied(opened)
+        with Threads(options.n_jobs, len(graph)) as threads:
+            yield constraints.applied(objective.opened(graph, resolution, sizes, threads))
 
-    unit = model.unit
-    if objective == "signed-asymmetric" and strengths.negative:
-        with Threads(n_jobs, 0) as threads:
-            positive = positive_weight(graph._for_search(model.volume, threads), strengths)
-        unit = 1 / positive if positive else unit
-    return Problem(nodes, open_graph, strengths, unit, options, sizes, start, constraints, graph)
+    return Problem(
+        outline=graph,
+        options=options,
+        open=open_graph,
+        unit=objective.unit_of(graph),
+        sizes=sizes,
+        start=start,
+        constraints=constraints,
+    )

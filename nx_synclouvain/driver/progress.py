@@ -1,4 +1,4 @@
-"""Progress bars. Private."""
+"""Progress bars."""
 
 import sys
 import warnings
@@ -13,7 +13,7 @@ from ..core.runtime.log import showing_progress
 
 @contextmanager
 def progress_bar(shown: bool, unit: float) -> Iterator[Observer | None]:
-    """A bar that counts finished levels; how many there will be is not known in advance."""
+    """Show a bar that counts finished levels. How many there will be is not known in advance."""
     if not shown:
         yield None
         return
@@ -30,7 +30,7 @@ def progress_bar(shown: bool, unit: float) -> Iterator[Observer | None]:
 
 
 def counted(items: Collection[Any], shown: bool) -> Iterator[Any]:
-    """The items, with a bar over them."""
+    """Yield the items, under a bar if that is `shown`."""
     if not shown:
         yield from items
         return
@@ -41,7 +41,7 @@ def counted(items: Collection[Any], shown: bool) -> Iterator[Any]:
 @contextmanager
 def _bar(**settings: Any) -> Iterator[Any]:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a notebook without widgets gets the plain bar
+        warnings.simplefilter("ignore")  # A notebook without widgets gets the plain bar.
         from tqdm.auto import tqdm
 
     before = showing_progress.get()

@@ -9,22 +9,22 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ..building import first_negative
 from ..core.graph.building.tidy import scaled
 from ..core.runtime.dtypes import Id, Ids, every
-from ..graph import CSRGraph
+from ..inputs.building import first_negative
 from ..inputs.columns import Values, as_column
 from ..inputs.edge_rows import columns_of_rows
 from ..inputs.edges import EdgeColumns, read_edge_columns, refuse_header
 from ..inputs.errors import UnknownNameError
 from ..inputs.spelling import as_number, clean, unify
+from ..model.converted import ConvertedGraph
 from ..model.edges import Edges, edge_codes
 from ..model.labels import node_list, plain
 from ..model.numbering import encode, number_ids
 from .edges import EditableEdges
 from .graph import Batch, EditableGraph
 
-SAME = 1e-12  # relative: weights this close differ by rounding
+SAME = 1e-12  # Weights that differ by this share differ only by rounding.
 
 
 def read_batch(
@@ -41,12 +41,13 @@ def read_batch(
     rows, ids, ends = _read_rows(graph, add, "add", weight, exact_ids)
     weights = rows.float_weights()
     weights = np.ones(len(ends[0])) if weights is None else weights.copy()  # It is logged.
-    if negative := first_negative(weights, rows.describe):
+    negative = first_negative(weights, rows.describe)
+    if negative:
         raise ValueError(f"{negative}; to take an edge away, pass it in remove")
     places, new = _numbered(graph, ids)
     if len(gone):  # A node that comes back has only lost its edges.
         gone = np.setdiff1d(gone, places)
-    return Batch(removed, gone, new, Edges(places[ends[0]], places[ends[1]], weights))
+    return Batch(removed, gone, new, added=Edges(places[ends[0]], places[ends[1]], weights))
 
 
 def _read_nodes(graph: EditableGraph, remove_nodes: Any, exact_ids: bool) -> Ids:
@@ -56,37 +57,44 @@ def _read_nodes(graph: EditableGraph, remove_nodes: Any, exact_ids: bool) -> Ids
     ids, codes = encode(node_list(as_column(listed, "remove_nodes")), "remove_nodes")
     ids = ids if exact_ids else _spelt_as_known(graph, ids, [codes])
     gone = _known(graph, ids, codes, lambda row: f"{row} of remove_nodes")
-    if (row := _first_repeat(gone)) is not None:
+    row = _first_repeat(gone)
+    if row is not None:
         raise ValueError(f"row {row} of remove_nodes repeats a node")
     return gone
 
 
-def difference(old_graph: EditableGraph, graph: CSRGraph, exact_ids: bool) -> Batch:
-    """What makes the edges into those of `graph`. One whose weight changes is removed and added."""
-    edges, index, count = old_graph.edges, old_graph.index, len(old_graph.names)
-    ids = node_list(graph._ids.lasting())
+def difference(old_graph: EditableGraph, graph: ConvertedGraph, exact_ids: bool) -> Batch:
+    """Return what makes the edges into those of `graph`.
+
+    One whose weight changes is removed and added.
+    """
+    edges = old_graph.edges
+    index = old_graph.index
+    count = len(old_graph.names)
+    ids = node_list(graph.ids.lasting())
     if not exact_ids:
         ids = _renamed_as_known(old_graph, ids)
     place, new = _numbered(old_graph, ids)
     if len(new) == len(ids) > 0 < len(index):
         _refuse_ids_beside_positions(old_graph, graph)
-    (source, target, weight), loop = graph._edges()
+    source, target, weight = graph.edges()
     before = edges.leaving(every(count))
-    after = Edges(place[source], place[target], weight).with_loops(place, loop)
+    after = Edges(place[source], place[target], weight).with_loops(place, graph.loops())
     was, now = (edge_codes(side, edges.directed) for side in (before, after))
     _, old, kept = np.intersect1d(was, now, assume_unique=True, return_indices=True)
     with np.errstate(over="ignore"):
-        same = np.isclose(before.weight[old], scaled(after.weight[kept], old_graph.unit), SAME, 0)
+        new_weights = scaled(after.weight[kept], old_graph.unit)
+        same = np.isclose(before.weight[old], new_weights, rtol=SAME, atol=0)
     removed = before.only(np.delete(np.arange(len(was)), old[same]))
     added = after.only(np.delete(np.arange(len(now)), kept[same]))
     gone = np.setdiff1d(np.fromiter(index.values(), Id, len(index)), place)
     return Batch(removed, gone, new, added)
 
 
-def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: CSRGraph) -> None:
+def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: ConvertedGraph) -> None:
     """The two graphs have no node in common."""
     had_positions = old_graph.index.keys() == set(range(len(old_graph.index)))
-    if graph._ids.are_positions or (had_positions and graph._aliases is not None):
+    if graph.ids.are_positions or (had_positions and graph.ids.aliases is not None):
         raise ValueError(
             "the nodes of one graph have ids and those of the other only positions, so they "
             "cannot be matched. Give both ids: a table's labels, or igraph's attribute 'name'"
@@ -96,7 +104,7 @@ def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: CSRGraph) -> N
 def _read_rows(
     graph: EditableGraph, given: Any, name: str, weight: Hashable, exact_ids: bool
 ) -> tuple[EdgeColumns, list[Any], list[np.ndarray]]:
-    """The rows, their ids, and both ends of each row as places among those."""
+    """Return the rows, their ids, and both ends of each row as places among those."""
     source, target, weights = columns_of_rows(given, name, weight)
     rows = read_edge_columns(
         _as_ends(source), _as_ends(target), weights, exact_ids, lambda row: f"{row} of {name}"
@@ -125,13 +133,12 @@ def _spelt_as_known(graph: EditableGraph, ids: list[Any], columns: list[np.ndarr
     alike = (other for node in strangers for other in _other_spellings(node) if other in index)
     every_id = list(dict.fromkeys([*ids, *alike]))
     nodes = np.flatnonzero([node in index for node in every_id])
-    return unify(every_id, [*columns, nodes], known=index, keep_padding=graph.padded > 0)[
-        : len(ids)
-    ]
+    spelt = unify(every_id, [*columns, nodes], known=index, keep_padding=graph.padded > 0)
+    return spelt[: len(ids)]
 
 
 def _other_spellings(node: Any) -> list[Any]:
-    """The ids that this one is most likely to be mistaken for."""
+    """List the ids that this one is most likely to be mistaken for."""
     if isinstance(node, Real):
         return [str(node), str(node).removesuffix(".0")]
     if not isinstance(node, str):
@@ -164,20 +171,22 @@ def _read_removals(graph: EditableGraph, remove: Any, exact_ids: bool) -> Edges:
 
 
 def _merged(edges: EditableEdges, removed: Edges, gone: Ids) -> Edges:
-    """`removed` and the edges of the nodes that go, each once."""
+    """Return `removed` and the edges of the nodes that go, each once."""
     if not len(gone):
         return removed
     near, far, _ = edges.around(gone)
     source = np.concatenate([removed.source, gone, near, far])
     target = np.concatenate([removed.target, gone, far, near])
-    first = np.unique(edge_codes(Edges(source, target, removed.weight), edges.directed), True)[1]
-    source, target = source[first], target[first]
+    codes = edge_codes(Edges(source, target, weight=np.empty(0)), edges.directed)
+    _, first = np.unique(codes, return_index=True)
+    source = source[first]
+    target = target[first]
     weight = edges.weights_of(source, target)
     return Edges(source, target, weight).only(weight > 0)
 
 
 def _looked_up(graph: EditableGraph, ids: list[Any]) -> np.ndarray:
-    """-1 for a node that is not there."""
+    """Return each id's index, or -1 for a node that is not there."""
     return np.fromiter(map(graph.index.get, ids, repeat(-1)), np.int64, len(ids))
 
 
@@ -195,8 +204,9 @@ def _known(
 
 
 def _numbered(graph: EditableGraph, ids: list[Any]) -> tuple[Ids, list[Any]]:
-    """The ids as indices, and those of them that are new."""
-    places, new = _looked_up(graph, ids), dict[Any, int]()
+    """Return the ids as indices, and those of them that are new."""
+    places = _looked_up(graph, ids)
+    new = dict[Any, int]()
     for k in np.flatnonzero(places < 0).tolist():
         places[k] = new.setdefault(plain(ids[k]), len(graph.names) + len(new))
     return places.astype(Id), list(new)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..building import graph_from_edges
 from ..core.graph.building.tidy import scaled
 from ..core.runtime.dtypes import Id, Ids, distinct, every
-from ..graph import CSRGraph
+from ..inputs.building import graph_from_edges
 from ..inputs.spelling import unpadded
+from ..model.converted import ConvertedGraph
 from ..model.edges import Edges, edge_codes
 from ..model.labels import check_size, node_list
 from .edges import EditableEdges
@@ -29,8 +29,10 @@ class Batch(NamedTuple):
     added: Edges  # in the user's unit
 
     def ends(self) -> Ids:
-        """Of the edges that change."""
-        return distinct(*self.removed[:2], *self.added[:2])
+        """Return the ends of the edges that change."""
+        return distinct(
+            self.removed.source, self.removed.target, self.added.source, self.added.target
+        )
 
 
 class EditableGraph:
@@ -40,24 +42,27 @@ class EditableGraph:
         self, names: list[Any], present: Ids, edges: EditableEdges, two_mode: bool, unit: float
     ) -> None:
         """`unit` is what the user calls an edge that has the weight 1 here."""
-        self.names, self.edges, self.two_mode, self.unit = names, edges, two_mode, unit
+        self.names = names
+        self.edges = edges
+        self.two_mode = two_mode
+        self.unit = unit
         self.index = {names[i]: i for i in present.tolist()}
         self.padded = _count_padded(self.index)  # If any are, padding tells nodes apart.
 
     @classmethod
-    def of(cls, graph: CSRGraph) -> Self:
+    def of(cls, graph: ConvertedGraph) -> Self:
         return cls(
-            names=node_list(graph._ids.lasting()),
+            names=node_list(graph.ids.lasting()),
             present=every(len(graph)),
             edges=EditableEdges.of(graph),
-            two_mode=graph._first_side is not None,
-            unit=graph._strengths.peak,
+            two_mode=graph.is_two_mode,
+            unit=graph.peak,
         )
 
     @property
     def size(self) -> int:
-        """In entries and nodes."""
-        return len(self.edges.arcs.rows.neighbours) + len(self.names)
+        """Count the entries and the nodes."""
+        return len(self.edges.rows.neighbours) + len(self.names)
 
     def check(self, batch: Batch) -> None:
         check_size(len(self.names) + len(batch.new))
@@ -68,7 +73,7 @@ class EditableGraph:
 
     def _check_sides(self, batch: Batch) -> None:
         count = len(self.names)
-        for side, ends in enumerate(batch.added[:2]):
+        for side, ends in enumerate((batch.added.source, batch.added.target)):
             for row, i in enumerate(ends.tolist()):
                 node = self.names[i] if i < count else batch.new[i - count]
                 if _side_of(node) != side:
@@ -95,7 +100,7 @@ class EditableGraph:
             raise ValueError("the weights add up to more than a float holds; scale them down")
 
     def apply(self, batch: Batch) -> Batch:
-        """Returns the batch with the added weights in the graph's unit, which may have changed."""
+        """Change the graph. Returns the batch with its added weights in the graph's new unit."""
         self.index.update((node, i) for i, node in enumerate(batch.new, len(self.names)))
         self.names += batch.new
         self.padded += _count_padded(batch.new)
@@ -120,35 +125,37 @@ class EditableGraph:
             self.edges.divide_weights(unit / self.unit)
         self.unit = unit
 
-    def keep_nodes(self, nodes: Ids, subgraph: CSRGraph) -> None:
-        """They become the nodes 0, 1, ..., which frees the indices of those that are gone."""
+    def keep_nodes(self, nodes: Ids, subgraph: ConvertedGraph) -> None:
+        """Make these the nodes 0, 1, ..., which frees the indices of those that are gone."""
         if not np.array_equal(nodes, every(len(self.names))):
             self.names = [*map(self.names.__getitem__, nodes.tolist())]
             self.index = dict(zip(self.names, range(len(nodes)), strict=True))
-        del self.edges  # so that two copies are never held
+        del self.edges  # Two copies must never be held at once.
         self.edges = EditableEdges.of(subgraph)
-        self.unit = subgraph._strengths.peak
+        self.unit = subgraph.peak
 
     def by_side(self, nodes: Ids) -> Ids:
-        """In the order that `subgraph` needs."""
+        """Put the nodes in the order that `subgraph` needs."""
         if not self.two_mode:
             return nodes
         return nodes[np.argsort([self.names[i][0] for i in nodes.tolist()], kind="stable")]
 
-    def subgraph(self, nodes: Ids, n_jobs: int) -> CSRGraph:
-        """Its node k is `nodes[k]`."""
-        (source, target, weight), place = self.edges.leaving(nodes), np.zeros(len(self.names), Id)
-        place[nodes] = every(len(nodes)) + Id(1)
-        source, target = place[source], place[target]
+    def subgraph(self, nodes: Ids, n_jobs: int) -> ConvertedGraph:
+        """Convert the edges among these nodes. Node k of the result is `nodes[k]`."""
+        source, target, weight = self.edges.leaving(nodes)
+        place = np.zeros(len(self.names), Id)
+        place[nodes] = every(len(nodes)) + Id(1)  # So 0 stands for a node outside.
+        source = place[source]
+        target = place[target]
         if not target.all():
             source, target, weight = Edges(source, target, weight).only(target > 0)
         graph = graph_from_edges(
             range(len(nodes)), source - 1, target - 1, weight, self.edges.directed, n_jobs=n_jobs
         )
-        graph = graph._with_peak(graph._strengths.peak * self.unit or self.unit)
+        graph = graph.with_peak(graph.peak * self.unit or self.unit)
         if not self.two_mode:
             return graph
-        return replace(graph, _first_side=sum(self.names[i][0] == 0 for i in nodes.tolist()))
+        return replace(graph, first_side=sum(self.names[i][0] == 0 for i in nodes.tolist()))
 
 
 def _side_of(node: Any) -> int | None:

@@ -27,7 +27,7 @@ class History:
         self._tracking: Tracking | None = tracking
 
     def current(self) -> Tracking:
-        """As the last update that was logged has left it."""
+        """Return the state that the last logged update has left."""
         if self._tracking is None:
             tracking = Tracking.from_stored(self._log.checkpoint)
             for batch in self._log.batches:

@@ -1,25 +1,27 @@
 """Tracker: communities that follow a graph as it changes."""
 
 from collections.abc import ItemsView, Iterator, Mapping, ValuesView
+from contextlib import AbstractContextManager
 from threading import RLock
 from typing import Any
 
-from ..analysis.subdivision import check_division
 from ..driver.options import check_keywords, refuse_beyond_plain_search
 from ..driver.problem import prepare
-from ..graph import CSRGraph
 from ..inputs.errors import UnknownNameError
-from ..inputs.graphs import is_graph_of, read_graph
+from ..inputs.graphs import is_hosted, read_graph
 from ..inputs.spelling import folded
-from ..model.stored import State, check_version
+from ..model.converted import ConvertedGraph
+from ..model.migrations import migrated_tracker
+from ..model.stored import State, version_of
+from ..searches.subdivision import check_division
 from .batch import difference, read_batch
 from .graph import Batch
 from .history import History
 from .tracking import Settings, Tracking
 from .tree import Changes
 
-VERSION = 2  # of the pickle
-REFUSED = ("node_weights", "fixed", "max_size", "min_size", "n_communities", "max_level")
+TRACKER_VERSION = 2  # of the pickle
+NOT_FOR_TRACKER = ("node_weights", "fixed", "max_size", "min_size", "n_communities", "max_level")
 KEPT = ("objective", "resolution", "preset", "p", "n_jobs")
 
 
@@ -27,8 +29,8 @@ class Tracker:
     """Communities that follow a graph as it changes, under ids that last.
 
     An update moves nodes around the change, and so costs about what the change does. Once 10% of
-    the graph has changed, or sooner if the communities are fading, it also searches all of it, and
-    adopts what clearly gains. Every community stays connected. The same graph, seed and updates
+    the graph has changed, or sooner if the communities grow weaker, it also searches all of it,
+    and adopts what clearly gains. Every community stays connected. The same graph, seed and updates
     give the same ids.
 
     An update happens whole or not at all, even if it is interrupted. Calls from several threads
@@ -61,7 +63,7 @@ class Tracker:
         if above is None and strict:
             raise ValueError("strict needs above, the size that no leaf may exceed")
         above = None if above is None else check_division(above, strict)
-        checked = check_keywords("Tracker", options, *REFUSED)
+        checked = check_keywords("Tracker", options, refused=NOT_FOR_TRACKER)
         refuse_beyond_plain_search("Tracker", checked)
         converted, checked = prepare(graph, checked)
         _refuse_negative(converted)
@@ -77,7 +79,7 @@ class Tracker:
     @property
     def labels(self) -> Mapping[Any, int]:
         """Each node's community. This view follows the updates; `dict(labels)` is a snapshot."""
-        return _Labels(self)
+        return _Labels(self._history, self._lock)
 
     @property
     def quality(self) -> float:
@@ -182,18 +184,17 @@ class Tracker:
         >>> Tracker(nx.barbell_graph(3, 0), seed=0).replace(nx.complete_graph(3)).dissolved
         {1}
         """
-        hosted = is_graph_of("networkx", graph) or is_graph_of("igraph", graph)
         with self._lock:
             tracking = self._history.current()
             directed = tracking.graph.edges.directed
             converted = read_graph(
                 graph,
-                weight=tracking.settings.weight if hosted else ...,
+                weight=tracking.settings.weight if is_hosted(graph) else ...,
                 n_jobs=tracking.options().n_jobs,
                 directed=directed or None,  # A matrix of arcs may happen to be symmetric.
             )
             _refuse_negative(converted)
-            if converted.is_directed() != directed and len(converted._indices):
+            if converted.directed != directed and converted.linked_pairs:
                 kind = "directed" if directed else "undirected"
                 raise ValueError(f"the tracker's graph is {kind}, so graph must be {kind} too")
             return self._apply(difference(tracking.graph, converted, exact_ids))
@@ -219,10 +220,10 @@ class Tracker:
 
     def __getstate__(self) -> State:
         with self._lock:
-            return {"version": VERSION, **self._history.current().to_stored()}
+            return {"version": TRACKER_VERSION, **self._history.current().to_stored()}
 
     def __setstate__(self, state: State) -> None:
-        check_version(state, VERSION)
+        state = migrated_tracker(state, version_of(state, newest=TRACKER_VERSION))
         self._lock = RLock()
         self._history = History(Tracking.from_stored(state))
 
@@ -230,9 +231,9 @@ class Tracker:
 class _Labels(Mapping[Any, int]):
     """Each method sees the tracker between two updates."""
 
-    def __init__(self, tracker: Tracker) -> None:
-        self._lock = tracker._lock
-        self._history = tracker._history
+    def __init__(self, history: History, lock: AbstractContextManager[Any]) -> None:
+        self._lock = lock
+        self._history = history
 
     def __getitem__(self, node: Any) -> int:
         with self._lock:
@@ -266,12 +267,12 @@ class _Labels(Mapping[Any, int]):
         return dict, (self._snapshot(),)
 
 
-def _lasting_weight(given: Any, graph: CSRGraph) -> Any:
-    """The name of the weights in later graphs, where "weight" may have another letter case."""
-    name = graph._weight_names[0]
+def _lasting_weight(given: Any, graph: ConvertedGraph) -> Any:
+    """Return the weights' name in later graphs, where "weight" may have another letter case."""
+    name = graph.weight_names[0]
     return name if given is ... and isinstance(name, str) and folded(name) != "weight" else given
 
 
-def _refuse_negative(graph: CSRGraph) -> None:
-    if graph._strengths.negative:
-        raise ValueError(f"{graph._strengths.negative}, which a Tracker does not take")
+def _refuse_negative(graph: ConvertedGraph) -> None:
+    if graph.negative_edge:
+        raise ValueError(f"{graph.negative_edge}, which a Tracker does not take")

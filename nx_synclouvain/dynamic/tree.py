@@ -7,12 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..core.overlap import UNMATCHED, match_by_overlap
 from ..core.partition import Partition
 from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct, every
-from ..model.stored import State, check_version, require, stored_array
-from .edges import extended
-
-CHANGES_VERSION = 1  # of the pickle
+from ..model.stored import StoredAsAttributes, require, stored_array
+from .growing import extended
 
 
 @dataclass(slots=True)
@@ -21,15 +20,15 @@ class Community:
     parent: int | None
     size: int = 0
     children: int = 0
-    drift: int = 0  # how often its nodes were touched since it was last divided
-    indivisible: bool = False  # as it was then
+    touches: int = 0  # how often its nodes were touched since it was last divided
+    indivisible: bool = False  # It did not split at that time.
 
 
 _FIELDS = attrgetter(*Community.__dataclass_fields__)
 
 
 @dataclass(frozen=True)
-class Changes:
+class Changes(StoredAsAttributes):
     """What an update of a `Tracker` has changed.
 
     Attributes
@@ -47,38 +46,26 @@ class Changes:
     dissolved: set[int] = field(default_factory=set)
     changed: set[int] = field(default_factory=set)
 
-    def __getstate__(self) -> State:
-        return {"version": CHANGES_VERSION, **vars(self)}
-
-    def __setstate__(self, state: State) -> None:
-        check_version(state, CHANGES_VERSION)
-        vars(self).update({name: value for name, value in state.items() if name != "version"})
-
-
-def as_partition(ids: Ids) -> Partition:
-    found, places = np.unique(ids, return_inverse=True)
-    return Partition(places.astype(Id), len(found))
-
 
 class Tree:
     """`label[d][i]` is node i's id at depth d, or NOBODY below its leaf."""
 
     def __init__(self, n: int) -> None:
         self.communities: dict[int, Community] = {}
-        self.anchors: dict[
-            int, int
-        ] = {}  # a node of each community, from which to reach the others
+        # Each community has one node here, from which the others can be reached.
+        self.anchors: dict[int, int] = {}
         self.next_id = 0
         self.label: list[Ids] = []
         self.before: list[Ids] = []  # as the last update left them
         self.leaf = np.full(n, NOBODY, Id)
-        self._assigned: list[list[Ids]] = []  # by depth: the nodes that got a label since then
+        self._assigned: list[list[Ids]] = []  # by depth: the nodes that got a label since
         self._first_new = 0
         self.deepen(0)
 
     def to_stored(self) -> tuple[Any, ...]:
+        arrays = tuple(label.copy() for label in (self.leaf, *self.label))
         communities = {c: _FIELDS(community) for c, community in self.communities.items()}
-        return tuple(map(np.copy, (self.leaf, *self.label))), communities, self.next_id
+        return arrays, communities, self.next_id
 
     @classmethod
     def from_stored(cls, stored: tuple[Any, ...], n: int) -> Self:
@@ -87,11 +74,27 @@ class Tree:
         require(all(len(label) >= n for label in arrays), "it lacks nodes")
         tree = cls(0)
         tree.deepen(len(labels) - 1)
-        tree.leaf, tree.label, tree.before = leaf, labels, [label.copy() for label in labels]
+        tree.leaf = leaf
+        tree.label = labels
+        tree.before = [label.copy() for label in labels]
         tree.communities = {c: Community(*fields) for c, fields in communities.items()}
-        tree.next_id = tree._first_new = next_id
+        tree.next_id = next_id
+        tree._first_new = next_id
         tree.find_anchors()
         return tree
+
+    def keep_nodes(self, nodes: Ids) -> None:
+        """Drop all other nodes. These become the nodes 0, 1, ..."""
+        self.leaf = self.leaf[nodes]
+        self.label = [label[nodes] for label in self.label]
+        self.before = [label.copy() for label in self.label]
+
+    def create(self, depth: int, parent: int | None) -> int:
+        """Add a community without members, and return its id."""
+        new_id = self.next_id
+        self.communities[new_id] = Community(depth, parent)
+        self.next_id += 1
+        return new_id
 
     def deepen(self, depth: int) -> None:
         while len(self.label) <= depth:
@@ -104,11 +107,6 @@ class Tree:
         for labels in (self.label, self.before):
             labels[:] = [extended(label, n, NOBODY) for label in labels]
 
-    def keep_nodes(self, nodes: Ids) -> None:
-        """They become the nodes 0, 1, ..."""
-        self.leaf = self.leaf[nodes]
-        self.label, self.before = ([label[nodes] for label in self.label] for _ in range(2))
-
     def find_anchors(self) -> None:
         for depth, label in enumerate(self.label):
             self.anchor(depth, every(len(label)))
@@ -117,11 +115,6 @@ class Tree:
         """Make one of these nodes the anchor of each community that has any of them."""
         ids, first = np.unique(self.label[depth][nodes], return_index=True)
         self.anchors.update(zip(ids.tolist(), nodes[first].tolist(), strict=True))
-
-    def create(self, depth: int, parent: int | None) -> int:
-        self.next_id += 1
-        self.communities[self.next_id - 1] = Community(depth, parent)
-        return self.next_id - 1
 
     def is_new(self, community: int) -> bool:
         return community >= self._first_new
@@ -148,33 +141,29 @@ class Tree:
         self.communities[parent].children += 1
         community.parent = parent
 
-    def assign_by_overlap(self, depth: int, nodes: Ids, partition: Partition) -> Ids:
-        """Make these the communities of `nodes`, and return their ids.
+    def assign_by_overlap(self, depth: int, nodes: Ids, partition: Partition) -> None:
+        """Make these the communities of `nodes`.
 
         Each old id goes to the one that has most of it. The old communities lie within `nodes`.
         """
-        old, ids, given = self.label[depth][nodes], np.full(partition.k, NOBODY, Id), {NOBODY}
-        codes = partition.label.astype(np.int64) << 32 | old
-        pairs, overlaps = np.unique(codes, return_counts=True)
-        for pair in pairs[np.argsort(-overlaps, kind="stable")].tolist():
-            own, earlier = divmod(pair, 2**32)
-            if ids[own] == NOBODY and earlier not in given:
-                ids[own] = earlier
-                given.add(earlier)
-        above = np.zeros(partition.k, Id)
-        above[partition.label] = self.label[depth - 1][nodes] if depth else 0
-        for own in np.flatnonzero(ids == NOBODY).tolist():
-            ids[own] = self.create(depth, int(above[own]) if depth else None)
-        self.assign(depth, nodes, ids[partition.label])
-        return ids
+        old = self.label[depth][nodes].astype(np.int64)
+        ids = match_by_overlap(partition, np.where(old == NOBODY, UNMATCHED, old))
+        parent = np.zeros(partition.k, Id)
+        if depth:
+            parent[partition.label] = self.label[depth - 1][nodes]
+        for own in np.flatnonzero(ids == UNMATCHED).tolist():
+            ids[own] = self.create(depth, parent=int(parent[own]) if depth else None)
+        self.assign(depth, nodes, ids.astype(Id)[partition.label])
 
     def moved(self, depth: int) -> Ids:
-        """The nodes whose id at this depth is not what the last update left."""
+        """Return the nodes whose id at this depth is not what the last update left."""
         nodes = distinct(*self._assigned[depth])
         return nodes[self.label[depth][nodes] != self.before[depth][nodes]]
 
     def commit(self, names: list[Any]) -> Changes:
-        moved, concerned = [self.moved(depth) for depth in range(len(self.label))], set()
+        """End an update, and report it. Without the nodes' `names`, no move is listed."""
+        moved = [self.moved(depth) for depth in range(len(self.label))]
+        concerned = set()
         for label, before, nodes in zip(self.label, self.before, moved, strict=True):
             concerned.update(distinct(before[nodes], label[nodes]).tolist())
             before[nodes] = label[nodes]
@@ -184,17 +173,27 @@ class Tree:
         for c in empty:
             del self.communities[c]
             self.anchors.pop(c, None)
-        self._assigned, self._first_new = [[every(0)] for _ in self.label], self.next_id
-        leaves = self._renew_leaves(distinct(*moved), names)
-        return Changes(leaves, new - empty, empty - new, concerned - empty - new)
+        self._assigned = [[every(0)] for _ in self.label]
+        self._first_new = self.next_id
+        return Changes(
+            moved=self._renew_leaves(distinct(*moved), names),
+            created=new - empty,
+            dissolved=empty - new,
+            changed=concerned - empty - new,
+        )
 
     def _renew_leaves(self, nodes: Ids, names: list[Any]) -> dict[Any, tuple[Any, Any]]:
-        old, leaf = self.leaf[nodes], np.full(len(nodes), NOBODY, Id)
+        """Give these nodes their deepest id as their leaf. Returns the old and the new of each."""
+        old = self.leaf[nodes]
+        leaf = np.full(len(nodes), NOBODY, Id)
         for label in self.label:
             leaf = np.where(label[nodes] == NOBODY, leaf, label[nodes])
         self.leaf[nodes] = leaf
-        rows = zip(*(column[old != leaf].tolist() for column in (nodes, old, leaf)), strict=True)
+        if not names:
+            return {}
+        has_moved = old != leaf
+        rows = zip(*(column[has_moved].tolist() for column in (nodes, old, leaf)), strict=True)
         return {
             names[i]: (None if was == NOBODY else was, None if now == NOBODY else now)
-            for i, was, now in (rows if names else ())
+            for i, was, now in rows
         }

@@ -12,13 +12,14 @@ from ..model.numbering import Coded, encode, encode_texts
 from .columns import as_series, library_of, values_of
 
 ARROW_TEXT = ({"string"}, {"large_string"})
-MANY = 1000  # rows; on fewer, hashing texts in compiled code does not repay its calls
+MANY_ROWS = 1000  # On fewer, hashing texts in compiled code does not repay its calls.
 
 
 def coded_together(source: Any, target: Any) -> list[Coded] | None:
     """Two columns of text share one dictionary, which spares joining two in Python."""
-    a, b = _native(source), _native(target)
-    if isinstance(a, list) and isinstance(b, list) and len(a) > MANY:
+    a = _native(source)
+    b = _native(target)
+    if isinstance(a, list) and isinstance(b, list) and len(a) > MANY_ROWS:
         return encode_texts([a, b])
     if {str(getattr(column, "type", None)) for column in (a, b)} in ARROW_TEXT:
         both = sys.modules["pyarrow"].chunked_array(a.chunks + b.chunks, a.type)
@@ -35,15 +36,18 @@ def coded_together(source: Any, target: Any) -> list[Coded] | None:
 
 
 def _native(column: Any) -> Any:
-    return column if (series := as_series(column)) is None else series.to_native()
+    series = as_series(column)
+    return column if series is None else series.to_native()
 
 
 def library_codes(series: Any) -> Coded | None:
-    """Text, times and categories, without a Python object for each row.
+    """Code text, times and categories without a Python object for each row.
 
     narwhals has no way to these codes, and they are several times as fast as a dict.
     """
-    native, kind, library = series.to_native(), type(series.dtype).__name__, series.implementation
+    native = series.to_native()
+    kind = type(series.dtype).__name__
+    library = series.implementation
     if library.is_pandas_like():
         if native.dtype.name != "category":
             return None
@@ -74,7 +78,7 @@ def _listed(values: Any) -> list[Any]:
 
 
 def nulls_of(column: Coded, blanks_too: bool = False) -> Flags:
-    """By row: also where the value is None, NaN or the like."""
+    """Flag the rows that are null, or whose value is None, NaN or the like."""
     with suppress(TypeError):  # The usual column has only text, none of it blank.
         if all(map(str.strip, column.distinct)):
             return column.codes < 0

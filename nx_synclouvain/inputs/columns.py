@@ -27,7 +27,10 @@ def is_table(value: Any) -> bool:
 
 
 def as_column(values: Any, name: str) -> Values:
-    """A 1-D array if one holds the values as they are. Otherwise a list, with None for a null."""
+    """Return a 1-D array if one holds the values as they are.
+
+    Otherwise return a list, with None for a null.
+    """
     is_array = hasattr(values, "__array__")
     is_ordered = isinstance(values, Iterable) and not isinstance(
         values, str | bytes | Mapping | Set
@@ -36,22 +39,25 @@ def as_column(values: Any, name: str) -> Values:
         raise NotANumberError(f"{name} must be a sequence or an array, not {type(values).__name__}")
     if not is_array:
         return values if type(values) is list else list(values)
-    if (series := as_series(values)) is not None:
+    series = as_series(values)
+    if series is not None:
         return values_of(series)
-    if (array := np.asarray(values)).ndim != 1:
+    array = np.asarray(values)
+    if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
     return list(values.tolist()) if isinstance(values, np.ma.MaskedArray) else array
 
 
 def as_series(values: Any) -> Any:
-    """The column as a narwhals Series, or None if it is not one of a table library."""
+    """Return the column as a narwhals Series, or None if it is not one of a table library."""
     library = library_of(values)
     if library in (None, "xarray") or len(getattr(values, "shape", (0,))) != 1:
         return None
     import narwhals
 
-    if library == "pandas" and not hasattr(values, "iloc"):  # an index, or a bare array
-        values = sys.modules["pandas"].Series(getattr(values, "to_flat_index", lambda: values)())
+    if library == "pandas" and not hasattr(values, "iloc"):  # It is an index, or a bare array.
+        flat = values.to_flat_index() if hasattr(values, "to_flat_index") else values
+        values = sys.modules["pandas"].Series(flat)
     if library == "pandas" and str(getattr(values.dtype, "storage", "")).startswith("pyarrow"):
         values = values.array.__arrow_array__()
     if library_of(values) == "pyarrow":
@@ -63,8 +69,9 @@ def as_series(values: Any) -> Any:
 def values_of(series: Any) -> Values:
     import narwhals
 
-    native, kind = series.to_native(), series.dtype
-    if isinstance(getattr(native, "dtype", None), np.dtype):  # pandas, over a plain array
+    native = series.to_native()
+    kind = series.dtype
+    if isinstance(getattr(native, "dtype", None), np.dtype):  # pandas has a plain array here.
         return np.asarray(native)
     fits = kind.is_float() or (kind.is_integer() and "128" not in str(kind))
     if fits and not series.null_count():
@@ -80,7 +87,7 @@ def values_of(series: Any) -> Values:
 
 
 def _counts_nanoseconds(series: Any) -> bool:
-    if series.implementation.is_pandas_like():  # whose times keep them
+    if series.implementation.is_pandas_like():  # Its own times keep them.
         return False
     if str(series.dtype) == "Time":
         return series.implementation.is_polars() or "[ns]" in str(series.to_native().type)
@@ -88,7 +95,7 @@ def _counts_nanoseconds(series: Any) -> bool:
 
 
 def index_of(values: Any) -> Any:
-    """The labels that a column has for its rows, as a pandas index, or None."""
+    """Return the labels that a column has for its rows, as a pandas index, or None."""
     if library_of(values) == "xarray" and getattr(values, "ndim", 0) == 1:
         values = values.to_series()
     is_series = library_of(values) == "pandas" and hasattr(values, "iloc") and values.ndim == 1
@@ -96,7 +103,7 @@ def index_of(values: Any) -> Any:
 
 
 def is_default(index: Any) -> bool:
-    """Whether pandas may have made these labels up."""
+    """Tell whether pandas may have made these labels up."""
     if type(index).__name__ != "RangeIndex":
         return False
     return (index.start, index.step, index.name) == (0, 1, None)
@@ -110,7 +117,7 @@ def check_length(length: int, name: str, expected: int, of: str) -> None:
 
 
 def columns_of(table: Any) -> dict[Any, Values]:
-    """A table's columns, by their names."""
+    """Return a table's columns, by their names."""
     import narwhals
 
     header = getattr(table, "columns", None)

@@ -8,14 +8,15 @@ import numpy as np
 from ..model.labels import is_blank
 from .columns import Values, columns_of, is_table
 from .headers import named_ends
+from .misread import refuse_misread_file
 from .spelling import folded
-from .tables import has_no_names, refuse_misread_file
+from .tables import has_no_names
 
 SHAPES = "(u, v) or (u, v, weight)"
 
 
 def columns_of_rows(rows: Any, name: str, weight: Hashable) -> list[Any]:
-    """The sources, the targets and the weights. `weight` names their column, or is None."""
+    """Return the sources, the targets and the weights. `weight` names their column, or is None."""
     if is_table(rows):
         return _named_columns(columns_of(rows), name, weight)
     if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):

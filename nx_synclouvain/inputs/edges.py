@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..building import graph_from_edges, two_mode_graph
-from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import Floats
+from ..core.runtime.threads.cores import usable_cores
 from ..graph import CSRGraph
 from ..model.labels import is_blank, plain, take
 from ..model.numbering import Coded, Ends, as_coded, encode, number_ids, recoded
+from .building import graph_from_edges, two_mode_graph
 from .codes import coded_together, library_codes, nulls_of
 from .columns import Values, as_column, as_series, check_length, index_of, is_table
 from .errors import NotAGraphError
@@ -31,7 +31,8 @@ class EdgeColumns(NamedTuple):
         return len(_codes(self.source))
 
     def describe(self, e: int) -> str:
-        u, v = (s.distinct[s.codes[e]] if isinstance(s, Coded) else plain(s[e]) for s in self[:2])
+        u = _id_at(self.source, e)
+        v = _id_at(self.target, e)
         return f"edge ({u!r}, {v!r}) at row {self.row_name(e)}"
 
     def float_weights(self) -> Floats | None:
@@ -83,15 +84,16 @@ def from_edges(
     if bipartite:
         first, source, _ = number_ids(edges.source, edges.source, spell)
         second, target, _ = number_ids(edges.target, edges.target, spell)
-        return two_mode_graph((first, second), source, target, weights)
+        return CSRGraph(two_mode_graph((first, second), source, target, weights))
     numbered = number_ids(edges.source, edges.target, spell)
-    return graph_from_edges(*numbered, weights, bool(directed), n_jobs=usable_cores())
+    graph = graph_from_edges(*numbered, weights, directed=bool(directed), n_jobs=usable_cores())
+    return CSRGraph(graph)
 
 
 def read_edge_columns(
     source: Any, target: Any, weights: Any, exact_ids: bool, row_name: Callable[[int], object] = int
 ) -> EdgeColumns:
-    """The rows that are edges. Their ids are not yet spelt alike."""
+    """Return the rows that are edges. Their ids are not yet spelt alike."""
     if is_table(source):
         raise NotAGraphError('pass columns, as in from_edges(table["source"], table["target"])')
     _check_aligned({"source": source, "target": target, "weights": weights})
@@ -123,8 +125,13 @@ def _codes(ends: Ends) -> np.ndarray:
     return ends.codes if isinstance(ends, Coded) else ends
 
 
+def _id_at(ends: Ends, row: int) -> Any:
+    return ends.distinct[ends.codes[row]] if isinstance(ends, Coded) else plain(ends[row])
+
+
 def _check_aligned(columns: dict[str, Any]) -> None:
-    indexed = [(name, index) for name, c in columns.items() if (index := index_of(c)) is not None]
+    indexes = {name: index_of(column) for name, column in columns.items()}
+    indexed = [(name, index) for name, index in indexes.items() if index is not None]
     for (a, first), (b, second) in combinations(indexed, 2):
         if len(first) == len(second) and not first.equals(second) and second.isin(first).all():
             raise ValueError(
@@ -134,7 +141,9 @@ def _check_aligned(columns: dict[str, Any]) -> None:
 
 
 def _read_ends(values: Any, name: str) -> Ends:
-    if (series := as_series(values)) is not None and (coded := library_codes(series)) is not None:
+    series = as_series(values)
+    coded = None if series is None else library_codes(series)
+    if coded is not None:
         return coded
     column = as_column(values, name)
     are_integers = isinstance(column, np.ndarray) and column.dtype.kind in "iu"
@@ -164,7 +173,7 @@ def _is_padded(value: Any) -> bool:
 
 
 def _in_one_type(edges: EdgeColumns) -> EdgeColumns:
-    """Where padding or a dropped row has made text of one of two columns of numbers."""
+    """Restore the numbers where padding or a dropped row has made text of one of two columns."""
     sides = [as_coded(edges.source), as_coded(edges.target)]
     numbers = [[*map(as_number, side.distinct)] for side in sides]
     were_text = [own != side.distinct for own, side in zip(numbers, sides, strict=True)]
@@ -178,7 +187,8 @@ def _without_empty_rows(edges: EdgeColumns, exact_ids: bool) -> EdgeColumns:
     """A row of totals goes too. Any other row that lacks an end is an error."""
     sides = [as_coded(edges.source), as_coded(edges.target)]
     absent = [nulls_of(side, blanks_too=not exact_ids) for side in sides]
-    if not (lacking := absent[0] | absent[1]).any():
+    lacking = absent[0] | absent[1]
+    if not lacking.any():
         return edges
     kept = np.flatnonzero(~lacking)
     weights = None if edges.weights is None else take(edges.weights, kept)
@@ -213,15 +223,18 @@ def _in_rows(ends: Coded, rows: np.ndarray) -> Coded:
 
 def refuse_header(edges: EdgeColumns, known: Container[Any] = ()) -> None:
     """A header is a row of the usual names that stand in no other row. Joined files repeat it."""
-    source, target = edges.source, edges.target
+    source = edges.source
+    target = edges.target
     if not isinstance(source, Coded) or not isinstance(target, Coded):
         return
     for name in SOURCE_NAMES.intersection(source.distinct):
         rows = source.codes == source.distinct.index(name)
-        for code in () if name in known else target.codes[rows][:1]:
-            names = name, target.distinct[code]
-            if (*map(folded, names),) in END_NAMES and np.array_equal(rows, target.codes == code):
-                raise NotAGraphError(
-                    f"the edge {names} looks like a header. Read it as one, and skip any title "
-                    "above it, as with read_csv(skiprows=1). If it is an edge, pass exact_ids=True"
-                )
+        if name in known or not rows.any():
+            continue
+        code = target.codes[rows.argmax()]
+        names = name, target.distinct[code]
+        if tuple(map(folded, names)) in END_NAMES and np.array_equal(rows, target.codes == code):
+            raise NotAGraphError(
+                f"the edge {names} looks like a header. Read it as one, and skip any title "
+                "above it, as with read_csv(skiprows=1). If it is an edge, pass exact_ids=True"
+            )

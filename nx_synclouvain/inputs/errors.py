@@ -6,10 +6,10 @@ class NotANumberError(TypeError, ValueError):
 
 
 class NotAGraphError(TypeError, ValueError):
-    """For an input that is of the wrong kind, or of the wrong shape."""
+    """The input is of the wrong kind, or of the wrong shape."""
 
 
 class UnknownNameError(KeyError, ValueError):
     """igraph and pandas raise the first kind for a missing attribute or column."""
 
-    __str__ = ValueError.__str__  # without KeyError's quotes
+    __str__ = ValueError.__str__  # KeyError would add quotes.

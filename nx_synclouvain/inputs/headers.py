@@ -19,16 +19,16 @@ def is_total(label: Any) -> bool:
 
 
 def named_ends(names: Collection[Any], short_too: bool = False) -> list[Any]:
-    """The two columns whose names say that they hold the ends of edges, or none."""
+    """Return the two columns whose names say that they hold the ends of edges, or none."""
     spelt = {folded(name): name for name in names}
-    for pair in END_NAMES + [("u", "v")] * short_too:
+    for pair in [*END_NAMES, ("u", "v")] if short_too else END_NAMES:
         if spelt.keys() >= set(pair):
             return [spelt[name] for name in pair]
     return []
 
 
 def weight_attribute(wanted: Hashable, names: Collection[Any]) -> Hashable:
-    """The one of the edges' attributes that `wanted` means, or None for an unweighted graph."""
+    """Return the attribute of the edges that `wanted` means, or None for an unweighted graph."""
     if wanted in names:
         return wanted
     if wanted != "weight":
@@ -46,6 +46,6 @@ def weight_attribute(wanted: Hashable, names: Collection[Any]) -> Hashable:
 
 
 def spelt_alike(wanted: Any, names: Collection[Any]) -> list[str]:
-    """The names that are `wanted` but for letter case, padding or a plural."""
+    """Return the names that are `wanted` but for letter case, padding or a plural."""
     stem = folded(str(wanted)).removesuffix("s")
     return sorted(n for n in names if isinstance(n, str) and folded(n).removesuffix("s") == stem)

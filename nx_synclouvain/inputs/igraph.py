@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from ..building import describing, graph_from_edges
-from ..core.runtime.cores import usable_cores
+from ..core.runtime.threads.cores import usable_cores
 from ..graph import CSRGraph
-from ..model.labels import check_size
+from ..model.converted import ConvertedGraph
+from ..model.labels import NodeIds, check_size
+from .building import describing, graph_from_edges
 from .columns import Values, as_column, check_length
 from .errors import UnknownNameError
 from .headers import weight_attribute
@@ -38,25 +39,27 @@ def from_igraph(g: Any, weights: Any = ...) -> CSRGraph:
     """
     if not hasattr(g, "get_edgelist"):
         raise TypeError(f"g must be an igraph graph, not {type(g).__name__}")
-    return read_igraph(g, weights, usable_cores())
+    return CSRGraph(read_igraph(g, weights, usable_cores()))
 
 
-def read_igraph(g: Any, weights: Any, n_jobs: int, as_host: bool = False) -> CSRGraph:
+def read_igraph(g: Any, weights: Any, n_jobs: int, as_host: bool = False) -> ConvertedGraph:
     """With `as_host`, igraph's own rule holds: only the attribute of that very name counts."""
     check_size(g.vcount())
     if weights is ... or (isinstance(weights, str) and weights == "weight" and not as_host):
         found = weight_attribute("weight", g.edge_attributes())
         weights = found if weights is ... else found or weights
-    nodes, ends, values = range(g.vcount()), edge_ends(g), edge_values(g, weights)
+    nodes = range(g.vcount())
+    ends = edge_ends(g)
+    values = edge_values(g, weights)
     if values is not None:
         values = as_floats(values, lambda e: f"{describing(nodes, *ends)(e)} at index {e}")
     name = weights if isinstance(weights, str) else "weight"
     graph = graph_from_edges(nodes, *ends, values, g.is_directed(), name=name, n_jobs=n_jobs)
-    return replace(graph, _aliases=vertex_names(g))
+    return replace(graph, ids=NodeIds(nodes, aliases=vertex_names(g)))
 
 
 def vertex_names(g: Any) -> list[Any] | None:
-    """What identifies the vertices from one graph to the next."""
+    """Return what identifies the vertices from one graph to the next."""
     known = g.vertex_attributes()
     return next((g.vs[name] for name in ("name", "_nx_name", "id") if name in known), None)
 
@@ -72,7 +75,8 @@ def edge_values(g: Any, weights: Any) -> Values | None:
 
 
 def attribute_values(sequence: Any, name: str, argument: str) -> list[Any]:
-    if name not in (known := sequence.attribute_names()):
+    known = sequence.attribute_names()
+    if name not in known:
         raise UnknownNameError(
             f"{argument} names the attribute {name!r}, but the graph has only {known}"
         )

@@ -22,7 +22,7 @@ class _Vector(ctypes.Structure):
 
 
 class _Graph(ctypes.Structure):
-    """The start of `igraph_t`, with 64-bit integers."""
+    """This is the start of `igraph_t`, with 64-bit integers."""
 
     _fields_ = [
         ("n", ctypes.c_int64),
@@ -45,9 +45,12 @@ def ends_from_list(g: Any) -> tuple[Ids, Ids]:
 
 
 def ends_from_memory(g: Any) -> tuple[Ids, Ids] | None:
-    """None if the struct is not as expected, or the graph changed meanwhile."""
-    struct, n, count = _Graph.from_address(g._raw_pointer()), g.vcount(), g.ecount()
-    ends, expected = [], (n, g.is_directed(), 8 * count)
+    """Return None if the struct is not as expected, or if the graph changed meanwhile."""
+    struct = _Graph.from_address(g._raw_pointer())
+    n = g.vcount()
+    count = g.ecount()
+    ends = []
+    expected = (n, g.is_directed(), 8 * count)
     for vector in (struct.source, struct.target):
         if (struct.n, struct.directed, vector.end - vector.begin) != expected:
             return None

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..building import as_ids, first_negative, graph_from_matrix, two_mode_graph
 from ..core.graph.building.sort import Matrix
 from ..core.graph.building.symmetry import is_symmetric
-from ..core.runtime.cores import usable_cores
 from ..core.runtime.dtypes import MAX_NODES, Offset
-from ..core.runtime.threads import Threads
+from ..core.runtime.threads.cores import usable_cores
+from ..core.runtime.threads.pool import Threads
 from ..graph import CSRGraph
+from ..model.converted import ConvertedGraph
 from ..model.labels import Nodes, check_size
 from ..model.symmetry import asymmetric_entry, is_corner, is_triangle, precision_of
 from .adjacency import read_adjacency
+from .building import as_ids, first_negative, graph_from_matrix, two_mode_graph
 from .columns import is_table
 from .errors import NotAGraphError
 from .spelling import unify
@@ -49,7 +50,7 @@ def from_scipy(matrix: Any, *, directed: bool | None = None) -> CSRGraph:
     >>> from_scipy([[0, 2], [2, 0]])
     <CSRGraph: undirected, 2 nodes, 1 linked pairs>
     """
-    return read_matrix(matrix, directed, usable_cores())
+    return CSRGraph(read_matrix(matrix, directed, usable_cores()))
 
 
 def from_adjacency(table: Any, *, directed: bool | None = None, labels: Any = ...) -> CSRGraph:
@@ -81,7 +82,8 @@ def from_adjacency(table: Any, *, directed: bool | None = None, labels: Any = ..
             f"table must be a pandas or polars DataFrame, not {type(table).__name__}; "
             "for a matrix without labels, call from_scipy"
         )
-    return _from_square(*read_adjacency(table, labels, directed), directed, usable_cores())
+    nodes, matrix = read_adjacency(table, labels, directed)
+    return CSRGraph(_from_square(nodes, matrix, directed, usable_cores()))
 
 
 def from_biadjacency(table: Any, *, labels: Any = ...) -> CSRGraph:
@@ -114,18 +116,20 @@ def from_biadjacency(table: Any, *, labels: Any = ...) -> CSRGraph:
         sides = rows or list(range(cells.shape[0])), columns
         for side in sides:
             unify(side, [np.arange(len(side))])
-        return two_mode_graph(sides, cells.row, cells.col, cells.data)
+        return CSRGraph(two_mode_graph(sides, cells.row, cells.col, cells.data))
     if labels is not ... and labels is not None:
         raise ValueError("labels names a column, but only a table has named columns; omit it")
     matrix = table if sp.issparse(table) else _dense(table)
     if matrix.ndim != 2:
         raise NotAGraphError(f"table must have rows and columns, but has shape {matrix.shape}")
     check_size(sum(matrix.shape))
-    entries, (height, width) = _copy_as_csr(matrix).tocoo(), matrix.shape
-    return two_mode_graph((range(height), range(width)), entries.row, entries.col, entries.data)
+    entries = _copy_as_csr(matrix).tocoo()
+    height, width = matrix.shape
+    positions = range(height), range(width)
+    return CSRGraph(two_mode_graph(positions, entries.row, entries.col, entries.data))
 
 
-def read_matrix(matrix: Any, directed: bool | None, n_jobs: int) -> CSRGraph:
+def read_matrix(matrix: Any, directed: bool | None, n_jobs: int) -> ConvertedGraph:
     if is_table(matrix):
         return _from_square(*read_adjacency(matrix, ..., directed), directed, n_jobs)
     matrix = matrix if sp.issparse(matrix) else _dense(matrix)
@@ -166,7 +170,7 @@ def _dense(matrix: Any) -> np.ndarray:
     return array
 
 
-def _from_square(nodes: Nodes, matrix: Any, directed: bool | None, n_jobs: int) -> CSRGraph:
+def _from_square(nodes: Nodes, matrix: Any, directed: bool | None, n_jobs: int) -> ConvertedGraph:
     if directed is not None and not isinstance(directed, bool | np.bool_):
         raise ValueError(f"directed must be True, False or None, not {directed!r}")
     own = _copy_as_csr(matrix)
@@ -175,17 +179,29 @@ def _from_square(nodes: Nodes, matrix: Any, directed: bool | None, n_jobs: int) 
     negative = first_negative(as_floats(own.data, describe), describe)
     names = ("weight", None) if (own.data == 1).all() else ("weight",)
     precision = precision_of(own.data, matrix.dtype)
-    if not directed and not is_symmetric(*_parts(own)[:2], own.data.view(np.uint64)):
+    if not directed and not _is_exactly_symmetric(own):
         mirrored = _mirrored(own, nodes, directed, precision)
         directed = mirrored is None
         own = own if mirrored is None else sp.csr_array(mirrored).sorted_indices()
-    with Threads(n_jobs, 0) as threads:
-        parts = _parts(own)
-        return graph_from_matrix(nodes, parts, bool(directed), negative, names, threads, precision)
+    with Threads(n_jobs, n=0) as threads:
+        return graph_from_matrix(
+            nodes,
+            _parts(own),
+            threads,
+            directed=bool(directed),
+            negative=negative,
+            weight_names=names,
+            precision=precision,
+        )
+
+
+def _is_exactly_symmetric(matrix: sp.csr_array) -> bool:
+    indptr, columns, weights = _parts(matrix)
+    return is_symmetric(indptr, columns, weights.view(np.uint64))
 
 
 def _mirrored(matrix: sp.csr_array, nodes: Nodes, directed: bool | None, precision: float) -> Any:
-    """The undirected graph that an asymmetric matrix stands for, or None if it is directed."""
+    """Return the undirected graph that an asymmetric matrix means, or None if it is directed."""
     matrix.eliminate_zeros()
     if is_triangle(matrix):
         if directed is not None:
@@ -196,7 +212,8 @@ def _mirrored(matrix: sp.csr_array, nodes: Nodes, directed: bool | None, precisi
             "the matrix has one triangle only. Give from_scipy or from_adjacency directed=False "
             "to mirror it, or directed=True if its arcs all point one way"
         )
-    if (entry := asymmetric_entry(matrix, precision)) is None:
+    entry = asymmetric_entry(matrix, precision)
+    if entry is None:
         return matrix / 2 + matrix.T / 2
     if directed is None:
         return None
@@ -227,7 +244,9 @@ def _copy_as_csr(matrix: Any) -> sp.csr_array:
             data = as_floats(matrix.data, lambda e: _describe_stored(matrix, e))
             return sp.csr_array((data, matrix.indices, matrix.indptr), shape=shape)
         entries = matrix.tocoo()
-        rows, columns, values = entries.row, entries.col, entries.data
+        rows = entries.row
+        columns = entries.col
+        values = entries.data
     weights = as_floats(values, lambda e: _describe(rows[e], columns[e]))
     return sp.csr_array((weights, (rows, columns)), shape=shape)
 

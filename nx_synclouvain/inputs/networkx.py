@@ -8,17 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ..building import describing, graph_from_edges
-from ..core.runtime.cores import usable_cores
 from ..core.runtime.log import warn
+from ..core.runtime.threads.cores import usable_cores
 from ..graph import CSRGraph
+from ..model.converted import ConvertedGraph
 from ..model.labels import check_size
+from .building import describing, graph_from_edges
 from .headers import spelt_alike, weight_attribute
 from .weights import as_floats
 
-Edges = tuple[np.ndarray, np.ndarray, Iterable[Any]]  # ends, and attribute dicts
-BATCH = 256  # rows whose neighbours are looked up in one call
-WALK_COST = 100  # a parent with more times a view's nodes is indexed once, not walked each time
+EndsAndAttributes = tuple[np.ndarray, np.ndarray, Iterable[Any]]
+BATCH = 256  # The neighbours of so many rows are looked up in one call.
+# A parent with more times a view's nodes is indexed once, and not walked each time.
+WALK_COST = 100
 NODE_PLACES = "synclouvain node places"
 
 
@@ -44,10 +46,10 @@ def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
     >>> from_networkx(nx.karate_club_graph())
     <CSRGraph: undirected, 34 nodes, 78 linked pairs>
     """
-    return read_networkx(G, weight, usable_cores())
+    return CSRGraph(read_networkx(G, weight, usable_cores()))
 
 
-def read_networkx(G: Any, weight: Hashable, n_jobs: int, as_host: bool = False) -> CSRGraph:
+def read_networkx(G: Any, weight: Hashable, n_jobs: int, as_host: bool = False) -> ConvertedGraph:
     """With `as_host`, NetworkX's own rule holds: only the attribute of that very name counts."""
     import networkx as nx
 
@@ -71,7 +73,7 @@ def read_networkx(G: Any, weight: Hashable, n_jobs: int, as_host: bool = False) 
 def _read_weights(
     attributes: list[dict[Any, Any]], weight: Hashable, as_host: bool
 ) -> tuple[Hashable, list[Any] | None]:
-    """The name of the attribute, and its values unless no edge has it."""
+    """Return the name of the attribute, and its values unless no edge has it."""
     with suppress(KeyError):
         return weight, list(map(itemgetter(weight), attributes))
     names = set().union(*filter(None, attributes))
@@ -94,7 +96,7 @@ def _read_weights(
 
 
 def node_values(G: Any, values: str, argument: str) -> Any:
-    """The node attribute that `values` names. An absent size is 1."""
+    """Return the node attribute that `values` names. An absent size is 1."""
     if len(G) and not any(values in attributes for attributes in G.nodes.values()):
         raise ValueError(f"{argument} names the attribute {values!r}, which no node has")
     return dict(G.nodes(data=values, default=1 if argument == "node_weights" else None))
@@ -108,7 +110,7 @@ def _ordered_nodes(G: Any) -> list[Any]:
     nodes = list(G)
     if parent is G:
         return nodes
-    cache = getattr(parent, "__networkx_cache__", None)  # NetworkX clears it when a node is added
+    cache = getattr(parent, "__networkx_cache__", None)  # NetworkX clears it when a node is added.
     if cache is not None and WALK_COST * len(nodes) < len(parent):
         if len(cache.get(NODE_PLACES, ())) != len(parent):
             cache[NODE_PLACES] = _Places(zip(parent, range(len(parent)), strict=True))
@@ -125,7 +127,7 @@ class _Places(dict[Any, int]):
 
 
 def _has_plain_dicts(G: Any, nx: Any) -> bool:
-    """Not so for filtered views, or for subclasses that store or report edges their own way."""
+    """Filtered views have none, and nor have subclasses that keep their edges their own way."""
     bases = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
     factories = ("adjlist_inner_dict_factory", "edge_key_dict_factory", "edge_attr_dict_factory")
     return (
@@ -136,7 +138,7 @@ def _has_plain_dicts(G: Any, nx: Any) -> bool:
     )
 
 
-def _read_dicts(G: Any, nodes: list[Any]) -> Edges:
+def _read_dicts(G: Any, nodes: list[Any]) -> EndsAndAttributes:
     rows = list(map(G._adj.__getitem__, nodes))
     degrees = np.fromiter(map(len, rows), np.int64, len(rows))
     source = np.repeat(np.arange(len(rows), dtype=np.int32), degrees)
@@ -144,15 +146,14 @@ def _read_dicts(G: Any, nodes: list[Any]) -> Edges:
     attributes: Iterator[Any] = chain.from_iterable(map(dict.values, rows))
     if not G.is_directed():
         once = source <= target
-        source, target, attributes = (
-            source[once],
-            target[once],
-            compress(attributes, once.tobytes()),
-        )
+        source = source[once]
+        target = target[once]
+        attributes = compress(attributes, once.tobytes())
     if G.is_multigraph():
         bundles = list(attributes)
         parallel = np.fromiter(map(len, bundles), np.int64, len(bundles))
-        source, target = source.repeat(parallel), target.repeat(parallel)
+        source = source.repeat(parallel)
+        target = target.repeat(parallel)
         attributes = chain.from_iterable(map(dict.values, bundles))
     return source, target, attributes
 
@@ -164,7 +165,7 @@ def _number_neighbours(nodes: list[Any], rows: list[dict[Any, Any]], count: int)
         try:
             return place.take(np.fromiter(chain.from_iterable(rows), np.intp, count))
         except (TypeError, ValueError):
-            pass  # an edge was added under a key that equals an int, but does not convert to one
+            pass  # An edge was added under a key that equals an int, but does not convert to one.
     index = dict(zip(nodes, range(len(nodes)), strict=True))
     batches = (list(chain.from_iterable(rows[a : a + BATCH])) for a in range(0, len(rows), BATCH))
     places = (
@@ -173,9 +174,11 @@ def _number_neighbours(nodes: list[Any], rows: list[dict[Any, Any]], count: int)
     return np.fromiter(chain.from_iterable(places), np.int32, count)
 
 
-def _read_edge_view(G: Any, nodes: list[Any]) -> Edges:
+def _read_edge_view(G: Any, nodes: list[Any]) -> EndsAndAttributes:
     index = dict(zip(nodes, range(len(nodes)), strict=True))
-    source, target, attributes = [], [], []
+    source = []
+    target = []
+    attributes = []
     for u, v, data in G.edges(data=True):
         source.append(index[u])
         target.append(index[v])

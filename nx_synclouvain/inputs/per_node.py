@@ -10,13 +10,15 @@ import numpy as np
 from ..core.runtime.dtypes import Floats
 from ..model.labels import NodeIds, Nodes, flatten, is_community, node_list, places_of, plain, take
 from ..model.numbering import encode
+from ..model.solution import solution_in
 from .codes import nulls_of
 from .columns import Values, as_column, check_length, index_of, is_default
 from .igraph import vertex_names
 from .spelling import as_number, clean
 from .weights import as_floats
 
-Labels = tuple[np.ndarray, Sequence[Any]]  # each node's place among the labels or -1, and those
+# This has each node's place among the labels or -1, and then those labels.
+Labels = tuple[np.ndarray, Sequence[Any]]
 
 
 class Keyed(NamedTuple):
@@ -48,9 +50,10 @@ def read_sizes(given: Any, ids: NodeIds, name: str = "node_weights", kind: str =
 
 def read_labels(given: Any, ids: NodeIds, name: str) -> Labels:
     """Nodes that the graph lacks are ignored."""
-    if (theirs := ids_of_partition(given)) is not None:
+    theirs = ids_of_partition(given)
+    if theirs is not None:
         members, places = match_nodes(theirs, ids)
-        numbers = np.asarray(given._membership, np.int64)
+        numbers = np.asarray(given.membership, np.int64)
         return _by_node(Keyed(members, places, []), numbers, ids, name), range(len(given))
     given = _as_vector(given)
     if not isinstance(given, Mapping) and index_of(given) is None:
@@ -67,14 +70,15 @@ def read_labels(given: Any, ids: NodeIds, name: str) -> Labels:
 
 
 def ids_of_partition(given: Any) -> NodeIds | None:
-    """The nodes of a `Result` or of igraph's `VertexClustering`. Anything else has none."""
+    """Return the nodes of a `Result` or of igraph's `VertexClustering`, and else None."""
     if hasattr(given, "_modularity_params"):
         return NodeIds(range(given.n), vertex_names(given.graph))
-    return given._ids if hasattr(given, "_asked") else None
+    solution = solution_in(given)
+    return None if solution is None else solution.ids
 
 
 def match_nodes(theirs: NodeIds, ours: NodeIds) -> tuple[list[Any], np.ndarray]:
-    """The ids of another graph's nodes, and their places among ours."""
+    """Return the ids of another graph's nodes, and their places among ours."""
     if theirs.nodes is ours.nodes or (theirs.aliases and theirs.aliases == ours.aliases):
         return [], np.arange(len(ours.nodes))
     # Names are of no use beside nodes that have only positions.
@@ -88,7 +92,7 @@ def match_nodes(theirs: NodeIds, ours: NodeIds) -> tuple[list[Any], np.ndarray]:
 
 
 def _as_vector(values: Any) -> Any:
-    """A table or an array of one column or one row, as MATLAB saves a vector."""
+    """Flatten a table or an array of one column or one row, as MATLAB saves a vector."""
     shape = list(getattr(values, "shape", ()))
     if len(shape) != 2 or 1 not in shape:
         return values
@@ -98,12 +102,14 @@ def _as_vector(values: Any) -> Any:
 
 
 def _read(values: Any, ids: NodeIds, name: str, kind: str = "node") -> Keyed | Values:
-    """Keyed by node, or else one value for each node."""
+    """Return the values keyed by node, or else one for each node."""
     if isinstance(values, Mapping):
         return Keyed(list(values), _places(list(values), ids, name), list(values.values()))
-    column, index = as_column(values, name), index_of(values)
+    column = as_column(values, name)
+    index = index_of(values)
     if index is not None:
-        keys, made_up = node_list(as_column(index, name)), is_default(index)
+        keys = node_list(as_column(index, name))
+        made_up = is_default(index)
         # Beside igraph's vertices, the numbers that pandas has made up are their indices.
         places = _places(keys, NodeIds(ids.nodes) if made_up else ids, name)
         if _goes_by_label(Keyed(keys, places, column), made_up, ids, name):
@@ -114,7 +120,8 @@ def _read(values: Any, ids: NodeIds, name: str, kind: str = "node") -> Keyed | V
 
 def _goes_by_label(series: Keyed, made_up: bool, ids: NodeIds, name: str) -> bool:
     keys, places, values = series
-    n, named = len(ids.nodes), int((places >= 0).sum())
+    n = len(ids.nodes)
+    named = int((places >= 0).sum())
     if not named:  # Names of cells say nothing beside a matrix, but beside other names they do.
         names = ids.aliases or ids.nodes
         return bool(n and keys) and isinstance(keys[0], str) and isinstance(names[0], str)
@@ -134,7 +141,7 @@ def _goes_by_label(series: Keyed, made_up: bool, ids: NodeIds, name: str) -> boo
 
 
 def _places(keys: list[Any], ids: NodeIds, name: str) -> np.ndarray:
-    """Among the nodes or, if more of the keys fit them, among their other names."""
+    """Find the keys among the nodes or, if more of them fit those, among their other names."""
     if ids.aliases is None:
         return _places_in_any_spelling(keys, ids.nodes, name)
     indexed = places_of(keys, ids.nodes)
@@ -158,13 +165,16 @@ def _places_in_any_spelling(keys: list[Any], nodes: Nodes, name: str) -> np.ndar
         return places
     strangers = np.flatnonzero(places < 0)
     free = np.setdiff1d(np.arange(len(nodes)), places)
-    unknown, unnamed = take(keys, strangers), take(node_list(nodes), free)
+    unknown = take(keys, strangers)
+    unnamed = take(node_list(nodes), free)
     twins = places_of([*map(clean, unknown)], [*map(clean, unnamed)])
     places[strangers[twins >= 0]] = free[twins[twins >= 0]]
     numbers = places_of([*map(as_number, unknown)], [*map(as_number, unnamed)])
     # AnnData names its cells "0", "1", ..., which is the same by label as by position.
     if not np.array_equal(numbers, np.arange(len(nodes))):
-        for k in np.flatnonzero((twins < 0) & (numbers >= 0)):
+        is_mistyped = (twins < 0) & (numbers >= 0)
+        if is_mistyped.any():
+            k = int(is_mistyped.argmax())
             raise ValueError(
                 f"{name} is indexed by {unknown[k]!r}, but that node is {unnamed[numbers[k]]!r}; "
                 "give its keys the type of the nodes"
@@ -187,7 +197,7 @@ def _by_node(keyed: Keyed, numbers: np.ndarray, ids: NodeIds, name: str) -> np.n
 
 
 def _encode(labels: Values, name: str) -> Labels:
-    """Labels of any kind as small integers, with -1 for None and NaN."""
+    """Turn labels of any kind into small integers, with -1 for None and NaN."""
     integers = isinstance(labels, np.ndarray) and labels.dtype.kind in "iu" and len(labels)
     if integers and np.min(labels) >= 0 and np.max(labels) < len(labels):
         return np.array(labels, np.int64), range(int(np.max(labels)) + 1)

@@ -22,7 +22,7 @@ def unpadded(text: str) -> str:
 
 
 def clean(node: Any) -> Any:
-    """An id without padding, and with each accent composed with its letter."""
+    """Return an id without padding, and with each accent composed with its letter."""
     if not isinstance(node, str):
         return node
     spelling = normalize("NFC", unpadded(node))
@@ -34,11 +34,12 @@ def folded(name: Any) -> Any:
 
 
 def as_number(node: Any, in_any_spelling: bool = False) -> Any:
-    """The number that a text spells as Python would, or else the id as it is."""
+    """Return the number that a text spells as Python would, or else the id as it is."""
     if isinstance(node, str) and any(map(str.isdigit, node)):
         for kind in (int, float):
             with suppress(ValueError):
-                if str(number := kind(node)) == unpadded(node) or in_any_spelling:
+                number = kind(node)
+                if in_any_spelling or str(number) == unpadded(node):
                     return number
     return node
 
@@ -68,7 +69,8 @@ def unify(
         return [(a, b) for a, b in _twins(nodes, key) if ids[a] not in known or ids[b] not in known]
 
     # One look at all the text spares most graphs a look at each id.
-    whole, spelt = "".join(texts), ids
+    whole = "".join(texts)
+    spelt = ids
     is_clean = is_normalized("NFC", whole) and not any(mark in whole for mark in INVISIBLE)
     if not keep_padding and not (is_clean and whole == "".join(map(str.strip, texts))):
         padded = _in_one_column(twins(ids, clean), columns, len(ids))
@@ -102,11 +104,12 @@ def _in_plain_type(node: Any) -> Any:
 
 
 def _twins(ids: list[Any], key: Callable[[Any], Any]) -> Twins:
-    """Unequal ids that have one key. Each is paired with the few that came before it."""
+    """Find unequal ids that have one key. Each is paired with the few that came before it."""
     keys = list(map(key, ids))
     if len(set(keys)) == len(keys):
         return []
-    found, earlier = [], dict[Any, list[int]]()
+    found = []
+    earlier = dict[Any, list[int]]()
     for place, own in enumerate(keys):
         group = earlier.setdefault(own, [])
         found += [(twin, place) for twin in group[-3:] if ids[twin] != ids[place]]
@@ -117,7 +120,8 @@ def _twins(ids: list[Any], key: Callable[[Any], Any]) -> Twins:
 def _in_one_column(twins: Twins, columns: Sequence[np.ndarray], count: int) -> Twins:
     if not twins:
         return []
-    together, pairs = np.zeros(len(twins), np.bool_), np.array(twins)
+    together = np.zeros(len(twins), np.bool_)
+    pairs = np.array(twins)
     for column in columns:
         together |= (np.bincount(column, minlength=count)[pairs] > 0).all(axis=1)
     return [twins[k] for k in np.flatnonzero(together)]

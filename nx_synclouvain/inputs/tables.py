@@ -10,13 +10,12 @@ from ..model.labels import is_blank, is_missing, node_list, plain
 from .columns import Values, as_column, check_distinct, columns_of, is_default, library_of
 from .errors import NotAGraphError, NotANumberError, UnknownNameError
 from .headers import AMOUNT_NAMES, is_total, named_ends
+from .misread import is_text_column, is_unnamed, refuse_misread_file
 from .spelling import as_number, clean, folded, restored_integers
+from .totals import row_of_totals
 from .weights import parsed, to_floats
 
-# What the readers of files call a column whose header cell is empty, or an index that was stored.
-UNNAMED = re.compile(r"\s*|Unnamed: \d+|_duplicated_\d+|__index_level_0__")
 EDGES = "if each row is an edge, call from_edges with its columns"
-NO_HEADER = "if the file has no header, read it with header=None, or in polars has_header=False"
 
 
 class Table(NamedTuple):
@@ -27,13 +26,16 @@ class Table(NamedTuple):
 
 
 def has_no_names(header: list[Any]) -> bool:
-    """Whether a library has only numbered the columns: pandas 0, 1, ..., and polars "column_1"."""
+    """Tell whether a library has only numbered the columns, as 0, 1, ... or as "column_1"."""
     numbers = [as_number(name[7:]) if str(name).startswith("column_") else name for name in header]
     return numbers in (list(range(len(header))), list(range(1, len(header) + 1)))
 
 
 def read_table(table: Any, labels: Any, is_adjacency: bool) -> Table:
-    """Without empty rows and columns, and without totals. `labels` is `...` unless it was given."""
+    """Read a table without its empty rows, empty columns and totals.
+
+    `labels` is `...` unless given.
+    """
     table = table.to_pandas() if library_of(table) == "xarray" else table
     columns = columns_of(table)
     index: Any = getattr(table, "index", None)
@@ -52,7 +54,8 @@ def read_table(table: Any, labels: Any, is_adjacency: bool) -> Table:
         rows = node_list(columns.pop(labels))
     names = list(columns)
     cells = _cells(columns, rows or range(table.shape[0]))
-    kept_rows, kept_columns = _kept(cells, rows, "row"), _kept(cells.T, names, "column")
+    kept_rows = _kept(cells, rows, "row")
+    kept_columns = _kept(cells.T, names, "column")
     cells = cells[kept_rows][:, kept_columns].tocoo()
     rows = rows and _cleaned(rows, kept_rows, "row")
     names = _cleaned(names, kept_columns, "column")
@@ -66,54 +69,16 @@ def read_table(table: Any, labels: Any, is_adjacency: bool) -> Table:
     return Table(rows, names, cells, may_be_ids)
 
 
-def refuse_misread_file(columns: dict[Any, Values], rows: list[Any] | None) -> None:
-    names = list(columns)
-    filled = [name for name in names if not all(map(is_blank, columns[name]))]
-    is_text = all(_is_text(columns[name]) for name in filled)
-    # pandas makes an index of all that a line has beyond the header.
-    has_spilt = len(names) == 1 and rows and isinstance(rows[0], tuple)
-    shown = str(names[0] if names else rows and rows[0])
-    separator = next((mark for mark in ";\t|" if mark in shown), None)
-    if len(names) <= 1 and (separator or ((filled or rows) and is_text and not has_spilt)):
-        raise NotAGraphError(
-            "the table has one column of text and no cells; read the file with its own separator, "
-            f"as with read_csv(sep={separator or ' '!r}), and skip any title above the header"
-        )
-    unnamed = sum(map(_is_unnamed, filled[1:]))
-    if has_spilt or unnamed > (0 if is_text else 1):
-        title = next((name for name in names if not _is_unnamed(name)), "")
-        raise NotAGraphError(
-            f"the table's header has {title!r}, which looks like a title above the real one; "
-            "skip it, as with read_csv(skiprows=1)"
-        )
-    # The readers give a suffix to a name that the header repeats.
-    are_numerals = all(re.fullmatch(r" ?[-\d.e]+(_duplicated_\d+)?", str(n)) for n in filled[1:])
-    suffixed = {f"{name}{suffix}" for name in filled for suffix in (".1", "_duplicated_0")}
-    if are_numerals and not suffixed.isdisjoint(filled):
-        raise NotAGraphError(
-            f"the header looks like a row of weights; {NO_HEADER}. If it holds labels, make them "
-            "numbers in place of text"
-        )
-
-
-def _is_unnamed(name: Any) -> bool:
-    return isinstance(name, str) and bool(UNNAMED.fullmatch(name))
-
-
-def _is_text(column: Values) -> bool:
-    return isinstance(next((value for value in column if not is_blank(value)), None), str | bytes)
-
-
 def _label_column(columns: dict[Any, Values], is_adjacency: bool) -> tuple[Any, bool]:
-    """Its name or None, and whether the first column may be it all the same.
+    """Return the name of the column of labels or None, and whether the first may be it even so.
 
-    A column of the rows' numbers that was saved beside the labels is removed.
+    A column of the rows' numbers that was saved beside the labels is removed from `columns`.
     """
     if not columns:
         return None, False
-    (first, values), *_ = columns.items()
+    first, values = next(iter(columns.items()))
     worded = [name for name, column in columns.items() if _holds_words(column)]
-    unnamed = [name for name in columns if _is_unnamed(name) or name == first == "index"]
+    unnamed = [name for name in columns if is_unnamed(name) or name == first == "index"]
     if _is_list_of_edges(columns, worded, is_adjacency):
         raise NotAGraphError(f"this looks like a table of edges; {EDGES}, and else pass labels=")
     if first in unnamed:
@@ -122,18 +87,27 @@ def _label_column(columns: dict[Any, Values], is_adjacency: bool) -> tuple[Any, 
         del columns[first]
     if worded or unnamed:
         return (worded or unnamed)[0], False
+    return _labels_among_numbers(columns, is_adjacency)
+
+
+def _labels_among_numbers(columns: dict[Any, Values], is_adjacency: bool) -> tuple[Any, bool]:
+    """Answer for `_label_column` where every column has a name, and none has words."""
+    first, values = next(iter(columns.items()))
     ids = [value for value in node_list(values) if not is_blank(value)]
-    is_only_text = [*map(_is_text, columns.values())] == [True] + [False] * (len(columns) - 1)
-    if any(map(is_total, ids)) or (is_only_text and all(str(value).isdigit() for value in values)):
+    text_columns = [name for name, column in columns.items() if is_text_column(column)]
+    are_numerals = text_columns == [first] and all(str(value).isdigit() for value in values)
+    if are_numerals or any(map(is_total, ids)):
         return first, False
     numbers = [parsed(value) for value in ids]
-    if not isinstance(first, str) or not all(n is not None and n.is_integer() for n in numbers):
+    are_integers = all(number is not None and number.is_integer() for number in numbers)
+    if not isinstance(first, str) or not are_integers:
         return None, False
     # A word before a header of these very numbers is the name of their column.
     header = [parsed(name) for name in columns if name == first or not is_total(name)]
     if is_adjacency and header[0] is None and None not in header[1:] and set(header) & set(numbers):
         return first, False
-    return None, len(set(ids)) == len(ids) > 1
+    are_distinct = len(set(ids)) == len(ids) > 1
+    return None, are_distinct
 
 
 def unclear_first_column(name: Any) -> NotAGraphError:
@@ -146,7 +120,7 @@ def unclear_first_column(name: Any) -> NotAGraphError:
 
 def _holds_words(column: Values) -> bool:
     """One bad cell makes text of a whole column of weights, which still has mostly numbers."""
-    if not _is_text(column):
+    if not is_text_column(column):
         return False
     texts = [str(value) for value in column if not is_blank(value)]
     return 2 * sum(parsed(text.replace(",", ".")) is None for text in texts) > len(texts)
@@ -170,12 +144,14 @@ def _is_list_of_edges(columns: dict[Any, Values], worded: list[Any], is_adjacenc
 
 
 def _cells(columns: dict[Any, Values], rows: Sequence[Any]) -> Any:
-    """With NaN in an empty cell."""
+    """Return the cells as a sparse array, with NaN in an empty one."""
     import scipy.sparse as sp
 
-    places, weights = [np.empty(0, np.int64)], [np.empty(0)]
+    places = [np.empty(0, np.int64)]
+    weights = [np.empty(0)]
     for name, column in columns.items():
-        if (floats := to_floats(column)) is None or np.isinf(floats).any():
+        floats = to_floats(column)
+        if floats is None or np.isinf(floats).any():
             floats = np.array([_cell(plain(v), rows[k], name) for k, v in enumerate(column)])
         places.append(np.flatnonzero(floats))
         weights.append(floats.take(places[-1]))
@@ -196,37 +172,22 @@ def _cell(value: Any, row: Any, column: Any) -> float:
 
 
 def _kept(cells: Any, labels: list[Any] | None, kind: str) -> list[int]:
-    """The rows that are neither empty nor totals."""
-    cells, entries = cells.tocsr(copy=True), cells.tocoo()
+    """Return the rows that are neither empty nor totals."""
+    entries = cells.tocoo()
     height, width = cells.shape
-    kept = np.bincount(entries.row, np.isnan(entries.data), height) < max(width, 1)
-    cells.data[np.isnan(cells.data)] = 0
-    named = [row for row, label in enumerate(labels or ()) if is_total(label)]
-    candidates = [*named, int(abs(cells).sum(axis=1).argmax())] if kept.sum() > 2 else []
-    for row in candidates:
-        own = cells[[row]].toarray().ravel()
-        # Totals may have been rounded, and may leave the corner of the table empty.
-        fits = np.isclose(2 * own, cells.sum(axis=0), rtol=0.005 if row in named else 1e-9, atol=0)
-        is_sum = own.any() and fits[own != 0].all() and fits.sum() >= width - 1
-        if is_sum and row in named:
-            kept[row] = False
-            break
-        name = folded(labels[row]) if labels and row in named else ""
-        is_largest = (own >= cells.max(axis=0).toarray().ravel()).sum() >= width - 1
-        is_margin = name == "all" and row == height - 1 and own.all()  # A pivot's are means.
-        is_suspect = is_sum or is_margin or (is_largest and "total" in name)
-        # In a few columns of few entries, a row may be a sum by chance.
-        if is_suspect and ((cells != 0).sum(axis=0)[own != 0] > 2).sum() > 2:
-            raise NotAGraphError(
-                f"the {kind} {labels[row] if labels else row!r} looks like totals; drop it or, if "
-                "it is a node, pass the cells alone, as with .to_numpy()"
-            )
-    return np.flatnonzero(kept).tolist()
+    is_kept = np.bincount(entries.row, np.isnan(entries.data), height) < max(width, 1)
+    if is_kept.sum() > 2:
+        filled = cells.tocsr(copy=True)
+        filled.data[np.isnan(filled.data)] = 0
+        totals = row_of_totals(filled, labels, kind)
+        if totals is not None:
+            is_kept[totals] = False
+    return np.flatnonzero(is_kept).tolist()
 
 
 def _cleaned(given: list[Any], kept: list[int], kind: str) -> list[Any]:
     for place in kept:
-        if is_blank(given[place]) or (kind == "column" and _is_unnamed(given[place])):
+        if is_blank(given[place]) or (kind == "column" and is_unnamed(given[place])):
             raise NotAGraphError(
                 f"{kind} {place} of the table has no label; give it one, or drop it. To "
                 "read 'NA' as a label, pass keep_default_na=False to read_csv"

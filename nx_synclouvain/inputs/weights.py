@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..building import Describe
 from ..core.runtime.dtypes import Floats
 from ..model.labels import plain
+from .building import Describe
 from .errors import NotANumberError
 
 
 def as_floats(values: np.ndarray | list[Any], describe: Describe) -> Floats:
-    """Finite floats. The result may be the input itself, so it must not be changed."""
+    """Return finite floats. The result may be the input itself, so it must not be changed."""
     floats = to_floats(values)
     if floats is not None and np.isfinite(floats).all():
         return floats
@@ -42,12 +42,12 @@ def parsed(value: Any) -> float | None:
 
 
 def to_floats(values: np.ndarray | list[Any]) -> Floats | None:
-    """None unless all are real numbers."""
+    """Return None unless all are real numbers."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             return values.astype(np.float64, copy=False)
     if not (_adds_up(values) or all(map(_is_real, set(map(type, values))))):
-        return None  # NumPy would parse "2" and None
+        return None  # NumPy would parse "2" and None.
     try:
         return np.fromiter(values, np.float64, len(values))
     except (TypeError, ValueError, OverflowError):
@@ -55,7 +55,7 @@ def to_floats(values: np.ndarray | list[Any]) -> Floats | None:
 
 
 def _adds_up(values: np.ndarray | list[Any]) -> bool:
-    """Whether they are Python's real numbers, told five times as fast as from their types."""
+    """Tell whether they are Python's real numbers, five times as fast as their types would."""
     try:
         return (
             len(values) > 0

@@ -1,16 +1,18 @@
 """The user's layers as converted graphs, with their nodes matched by id."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats, Id, Ids
+from ..core.runtime.dtypes import Floats, Id, Ids, every
 from ..driver.options import Options
 from ..graph import CSRGraph
-from ..inputs.graphs import is_graph_of, read_graph
+from ..inputs.graphs import is_hosted, read_graph
 from ..inputs.per_node import read_sizes
 from ..inputs.spelling import unify
+from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, Nodes, check_size, node_list
 from ..model.numbering import encode, joined, number_ids
 
@@ -19,47 +21,54 @@ class Layers(NamedTuple):
     """A state node is one node in one layer. They are numbered layer after layer."""
 
     keys: list[Any]
-    graphs: list[CSRGraph]
+    graphs: list[ConvertedGraph]
     nodes: Nodes  # of all layers, each once
     node: Ids  # by state node: its place among `nodes`
     layer: Ids  # by state node
 
 
 def read_layers(given: Any, options: Options, exact_ids: bool) -> Layers:
-    one_graph = isinstance(given, CSRGraph) or len(getattr(given, "shape", ())) == 2
-    one_graph = one_graph or is_graph_of("networkx", given) or is_graph_of("igraph", given)
-    if one_graph or isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
+    is_matrix = len(getattr(given, "shape", ())) == 2
+    is_one_graph = isinstance(given, CSRGraph) or is_matrix or is_hosted(given)
+    if is_one_graph or isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
         raise TypeError(f"layers must be a list or a dict of graphs, not {type(given).__name__}")
     if isinstance(given, np.ndarray) and given.ndim == 3:
         _check_axis(given)
     keyed = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     if not keyed:
         raise ValueError("layers must hold at least one graph")
-    graphs, ids = zip(
-        *(_read_layer(key, graph, options) for key, graph in keyed.items()), strict=True
-    )
+    graphs = []
+    ids = {}
+    for key, graph in keyed.items():
+        with _naming_layer(key):
+            graphs.append(read_graph(graph, options.weight, options.n_jobs))
+            ids[key] = graphs[-1].ids.lasting()
     _check_directions(keyed, graphs)
-    _check_positions(dict(zip(keyed, ids, strict=True)))
-    check_size(sum(map(len, graphs)))
-    layer = np.arange(len(graphs), dtype=Id).repeat([*map(len, graphs)])
-    return Layers(list(keyed), list(graphs), *_matched(ids, exact_ids), layer)
+    _check_positions(ids)
+    sizes = [len(graph) for graph in graphs]
+    check_size(sum(sizes))
+    nodes, node = _matched(ids.values(), exact_ids)
+    layer = every(len(graphs)).repeat(sizes)
+    return Layers(keys=list(keyed), graphs=graphs, nodes=nodes, node=node, layer=layer)
 
 
 def read_layer_weights(given: Any, keys: list[Any]) -> Floats:
     if given is None:
         return np.ones(len(keys))
     if isinstance(given, Mapping):
-        for key in [*(key for key in keys if key not in given), *(given.keys() - set(keys))]:
-            fault = "has no entry for the layer" if key in keys else "names an unknown layer,"
-            raise ValueError(f"layer_weights {fault} {key!r}")
+        for key in keys:
+            if key not in given:
+                raise ValueError(f"layer_weights has no entry for the layer {key!r}")
+        unknown = given.keys() - set(keys)
+        if unknown:
+            raise ValueError(f"layer_weights names an unknown layer, {unknown.pop()!r}")
     return read_sizes(given, NodeIds(keys), name="layer_weights", kind="layer")
 
 
-def _read_layer(key: Any, graph: Any, options: Options) -> tuple[CSRGraph, Nodes]:
-    """With the ids of its nodes."""
+@contextmanager
+def _naming_layer(key: Any) -> Iterator[None]:
     try:
-        converted = read_graph(graph, options.weight, options.n_jobs)
-        return converted, converted._ids.lasting()
+        yield
     except (TypeError, ValueError) as error:
         error.args = (f"in layer {key!r}: {error}",)
         raise
@@ -98,12 +107,12 @@ def _check_positions(ids: dict[Any, Nodes]) -> None:
             )
 
 
-def _check_directions(given: dict[Any, Any], graphs: Iterable[CSRGraph]) -> None:
+def _check_directions(given: dict[Any, Any], graphs: Iterable[ConvertedGraph]) -> None:
     """A layer without edges fits either kind, and so does a matrix that happens to be symmetric."""
     kinds = {
-        graph.is_directed(): key
+        graph.directed: key
         for (key, own), graph in zip(given.items(), graphs, strict=True)
-        if graph._total and (graph.is_directed() or not hasattr(own, "shape"))
+        if graph.total_weight and (graph.directed or not hasattr(own, "shape"))
     }
     if len(kinds) > 1:
         raise ValueError(

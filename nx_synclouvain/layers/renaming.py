@@ -9,24 +9,27 @@ import scipy.sparse as sp
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite_matching
 
-from ..core.partition import Partition, group, lift, overlay, project, renumber
-from ..core.runtime.dtypes import Flags, Id, Ids, runs
+from ..core.grouping import group
+from ..core.partition import Partition, lift, overlay, project, renumber
+from ..core.runtime.dtypes import Flags, Id, Ids, joined_ranges
 
-DENSE = 100_000  # cells; up to here a dense table is solved before a sparse one is set up
+DENSE_CELLS = 100_000  # Up to here, a dense table is solved before a sparse one is set up.
 
 
 def renamed(
     partition: Partition, layer: Ids, ties: tuple[Ids, Ids], ordered: bool
 ) -> Partition | None:
-    """None if no renaming gains. A tie has its end in the earlier layer first."""
+    """Return None if no renaming gains. A tie has its end in the earlier layer first."""
     layers = Partition(layer, int(layer.max()) + 1)
-    pieces = overlay(partition, layers)  # a community in one layer
+    pieces = overlay(partition, layers)  # A piece is a community in one layer.
     counts = np.ones(len(ties[0]), np.int64)
     ends = pieces.label[ties[0]], pieces.label[ties[1]]
     overlaps = sp.csr_array((counts, ends), shape=(pieces.k, pieces.k))
     before = lift(partition, pieces)
-    rename = _along_chain if ordered else _layer_by_layer
-    after = rename(before, lift(layers, pieces), overlaps)
+    if ordered:
+        after = _along_chain(lift(layers, pieces), overlaps)
+    else:
+        after = _layer_by_layer(before, lift(layers, pieces), overlaps)
     if _kept(after, overlaps) <= _kept(before, overlaps):
         return None
     return project(after, pieces)
@@ -37,7 +40,7 @@ def _kept(communities: Partition, overlaps: sp.csr_array) -> int:
     return int(pairs.data[communities.label[pairs.row] == communities.label[pairs.col]].sum())
 
 
-def _along_chain(_: Partition, layers: Partition, overlaps: sp.csr_array) -> Partition:
+def _along_chain(layers: Partition, overlaps: sp.csr_array) -> Partition:
     """Each step from a layer to the next has its own best matching, whatever the others are."""
     pairs = overlaps.tocoo()
     chosen = heaviest_matching(pairs.row, pairs.col, pairs.data, parts=layers.label[pairs.row])
@@ -49,11 +52,12 @@ def _along_chain(_: Partition, layers: Partition, overlaps: sp.csr_array) -> Par
 def _layer_by_layer(communities: Partition, layers: Partition, overlaps: sp.csr_array) -> Partition:
     """Match each layer in turn with the communities of all the others."""
     overlaps = overlaps + overlaps.T
-    label, unused = communities.label.astype(np.int64), communities.k
+    label = communities.label.astype(np.int64)
+    unused = communities.k
     members, bounds = group(layers)
     for own in np.split(members, bounds[1:-1]):
         degrees = np.diff(overlaps.indptr[np.c_[own, own + 1]]).ravel()
-        entries = runs(overlaps.indptr[own], degrees)
+        entries = joined_ranges(overlaps.indptr[own], degrees)
         codes = np.arange(len(own)).repeat(degrees) * unused + label[overlaps.indices[entries]]
         pairs, places = np.unique(codes, return_inverse=True)
         piece, community = np.divmod(pairs, unused)
@@ -69,7 +73,7 @@ def _layer_by_layer(communities: Partition, layers: Partition, overlaps: sp.csr_
 def heaviest_matching(
     rows: np.ndarray, columns: np.ndarray, weights: np.ndarray, parts: Ids
 ) -> Flags:
-    """Which entries to take, at most one in any row or column. No two parts share either."""
+    """Flag the entries to take, at most one in any row or column. No two parts share either."""
     # Numbered anew, the lines take no more room than the entries.
     rows, columns = (np.unique(lines, return_inverse=True)[1] for lines in (rows, columns))
     # An entry that outweighs its best rivals together is in a best matching. Most are such.
@@ -83,7 +87,9 @@ def heaviest_matching(
 
 
 def _best_rival(lines: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """For the heaviest entry of a line, the weight of the next. For the others, the heaviest."""
+    """Return for the heaviest entry of a line the weight of the next, and for the others the
+    heaviest.
+    """
     order = np.lexsort((-weights, lines))
     best, second = np.zeros((2, int(lines.max(initial=0)) + 1), np.int64)
     is_first = np.diff(lines[order], prepend=-1) > 0
@@ -94,8 +100,9 @@ def _best_rival(lines: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def _assignment(rows: np.ndarray, columns: np.ndarray, weights: np.ndarray) -> Flags:
     rows, columns = (np.unique(lines, return_inverse=True)[1] for lines in (rows, columns))
-    height, width = int(rows.max()) + 1, int(columns.max()) + 1
-    if height * width <= DENSE:
+    height = int(rows.max()) + 1
+    width = int(columns.max()) + 1
+    if height * width <= DENSE_CELLS:
         table = np.zeros((height, width))
         table[rows, columns] = weights
         is_taken = np.zeros(table.shape, np.bool_)

@@ -8,10 +8,11 @@ import numpy as np
 
 from ..core.runtime.dtypes import Id, Ids, for_kernels
 from ..model.labels import Nodes, node_list
-from ..model.stored import State, check_version, require, stored_array
-from .supra_graph import coupled_pairs
+from ..model.stored import State, require, stored_array, version_of
+from ..plots.flows import draw_flows
+from .ties import coupled_pairs
 
-VERSION = 1  # of the pickle
+LAYERS_VERSION = 1  # of the pickle
 STORED = ("keys", "nodes", "node", "layer", "membership", "ordered", "quality")
 
 
@@ -20,6 +21,7 @@ class MultilayerResult:
 
     def __init__(
         self,
+        *,
         keys: list[Any],
         nodes: Nodes,
         node: Ids,
@@ -28,8 +30,14 @@ class MultilayerResult:
         ordered: bool,
         quality: float,
     ) -> None:
-        self._keys, self._nodes, self._ordered, self._quality = keys, nodes, ordered, quality
-        self._node, self._layer, self._membership = node, layer, membership  # by state node
+        self._keys = keys
+        self._nodes = nodes
+        self._ordered = ordered
+        self._quality = quality
+        # These three are by state node.
+        self._node = node
+        self._layer = layer
+        self._membership = membership
 
     @property
     def quality(self) -> float:
@@ -42,7 +50,8 @@ class MultilayerResult:
     @cached_property
     def memberships(self) -> dict[Any, dict[Any, int]]:
         """``{layer: {node: id}}``, keyed as the layers were. An id means the same in each."""
-        nodes, ids = self._state_nodes(), self._membership.tolist()
+        nodes = self._state_nodes()
+        ids = self._membership.tolist()
         bounds = self._layer.searchsorted(np.arange(len(self._keys) + 1)).tolist()
         each = (dict(zip(nodes[a:b], ids[a:b], strict=True)) for a, b in pairwise(bounds))
         return dict(zip(self._keys, each, strict=True))
@@ -53,7 +62,8 @@ class MultilayerResult:
 
         It is 0 for a node that has no such pair.
         """
-        node, n = self._node, len(self._nodes)
+        node = self._node
+        n = len(self._nodes)
         if self._ordered:
             a, b = coupled_pairs(node, self._layer, ordered=True)
             pairs = np.bincount(node[a], minlength=n)
@@ -108,9 +118,10 @@ class MultilayerResult:
         >>> found.plot().get_xlabel()
         'layer'
         """
-        from .flow_plot import draw_flows
-
-        return draw_flows(self._keys, self._node, self._layer, self._membership, self._title(), ax)
+        successive = coupled_pairs(self._node, self._layer, ordered=True)
+        return draw_flows(
+            self._keys, self._layer, self._membership, successive, title=self._title(), ax=ax
+        )
 
     def _state_nodes(self) -> list[Any]:
         return [*map(node_list(self._nodes).__getitem__, self._node.tolist())]
@@ -124,15 +135,14 @@ class MultilayerResult:
         return f"<MultilayerResult: {self._title()}>"
 
     def __getstate__(self) -> State:
-        return {"version": VERSION, **{name: getattr(self, f"_{name}") for name in STORED}}
+        return {"version": LAYERS_VERSION, **{name: getattr(self, f"_{name}") for name in STORED}}
 
     def __setstate__(self, state: State) -> None:
-        check_version(state, VERSION)
+        version_of(state, newest=LAYERS_VERSION)
         vars(self).update({f"_{name}": state[name] for name in STORED})
         self._membership = stored_array(state["membership"], np.int64, "membership")
-        self._node, self._layer = (
-            for_kernels(stored_array(state[name], Id, f"list of {name}s", self._membership.shape))
-            for name in ("node", "layer")
-        )
+        shape = self._membership.shape
+        self._node = for_kernels(stored_array(state["node"], Id, "list of nodes", shape))
+        self._layer = for_kernels(stored_array(state["layer"], Id, "list of layers", shape))
         fits = (self._node < len(self._nodes)).all() and (self._layer < len(self._keys)).all()
         require(fits, "its arrays do not fit each other")

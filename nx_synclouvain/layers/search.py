@@ -1,30 +1,29 @@
 """The entry point for temporal and multiplex graphs."""
 
-import math
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from ..core.graph.quality import quality
-from ..core.multilevel.context import Candidate, Context
-from ..core.multilevel.presets import PRESETS, resolve
-from ..core.multilevel.scheme import finish
-from ..core.multilevel.warm_start import best_partition
-from ..core.partition import Partition, by_falling_size, overlay, project, singletons
+from ..core.graph.local import LocalGraph
+from ..core.grouping import by_falling_size
+from ..core.partition import Partition, overlay, singletons
 from ..core.runtime.dtypes import Floats, Ids
-from ..core.runtime.threads import Threads
-from ..driver.options import as_number, check_keywords, refuse_beyond_plain_search
+from ..driver.checks import real_or_nan
+from ..driver.options import Options, check_keywords, refuse_beyond_plain_search
+from ..driver.problem import Problem
 from ..driver.progress import progress_bar
-from ..driver.run import warn_that_nothing_gains
+from ..driver.run import warn_that_all_are_alone
+from ..driver.search import Search
 from ..inputs.per_node import read_sizes
 from ..model.labels import NodeIds
 from .reading import Layers, read_layer_weights, read_layers
 from .result import MultilayerResult
-from .supra_graph import supra_graph, ties_of
+from .supra_graph import layered_problem
+from .ties import ties_of
 
 MOST_RENAMINGS = 100  # Each gains, so only a coupling that is lost in rounding could go on.
-REFUSED = ("initial", "fixed", "max_size", "min_size", "n_communities", "max_level")
+NOT_FOR_LAYERS = ("initial", "fixed", "max_size", "min_size", "n_communities", "max_level")
 
 
 def multilayer(
@@ -74,66 +73,75 @@ def multilayer(
     >>> found.memberships[0]["c"], found.memberships[1]["c"], found.flexibility["c"]
     (0, 1, 1.0)
     """
-    checked = check_keywords("multilayer", options, *REFUSED)
+    checked = check_keywords("multilayer", options, refused=NOT_FOR_LAYERS)
     refuse_beyond_plain_search("multilayer", checked)
-    if isinstance(coupling, bool) or not as_number(coupling) >= 0:
+    if isinstance(coupling, bool) or not real_or_nan(coupling) >= 0:
         raise ValueError(f"coupling must be a number, 0 or more, not {coupling!r}")
     if not isinstance(ordered, bool | np.bool_):
         raise ValueError(f"ordered must be True or False, not {ordered!r}")
-    read, coupling, ordered = (
-        read_layers(layers, checked, exact_ids),
-        float(coupling),
-        bool(ordered),
-    )
-    weights, n = read_layer_weights(layer_weights, read.keys), len(read.node)
-    sizes = (
-        None
-        if checked.node_weights is None
-        else read_sizes(checked.node_weights, NodeIds(read.nodes))
-    )
+    coupling = float(coupling)
+    ordered = bool(ordered)
+    read = read_layers(layers, checked, exact_ids)
+    weights = read_layer_weights(layer_weights, read.keys)
+    sizes = None
+    if checked.node_weights is not None:
+        sizes = read_sizes(checked.node_weights, NodeIds(read.nodes))
     ties = ties_of(read, coupling, ordered)
-    found, score = singletons(0), 0.0
-    with Threads(checked.n_jobs, n) as threads:
-        graph, total, unit = supra_graph(read, weights, coupling, ties, sizes, checked, threads)
-        wholes = Partition(read.node, len(read.nodes)) if coupling == math.inf else singletons(n)
-        if n:
-            graph = graph.contract(wholes) if coupling == math.inf else graph
-            preset, cpm = PRESETS[checked.preset], checked.objective == "cpm"
-            config = resolve(preset, graph, cpm, False, stable=True, weight=total)
-            with progress_bar(checked.progress, unit) as observer:
-                context = Context(config, checked.draw_seed(), observer)
-                found = best_partition(graph, context)
-            if len(ties[0]):
-                found = _with_best_names(Candidate(graph, found), read, ties, ordered, context)
-            found, score = project(found, wholes), quality(graph, found) * unit
-    if checked.objective == "cpm" and n:
-        _warn_if_all_alone(found, read, weights, sizes, checked.resolution)
-    membership = by_falling_size(found)
-    return MultilayerResult(
-        read.keys, read.nodes, read.node, read.layer, membership, ordered, score
+    problem = layered_problem(
+        read, checked, weights=weights, coupling=coupling, ties=ties, sizes=sizes
     )
+    found, score = _solve(problem, read, ties, ordered)
+    _warn_if_all_alone(found, read, weights, sizes, checked)
+    return MultilayerResult(
+        keys=read.keys,
+        nodes=read.nodes,
+        node=read.node,
+        layer=read.layer,
+        membership=by_falling_size(found),
+        ordered=ordered,
+        quality=score,
+    )
+
+
+def _solve(
+    problem: Problem[LocalGraph], layers: Layers, ties: tuple[Ids, Ids], ordered: bool
+) -> tuple[Partition, float]:
+    """Return the communities of the state nodes, and their quality."""
+    options = problem.options
+    if not len(problem.outline):
+        return singletons(0), 0.0
+    with problem.open(options.resolution) as graph:
+        with progress_bar(options.progress, problem.unit) as observer:
+            search = problem.search(graph, options.draw_seed(), observer)
+            found = search.communities()
+        if len(ties[0]):
+            found = _with_best_names(search, found, layers, ties, ordered)
+        return problem.of_nodes(found), problem.quality(graph, found)
 
 
 def _with_best_names(
-    best: Candidate, layers: Layers, ties: tuple[Ids, Ids], ordered: bool, context: Context
+    search: Search[LocalGraph],
+    found: Partition,
+    layers: Layers,
+    ties: tuple[Ids, Ids],
+    ordered: bool,
 ) -> Partition:
     """Renaming may open moves and merges that gain, and those may open another renaming."""
-    from .renaming import renamed  # which loads SciPy
+    from .renaming import renamed  # This loads SciPy.
 
     for _ in range(MOST_RENAMINGS):
-        if (better := renamed(best.partition, layers.layer, ties, ordered)) is None:
+        better = renamed(found, layers.layer, ties, ordered)
+        if better is None:
             break
-        best = finish(Candidate(best.graph, better), context, stable=True)
-    return best.partition
+        found = search.stabilised(better)
+    return found
 
 
 def _warn_if_all_alone(
-    found: Partition, layers: Layers, weights: Floats, sizes: Floats | None, resolution: float
+    found: Partition, layers: Layers, weights: Floats, sizes: Floats | None, options: Options
 ) -> None:
     """The ties may still join each node with itself."""
-    if overlay(found, Partition(layers.layer, len(layers.keys))).k < len(layers.node):
-        return
-    counted = zip(layers.graphs, weights, strict=True)
-    strengths = [graph._strengths for graph, weight in counted if weight and len(graph._indices)]
-    if strengths:
-        warn_that_nothing_gains(max(strengths, key=attrgetter("peak")), sizes, resolution)
+    weighted = zip(layers.graphs, weights, strict=True)
+    linked = [graph for graph, weight in weighted if weight and graph.linked_pairs]
+    if linked and overlay(found, Partition(layers.layer, len(layers.keys))).k == len(layers.node):
+        warn_that_all_are_alone(max(linked, key=attrgetter("peak")), sizes, options)

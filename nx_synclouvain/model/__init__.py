@@ -1,1 +1,1 @@
-"""What graphs and results are made of: volumes, labels and stored formats."""
+"""What graphs and results are made of, and how they are stored."""

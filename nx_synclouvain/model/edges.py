@@ -1,4 +1,4 @@
-"""A converted graph's edges as columns again. Private."""
+"""A converted graph's edges as columns again."""
 
 from typing import NamedTuple
 
@@ -19,22 +19,26 @@ class Edges(NamedTuple):
         return Edges(self.source[chosen], self.target[chosen], self.weight[chosen])
 
     def with_loops(self, nodes: Ids, weight: Floats) -> "Edges":
-        """`weight` is that of each node's loop, or 0."""
-        looped = nodes[weight != 0]
-        source, target = (np.concatenate([ends, looped]) for ends in (self.source, self.target))
-        return Edges(source, target, np.concatenate([self.weight, weight[weight != 0]]))
+        """Add a loop at each of `nodes` whose `weight` is not 0."""
+        has_loop = weight != 0
+        return Edges(
+            source=np.concatenate([self.source, nodes[has_loop]]),
+            target=np.concatenate([self.target, nodes[has_loop]]),
+            weight=np.concatenate([self.weight, weight[has_loop]]),
+        )
 
 
 def edge_codes(edges: Edges, directed: bool) -> np.ndarray:
-    """One integer for each edge."""
-    source, target = edges.source.astype(np.int64), edges.target.astype(np.int64)
-    if not directed:
-        source, target = np.minimum(source, target), np.maximum(source, target)
-    return source << 32 | target
+    """Return one integer for each edge."""
+    source = edges.source.astype(np.int64)
+    target = edges.target.astype(np.int64)
+    if directed:
+        return source << 32 | target
+    return np.minimum(source, target) << 32 | np.maximum(source, target)
 
 
 def edges_of(matrix: Matrix, directed: bool) -> Edges:
-    """Without the loops."""
+    """Return the entries as edges. Of an undirected graph, that is one triangle."""
     source = every(len(matrix.indptr) - 1).repeat(np.diff(matrix.indptr).astype(np.int64))
     kept = np.ones(len(source), np.bool_) if directed else source < matrix.columns
     weights = np.broadcast_to(matrix.weights, source.shape)

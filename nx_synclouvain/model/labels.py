@@ -1,4 +1,4 @@
-"""Users' ids for nodes and labels for communities, and how communities inherit labels. Private."""
+"""Users' ids for nodes and labels for communities, and how communities inherit labels."""
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.overlap import UNMATCHED, match_by_overlap
+from ..core.partition import Partition
 from ..core.runtime.dtypes import MAX_NODES
 
 Nodes = Sequence[Hashable] | np.ndarray  # A range means that the nodes have only their positions.
 
 
 class NodeIds(NamedTuple):
-    """What a graph's nodes go by."""
+    """These are what a graph's nodes go by."""
 
     nodes: Nodes
     aliases: list[Any] | None = None  # other names, as igraph's vertices have beside their indices
@@ -24,7 +26,7 @@ class NodeIds(NamedTuple):
         return isinstance(self.nodes, range) and self.aliases is None
 
     def lasting(self) -> Nodes:
-        """The ids by which these nodes match those of another graph."""
+        """Return the ids by which these nodes match those of another graph."""
         if self.aliases is None:
             return self.nodes
         if any(map(is_missing, self.aliases)):
@@ -45,36 +47,36 @@ def check_size(n: int) -> None:
 
 
 def places_of(members: list[Any], nodes: Nodes) -> np.ndarray:
-    """Each member's place among the nodes, or -1."""
+    """Return each member's place among the nodes, or -1."""
     index = dict(zip(node_list(nodes), range(len(nodes)), strict=True))
     return np.fromiter(map(index.get, members, repeat(-1)), np.int64, len(members))
 
 
-def inherited_names(membership: np.ndarray, codes: np.ndarray, labels: Sequence[Any]) -> list[Any]:
-    """A label for each community. `codes` has each node's place among the old `labels`, or -1."""
-    pairs, overlaps = np.unique((membership * len(labels) + codes)[codes >= 0], return_counts=True)
-    names: dict[int, Any] = {}
-    given = set()
-    for pair in pairs.take(np.argsort(-overlaps, kind="stable")).tolist():
-        community, code = divmod(pair, len(labels))
-        if community not in names and code not in given:
-            names[community] = labels[code]
-            given.add(code)
+def inherited_names(partition: Partition, codes: np.ndarray, labels: Sequence[Any]) -> list[Any]:
+    """Return a label for each community: an old one by overlap, or else an unused integer.
+
+    `codes` has each node's place among the old `labels`, or -1.
+    """
     taken = set(labels)
     highest = max((int(label) for label in taken if isinstance(label, Integral)), default=-1)
     unused = (number for number in count(max(highest + 1, 0)) if number not in taken)
-    return [names[c] if c in names else next(unused) for c in range(membership.max(initial=-1) + 1)]
+    inherited = match_by_overlap(partition, codes).tolist()
+    return [next(unused) if code == UNMATCHED else labels[code] for code in inherited]
+
+
+def shorten(name: str, longest: int = 40) -> str:
+    return name if len(name) <= longest else name[: longest - 1] + "…"
 
 
 def plain(value: Any) -> Any:
-    """A NumPy scalar as its Python equal, for messages."""
+    """Return a NumPy scalar as its Python equal, for messages."""
     return value.item() if isinstance(value, np.number | np.character | np.bool_) else value
 
 
 def is_missing(value: Any) -> bool:
     try:
         return value is None or bool(value != value)
-    except TypeError:  # pandas.NA
+    except TypeError:  # The truth of pandas.NA is an error.
         return True
 
 
@@ -83,7 +85,7 @@ def is_community(item: Any) -> bool:
 
 
 def flatten(communities: np.ndarray | list[Any]) -> tuple[list[Any], np.ndarray]:
-    """All members, and the number of each one's community."""
+    """Return all members, and the number of each one's community."""
     sizes = np.fromiter(map(len, communities), np.int64, len(communities))
     return list(chain.from_iterable(communities)), np.arange(len(sizes)).repeat(sizes)
 
@@ -97,7 +99,7 @@ def take(column: np.ndarray | list[Any], rows: np.ndarray) -> np.ndarray | list[
 
 
 def node_list(nodes: Nodes) -> list[Any]:
-    """Python's own values, except for times, which would become integers."""
-    return list(
-        nodes.tolist() if isinstance(nodes, np.ndarray) and nodes.dtype.kind not in "mM" else nodes
-    )
+    """Return Python's own values, except for times, which would become integers."""
+    if isinstance(nodes, np.ndarray) and nodes.dtype.kind not in "mM":
+        return list(nodes.tolist())
+    return list(nodes)

@@ -1,4 +1,4 @@
-"""Number ids: from columns of them to their distinct values, and places among those. Private."""
+"""Number ids: from columns of them to their distinct values, and places among those."""
 
 import os
 import sys
@@ -17,7 +17,7 @@ from .labels import Nodes, check_size, node_list, take
 
 
 class Coded(NamedTuple):
-    """Some of the values may be unused."""
+    """A column is its distinct values and a code for each row. Some values may be unused."""
 
     distinct: list[Any]
     codes: np.ndarray  # -1 for a null
@@ -27,7 +27,7 @@ Ends = np.ndarray | Coded  # integers as an array, and anything else as codes
 Numbered = tuple[Nodes, np.ndarray, np.ndarray]  # the nodes, and both columns as places among them
 Spell = Callable[[list[Any], list[np.ndarray]], list[Any]]  # from ids, and each column's places
 
-DENSE = 8  # integers up to this many times the rows get a plain table
+DENSE = 8  # Integers up to this many times the rows get a plain table.
 
 
 def encode(column: np.ndarray | list[Any], name: str) -> Coded:
@@ -48,13 +48,18 @@ def encode(column: np.ndarray | list[Any], name: str) -> Coded:
 
 
 def encode_texts(columns: list[Any]) -> list[Coded] | None:
-    """Lists or arrays of Python's texts, under one dictionary. None if they hold anything else."""
+    """Code lists or arrays of Python's texts under one dictionary.
+
+    Returns None if they hold anything else.
+    """
     key = int.from_bytes(os.urandom(7))  # The codes do not depend on it.
-    hashes = [pair for column in columns if (pair := hash_texts(column, key)) is not None]
+    attempts = (hash_texts(column, key) for column in columns)
+    hashes = [pair for pair in attempts if pair is not None]
     if len(hashes) < len(columns):
         return None
     known, codes = factorise([first for first, _ in hashes])
-    distinct, checks = np.empty(len(known), object), np.empty(len(known), np.uint64)
+    distinct = np.empty(len(known), object)
+    checks = np.empty(len(known), np.uint64)
     for column, own, (_, second) in zip(columns, codes, hashes, strict=True):
         row_of = np.full(len(known), -1)
         row_of[own] = np.arange(len(own))
@@ -68,14 +73,14 @@ def encode_texts(columns: list[Any]) -> list[Coded] | None:
 
 
 def recoded(values: list[Any], places: np.ndarray) -> Coded:
-    """The column that has these places among values which may repeat."""
+    """Return the column that has these places among values which may repeat."""
     distinct, codes = encode(values, "")
     return Coded(distinct, codes.take(places))
 
 
 def joined(lists: list[list[Any]]) -> tuple[list[Any], list[np.ndarray]]:
-    """The union of lists of distinct values, and each list as places in it."""
-    if lists[0] and lists.count(lists[0]) == len(lists):  # as two columns' categories often are
+    """Return the union of lists of distinct values, and each list as places in it."""
+    if lists[0] and lists.count(lists[0]) == len(lists):  # Two columns' categories often are.
         return lists[0], [np.arange(len(lists[0]))] * len(lists)
     values, codes = encode(list(chain.from_iterable(lists)), "")
     if any(isinstance(some[0], np.datetime64 | np.timedelta64) for some in lists if some):
@@ -96,7 +101,10 @@ def _in_one_unit(value: Any) -> Any:
 
 
 def are_integers(source: Ends, target: Ends) -> bool:
-    """Whether there are ids, and one integer type holds them all. None holds int64 and uint64."""
+    """Tell whether there are ids, and one integer type holds them all.
+
+    No such type holds both int64 and uint64.
+    """
     if isinstance(source, Coded) or isinstance(target, Coded):
         return False
     return len(source) > 0 and np.result_type(source, target).kind != "f"
@@ -107,7 +115,7 @@ def as_coded(ends: Ends) -> Coded:
 
 
 def number_ids(source: Ends, target: Ends, spell: Spell | None = None) -> Numbered:
-    """The distinct ids are sorted if they can be, and are else in order of appearance.
+    """Number the distinct ids. They are sorted if they can be, and else in order of appearance.
 
     `spell` may respell ids that are not integers. Those that it makes equal are one node.
     """
@@ -117,19 +125,13 @@ def number_ids(source: Ends, target: Ends, spell: Spell | None = None) -> Number
 
 
 def _number_integers(source: np.ndarray, target: np.ndarray) -> Numbered:
-    low, high = min(source.min(), target.min()), int(max(source.max(), target.max()))
+    low = min(source.min(), target.min())
+    high = int(max(source.max(), target.max()))
     if low < 0 or high > DENSE * len(source):
-        wide = np.int64 if low < 0 else np.uint64
-        columns = [
-            e if e.dtype in (np.int64, np.uint64) else e.astype(wide) for e in (source, target)
-        ]
-        distinct, (source, target) = factorise([for_kernels(e).view(np.uint64) for e in columns])
-        check_size(len(distinct))
-        order, place = distinct.view(wide).argsort(), np.empty(len(distinct), Id)
-        place[order] = every(len(distinct))
-        return distinct.view(wide).take(order), place[source], place[target]
+        return _number_by_hashing(source, target, wide=np.int64 if low < 0 else np.uint64)
     occurs = np.zeros(high + 1, np.bool_)
-    occurs[source] = occurs[target] = True
+    occurs[source] = True
+    occurs[target] = True
     nodes = np.flatnonzero(occurs)
     check_size(len(nodes))
     if len(nodes) == len(occurs):
@@ -138,8 +140,24 @@ def _number_integers(source: np.ndarray, target: np.ndarray) -> Numbered:
     return nodes, place[source], place[target]
 
 
+def _number_by_hashing(source: np.ndarray, target: np.ndarray, wide: type) -> Numbered:
+    """`wide` is the type of 64 bits that holds all the ids."""
+
+    def as_bits(ends: np.ndarray) -> np.ndarray:
+        is_wide = ends.dtype in (np.int64, np.uint64)
+        return for_kernels(ends if is_wide else ends.astype(wide)).view(np.uint64)
+
+    bits, (source, target) = factorise([as_bits(source), as_bits(target)])
+    check_size(len(bits))
+    ids: np.ndarray = bits.view(wide)
+    order = ids.argsort()
+    place = np.empty(len(ids), Id)
+    place[order] = every(len(ids))
+    return ids.take(order), place[source], place[target]
+
+
 def _number_coded(source: Coded, target: Coded, spell: Spell | None) -> Numbered:
-    """Works on the distinct values, which are few beside the rows."""
+    """Work on the distinct values, which are few beside the rows."""
     values, places = joined([source.distinct, target.distinct])
     occurs = np.zeros((2, len(values)), np.bool_)
     for side, column in enumerate((source, target)):
@@ -154,7 +172,7 @@ def _number_coded(source: Coded, target: Coded, spell: Spell | None) -> Numbered
         nodes, node_of = recoded(spelt, node_of)
     first, second = (node_of.take(own) for own in places)
     order = sorting_order(nodes)
-    if order is None:  # in order of appearance
+    if order is None:  # They stay in order of appearance.
         rows = np.stack([first.take(source.codes), second.take(target.codes)], axis=1)
         order = np.unique(rows, return_index=True)[1].argsort()
     rank = np.zeros(len(nodes) + 1, Id)  # The last entry serves values that are not used.
@@ -164,12 +182,12 @@ def _number_coded(source: Coded, target: Coded, spell: Spell | None) -> Numbered
 
 
 def sorting_order(nodes: list[Any]) -> np.ndarray | None:
-    """None if the ids cannot be compared."""
+    """Return the order that sorts the ids, or None if they cannot be compared."""
     if "pyarrow" in sys.modules and len(nodes) > 1000 and set(map(type, nodes)) == {str}:
         import pyarrow as pa
         import pyarrow.compute as pc
 
-        with suppress(UnicodeError):  # UTF-8 sorts as Python does, and several times as fast
+        with suppress(UnicodeError):  # UTF-8 sorts as Python does, and several times as fast.
             return pc.sort_indices(pa.array(nodes, pa.large_string())).to_numpy().astype(np.int64)
     try:
         return np.array(sorted(range(len(nodes)), key=nodes.__getitem__), np.int64)

@@ -1,4 +1,4 @@
-"""Whether a SciPy matrix in sorted rows is symmetric up to rounding, or one triangle. Private."""
+"""Whether a SciPy matrix in sorted rows is symmetric up to rounding, or one triangle."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ SAMPLED_ROWS = 10
 
 
 def precision_of(weights: Floats, dtype: np.dtype) -> float:
-    """Of the floats that the weights were stored in, even if they have been widened since."""
+    """Return the precision of the floats that the weights were stored in, before any widening."""
     was_narrow = dtype.kind == "f" and dtype.itemsize < 8
     narrow = dtype if was_narrow else np.dtype(np.float32)
     with np.errstate(over="ignore"):
@@ -20,7 +20,7 @@ def precision_of(weights: Floats, dtype: np.dtype) -> float:
 
 
 def asymmetric_entry(matrix: Any, precision: float) -> tuple[int, int] | None:
-    """An entry that differs from its mirror image by more than rounding."""
+    """Find an entry that differs from its mirror image by more than rounding."""
     # A look at a few rows spares most directed graphs the transpose.
     rows = np.flatnonzero(np.diff(matrix.indptr))
     for i in rows[:: 1 + len(rows) // SAMPLED_ROWS].tolist():
@@ -31,7 +31,8 @@ def asymmetric_entry(matrix: Any, precision: float) -> tuple[int, int] | None:
     difference = (matrix - matrix.T).tocoo()
     if not difference.count_nonzero():
         return None
-    i, j = difference.row, difference.col
+    i = difference.row
+    j = difference.col
     # An entry near zero keeps the error of the larger terms that have cancelled in it.
     largest = abs(matrix).max(axis=1).toarray().ravel()
     allowed = 8 * precision * np.minimum(largest[i], largest[j])
@@ -47,12 +48,12 @@ def is_triangle(matrix: Any) -> bool:
 
 
 def is_corner(matrix: Any) -> bool:
-    """Whether all arcs lead from the first nodes to the last or back, as in two-mode data."""
+    """Tell whether all arcs lead from the first nodes to the last or back, as in two-mode data."""
     rows, first, last = _ends_of_rows(matrix)
     return bool(rows.max() < first.min() or rows.min() > last.max())
 
 
 def _ends_of_rows(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rows that have entries, and the first and the last column of each."""
+    """Return the rows that have entries, and the first and the last column of each."""
     rows = np.flatnonzero(np.diff(matrix.indptr))
     return rows, matrix.indices[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows + 1] - 1]

@@ -6,17 +6,8 @@ from typing import Any
 
 from ..driver.foreign import refuse_unknown
 
-SPELLING = {"objective": "objective_function", "initial": "initial_membership"}  # igraph's
-REMEMBERED = (
-    "objective",
-    "resolution",
-    "node_weights",
-    "fixed",
-    "max_size",
-    "min_size",
-    "n_communities",
-    "preset",
-)
+# These are igraph's names.
+SPELLING = {"objective": "objective_function", "initial": "initial_membership"}
 
 
 def _explaining_keywords(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -83,45 +74,9 @@ def community_sync_louvain(
     >>> round(igraph.Graph.Famous("Zachary").community_sync_louvain(seed=0).modularity, 4)
     0.4198
     """
-    from dataclasses import replace
-
-    import numpy as np
-    from igraph import VertexClustering
-
-    from ..core.partition import renumber
     from ..driver.options import check_options
-    from ..driver.problem import prepare
-    from ..driver.run import run
-    from ..driver.score import normalised, quality_of
-    from ..inputs.igraph import edge_values
+    from .igraph_search import clusterings
 
     options = check_options(locals(), SPELLING)
-    if weights is not None and not isinstance(weights, str):
-        weights = edge_values(self, weights)  # It may be an iterator, and is read twice.
-    graph, options = prepare(self, replace(options, weight=weights), as_host=True)
-    result = run(graph, options)
-    # igraph computes `.modularity` from these when it is first read.
-    if weights is not None and not isinstance(weights, str):
-        weights = np.array(weights, np.float64)
-    parameters = {"weights": weights, "resolution": options.resolution}
-    # Only plain values, so that a pickled clustering opens without this package.
-    remembered = {name: getattr(result._asked, name) for name in REMEMBERED}
-    graph, options = normalised(graph, replace(options, resolution=result.resolution or 0.0))
-    # igraph divides CPM's quality by the total weight too.
-    scale = float(graph._strengths.out_in.sum()) if options.objective == "cpm" else 1.0
-
-    def score(membership: Any) -> float:
-        return quality_of(graph, options, renumber(membership.astype(np.uint32), len(membership)))
-
-    def clustering(membership: Any, quality: float) -> Any:
-        own = {"quality": quality / (scale or 1.0)}
-        found = VertexClustering(
-            self, membership.tolist(), params=own, modularity_params=parameters
-        )
-        found._synclouvain_options = remembered
-        return found
-
-    if return_levels:
-        return [clustering(level, score(level)) for level in result.levels]
-    quality = score(result._membership) if options.objective == "cpm" else result.quality
-    return clustering(result._membership, quality)
+    found = clusterings(self, weights, options, every_level=bool(return_levels))
+    return found if return_levels else found[0]

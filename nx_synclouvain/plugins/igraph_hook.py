@@ -11,7 +11,8 @@ from .igraph import community_sync_louvain
 
 def install() -> None:
     """Add the method now if igraph is loaded, and otherwise when it is."""
-    if (igraph := sys.modules.get("igraph")) is not None:
+    igraph = sys.modules.get("igraph")
+    if igraph is not None:
         _add_method(igraph)
     else:
         sys.meta_path.insert(0, _IgraphWatcher())
@@ -23,7 +24,7 @@ def _add_method(igraph: ModuleType) -> None:
 
 
 class _IgraphWatcher:
-    """An import hook that leaves finding igraph to the other hooks, and wraps their loader."""
+    """This import hook leaves finding igraph to the other hooks, and wraps their loader."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
@@ -33,7 +34,8 @@ class _IgraphWatcher:
         for finder in sys.meta_path:
             if type(finder).__module__ == __name__ or not hasattr(finder, "find_spec"):
                 continue
-            if (spec := finder.find_spec(name, path, target)) is not None:
+            spec = finder.find_spec(name, path, target)
+            if spec is not None:
                 if spec.loader is not None:
                     spec.loader = _PatchingLoader(spec.loader)  # type: ignore[assignment]
                 return spec
@@ -48,6 +50,7 @@ class _PatchingLoader:
         return getattr(self._loader, name)
 
     def exec_module(self, module: Any) -> None:
-        module.__loader__ = module.__spec__.loader = self._loader
+        module.__loader__ = self._loader
+        module.__spec__.loader = self._loader
         self._loader.exec_module(module)
         _add_method(module)

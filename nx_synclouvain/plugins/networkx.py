@@ -15,7 +15,7 @@ from ..driver.foreign import refuse_unknown
 from .networkx_suite import on_start_tests as on_start_tests
 
 if TYPE_CHECKING:
-    from ..result import Result
+    from ..model.solution import Solution
 
 # NetworkX handles fewer edges than these in the time it takes to load this package.
 FEWEST_EDGES = {
@@ -29,7 +29,8 @@ FEWEST_EDGES = {
 # From 3.7 NetworkX has a Leiden of its own, with other arguments.
 HAS_OWN_LEIDEN = tuple(map(int, re.findall(r"\d+", nx.__version__)[:2])) >= (3, 7)
 
-# True while a call runs that the dispatcher chose us for, and that NetworkX could take back.
+# This is True while a call runs that the dispatcher chose us for, and that NetworkX could take
+# back.
 _offered = ContextVar("offered", default=False)
 
 
@@ -42,12 +43,16 @@ def louvain_communities(
     seed: Any = None,
     **extras: Any,
 ) -> list[set[Any]]:
-    options: dict[str, Any] = {
-        "resolution": resolution,
-        "threshold": threshold,
-        "max_level": max_level,
-    }
-    return _search(G, weight, extras, seed=seed, **options).communities
+    solution = _search(
+        G,
+        weight,
+        extras,
+        resolution=resolution,
+        threshold=threshold,
+        max_level=max_level,
+        seed=seed,
+    )
+    return _communities(solution)
 
 
 def louvain_partitions(
@@ -71,8 +76,10 @@ def _leiden_communities_3_6(
     seed: Any = None,
     **extras: Any,
 ) -> list[set[Any]]:
-    options = {"resolution": resolution, "max_level": max_level, "seed": seed}
-    return _search(G, weight, extras, leiden=True, **options).communities
+    solution = _search(
+        G, weight, extras, leiden=True, resolution=resolution, max_level=max_level, seed=seed
+    )
+    return _communities(solution)
 
 
 def _leiden_partitions_3_6(
@@ -109,8 +116,8 @@ def _leiden_partitions_3_7(
 ) -> Iterator[list[set[Any]]]:
     """As in NetworkX, which yields the iteration that merges nothing, the last comes twice."""
     extras = _with_metric(metric, extras)
-    result = _search(G, weight, extras, leiden=True, resolution=resolution, seed=seed)
-    return _levels(result, repeat_last=result._partition.k < len(result._nodes))
+    solution = _search(G, weight, extras, leiden=True, resolution=resolution, seed=seed)
+    return _levels(solution, repeat_last=solution.partition.k < len(solution.nodes))
 
 
 leiden_communities = _leiden_communities_3_7 if HAS_OWN_LEIDEN else _leiden_communities_3_6
@@ -150,12 +157,13 @@ def modularity(
 
 def _search(
     G: Any, weight: Hashable, extras: dict[str, Any], leiden: bool = False, **options: Any
-) -> "Result":
+) -> "Solution":
     from ..driver.options import check_options
     from ..driver.problem import prepare
     from ..driver.run import run
 
-    if unknown := extras.keys() - EXTRA_PARAMETERS.keys():
+    unknown = extras.keys() - EXTRA_PARAMETERS.keys()
+    if unknown:
         function = "leiden_communities" if leiden else "louvain_communities"
         refuse_unknown(function, unknown, f"the backend adds {', '.join(EXTRA_PARAMETERS)}")
     # A mistake in our own config is no reason to fall back.
@@ -166,11 +174,17 @@ def _search(
         return run(*prepare(G, checked, as_host=True))
 
 
-def _levels(result: "Result", repeat_last: bool = False) -> Iterator[list[set[Any]]]:
-    from ..result import as_sets
+def _communities(solution: "Solution") -> list[set[Any]]:
+    from ..model.solution import as_sets
 
-    levels = result.levels + result.levels[-1:] * repeat_last
-    return (as_sets(result._nodes, level) for level in levels)
+    return as_sets(solution.nodes, solution.membership)
+
+
+def _levels(solution: "Solution", repeat_last: bool = False) -> Iterator[list[set[Any]]]:
+    from ..model.solution import as_sets
+
+    levels = [*solution.levels, solution.levels[-1]] if repeat_last else solution.levels
+    return (as_sets(solution.nodes, level) for level in levels)
 
 
 @contextmanager
@@ -188,7 +202,7 @@ def _yielding_to_networkx(unless: Callable[[], object] = object) -> Iterator[Non
 
 
 def can_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool | str:
-    _offered.set(False)  # every dispatch begins here
+    _offered.set(False)  # Every dispatch begins here.
     place = 2 if name == "modularity" else 1
     if callable(args[place] if len(args) > place else kwargs.get("weight")):
         return "weight must name an edge attribute"
@@ -213,7 +227,8 @@ def convert_from_nx(G: Any, *args: Any, **kwargs: Any) -> Any:
     The dispatcher's cache misses edits such as `G[u][v]["weight"] = 5`, and warns at every reuse.
     It is about to store what this returns, so the dict that it would use is detached from G.
     """
-    if cache := getattr(G, "__networkx_cache__", None):
+    cache = getattr(G, "__networkx_cache__", None)
+    if cache:
         cache.get("backends", {}).pop(NAME, None)
     return G
 

@@ -32,5 +32,6 @@ def on_start_tests(items: list[Any]) -> None:
     import pytest
 
     for item in items:
-        if reason := PINNED.get(item.path.name, {}).get(item.name):
+        reason = PINNED.get(item.path.name, {}).get(item.name)
+        if reason:
             item.add_marker(pytest.mark.xfail(reason=reason, raises=AssertionError))

@@ -8,22 +8,24 @@ from ..layered import LayerVolumes, expected_between
 from ..limits import Limits, allowed
 from ..objective import TOLERANCE, exceeds, expected, volume_in, volume_of
 from ..runtime.chance import draw_below, rank_of_neighbour
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Volumes
-from ..runtime.kernels import inline, shared
-from ..runtime.machine import bits_of, pick
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import inline, shared
+from ..runtime.native.machine import bits_of, pick
 
-CLEAR = 2  # times the mean weight of a node's edges: so heavy an edge speaks for itself
-LARGE_SHARE = 0.24  # of a node's strength. So does any one of four equal edges.
-ONE_IN = 8  # of those is doubted all the same, or a long chain would be a single tree.
+STANDS_OUT = 2  # An edge stands out if it has so many times the mean weight of its node's edges.
+LARGE_SHARE = 0.24  # It also does with this share of the strength, as one of four equal edges has.
+DROP_ONE_IN = 8  # Some of the latter are dropped, or a long chain would become a single tree.
 
 
 def assign(graph: Graph, key: int, trusts_large_shares: bool = False) -> tuple[Ids, Floats, Flags]:
-    """Each node's pointer, the weight of its edge, and whether that edge stands out in its row.
+    """Return each node's pointer, the weight of its edge, and whether that edge stands out.
 
-    Without a gain, a node points to itself.
+    A node that gains with no neighbour points to itself.
     """
-    pointer, link, clear = np.empty(graph.n, Id), np.empty(graph.n), np.empty(graph.n, np.bool_)
+    pointer = np.empty(graph.n, Id)
+    link = np.empty(graph.n)
+    clear = np.empty(graph.n, np.bool_)
     graph.scan(
         _assign,
         graph.nodes,
@@ -34,10 +36,11 @@ def assign(graph: Graph, key: int, trusts_large_shares: bool = False) -> tuple[I
 
 
 def keep_clear(graph: Graph, pointer: Ids, link: Floats, clear: Flags) -> Ids:
-    """The pointers that are returned, or whose edge stands out. The others' `link` becomes 0.
+    """Keep the pointers that are mutual, or whose edge stands out. The others' `link` becomes 0.
 
-    Among edges of like weight a pointer rests on nothing, and its tree is a random set. Under
-    limits only pairs are kept, since a tree could exceed them.
+    If a node's edges all weigh about the same, its best neighbour is nearly arbitrary, and a tree
+    of such pointers is a random set. Under limits only mutual pairs are kept, since a tree could
+    exceed them.
     """
     kept = np.empty_like(pointer)
     graph.threads.run(_keep_clear, graph.n, 2 * graph.n, (pointer, clear, graph.limits, kept, link))
@@ -57,6 +60,7 @@ def _assign(
     link: Floats,
     clear: Flags,
 ) -> None:
+    """Writes `pointer`, `link` and `clear`."""
     for k in range(Offset(chunk.first), Offset(chunk.stop)):
         # With constants, each loop is compiled without the others' cases.
         if len(layers.bounds):
@@ -67,8 +71,10 @@ def _assign(
             found = _point(rows, nodes[k], volume, layers, key, layered=False, directed=False)
         pointer[k], link[k], strength = found
         degree = rows.stop[nodes[k]] - rows.start[nodes[k]]
-        stands_out = (degree == 1) | exceeds(link[k] * degree, CLEAR * strength)
-        is_large = (link[k] > LARGE_SHARE * strength) & (draw_below(key, nodes[k], ONE_IN) != 0)
+        stands_out = (degree == 1) | exceeds(link[k] * degree, STANDS_OUT * strength)
+        is_large = (link[k] > LARGE_SHARE * strength) & (
+            draw_below(key, nodes[k], DROP_ONE_IN) != 0
+        )
         clear[k] = stands_out | (is_large & trusts_large_shares)
 
 
@@ -82,18 +88,22 @@ def _point(
     layered: bool,
     directed: bool,
 ) -> tuple[Id, float, float]:
-    """Node i's pointer, link and strength.
+    """Return node i's pointer, the weight of that edge, and the node's strength.
 
     Ties go to the pair with the highest draw, which keeps cycles at length two.
     """
-    start, stop = rows.start[i], rows.stop[i]
+    start = rows.start[i]
+    stop = rows.stop[i]
     if start == stop:
         return i, 0.0, 0.0
     own = volume_of(volume, i)
-    best_entry, best_bits, best_draw = start, np.int64(0), np.uint64(0)
+    best_entry = start
+    best_bits = np.int64(0)
+    best_draw = np.uint64(0)
     strength = 0.0
     for e in range(start, stop):
-        j, weight = rows.neighbours[e], weight_at(rows, e)
+        j = rows.neighbours[e]
+        weight = weight_at(rows, e)
         if layered:
             gain = weight - expected_between(layers, i, j) if bits_of(weight) >= best_bits else -1.0
         else:
@@ -115,9 +125,11 @@ def _point(
 def _keep_clear(
     chunk: Chunk, pointer: Ids, clear: Flags, limits: Limits, kept: Ids, link: Floats
 ) -> None:
+    """Writes `kept` and `link`."""
     for i in range(Offset(chunk.first), Offset(chunk.stop)):
         j = pointer[i]
         keep = (pointer[j] == i) | clear[i]
         if len(limits.load):
             keep = pointer[j] == i and allowed(limits, limits.load[i] + limits.load[j])
-        kept[i], link[i] = (j if keep else Id(i)), pick(keep, link[i], 0.0)
+        kept[i] = j if keep else Id(i)
+        link[i] = pick(keep, link[i], 0.0)

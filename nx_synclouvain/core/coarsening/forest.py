@@ -8,13 +8,13 @@ from ..graph.interface import Graph, Spans
 from ..graph.union_find import join_singles
 from ..objective import add_volume, set_volume, volume_of
 from ..partition import Partition
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Volumes
-from ..runtime.kernels import inline, kernel, shared, subroutine
-from ..runtime.machine import job_of
-from ..runtime.team import Team, share
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import inline, kernel, shared, subroutine
+from ..runtime.native.machine import job_of
+from ..runtime.threads.team import Team, share
 
-NODE_WORK = 8  # laying out a node, in entries
+NODE_WORK = 8  # Laying out a node takes as long as reading so many entries.
 
 
 class Forest(NamedTuple):
@@ -34,12 +34,12 @@ class Forest(NamedTuple):
     size: Ids
     root: Ids  # by community; any member until it is laid out
     totals: Volumes  # by community
-    k: Ids  # one element: the number of communities
-    planted: Ids  # one element: how many nodes are laid out
+    k: Ids  # Its one element is the number of communities.
+    planted: Ids  # Its one element counts the nodes that are laid out.
 
 
-def components(graph: Graph, pointer: Ids, link: Floats, known: Partition | None = None) -> Forest:
-    """The forest of these pointers. `known` spares finding their components."""
+def forest_of(graph: Graph, pointer: Ids, link: Floats, known: Partition | None = None) -> Forest:
+    """Return the forest of these pointers. Their components may be `known` already."""
     n = graph.n
     forest = Forest(
         pointer=pointer,
@@ -72,8 +72,9 @@ def _find_components(team: Team, forest: Forest, volume: Volumes, nodes: Ids) ->
     k = Offset(0)
     for i in nodes:  # A node's entry is an earlier node, which has its number by now, or itself.
         above = label[i]
-        label[i] = k
-        label[i] = c = label[above]
+        label[i] = k  # A first node reads this back, which spares a branch.
+        c = label[above]
+        label[i] = c
         forest.root[k] = i
         k += Offset(above == i)
         add_volume(forest.totals, c, volume_of(volume, i))
@@ -85,7 +86,8 @@ def plant(graph: Graph, forest: Forest, communities: Ids) -> None:
     team = graph.threads.team(NODE_WORK * graph.n)
     place = np.zeros(forest.k[0], Id)
     bounds = np.zeros(len(communities) + 2, Id)
-    _plant(team, forest, graph.volume, communities, place, bounds, np.empty(graph.n + 1, Id))
+    queue = np.empty(graph.n + 1, Id)
+    _plant(team, forest, graph.volume, communities, place, bounds, queue)
 
 
 @kernel
@@ -98,9 +100,9 @@ def _plant(
     bounds: Ids,
     queue: Ids,
 ) -> None:
-    """Sort the members into the free part of `order`, and let the threads lay them out.
+    """Sort the members into the free part of `forest.order`, and let the threads lay them out.
 
-    `place` numbers the wanted communities from 1. It, `bounds` and `queue` are workspace.
+    The last three arguments are workspace. `place` numbers the wanted communities from 1.
     """
     wanted = 0
     for c in communities:
@@ -115,7 +117,7 @@ def _plant(
         count += Offset(place[forest.label[i]] != 0)
     for i in queue[:count]:
         bounds[place[forest.label[i]] + 1] += 1
-    bounds[0] = bounds[1] = forest.planted[0]
+    bounds[:2] = forest.planted[0]
     for number in range(2, wanted + 2):
         bounds[number] += bounds[number - 1]
     for i in queue[:count]:
@@ -129,7 +131,9 @@ def _plant(
 
 @shared
 def _lay_out_some(chunk: Chunk, forest: Forest, volume: Volumes, bounds: Ids, queue: Ids) -> None:
-    first, stop = np.int64(bounds[chunk.first]), bounds[chunk.stop]
+    """Writes the part of `forest` that belongs to these communities."""
+    first = np.int64(bounds[chunk.first])
+    stop = bounds[chunk.stop]
     _lay_out(forest, volume, first, queue[first:stop])
 
 
@@ -140,6 +144,7 @@ def replant(graph: Graph, forest: Forest, communities: Ids) -> None:
 
 @kernel
 def _replant(forest: Forest, volume: Volumes, communities: Ids, queue: Ids) -> None:
+    """Writes `forest`."""
     for c in communities:
         root = forest.root[c]
         _lay_out(forest, volume, np.int64(forest.position[root]), queue[: forest.size[root]])
@@ -151,9 +156,12 @@ def _lay_out(forest: Forest, volume: Volumes, first: Any, queue: Ids) -> None:
 
     If a community has several components, all but the first get new labels.
     """
-    pointer, label, position = forest.pointer, forest.label, forest.position
+    pointer = forest.pointer
+    label = forest.label
+    position = forest.position
     members = forest.order[first : first + len(queue)]
-    queued, roots = _peel_branches(forest, members, queue), 0
+    queued = _peel_branches(forest, members, queue)
+    roots = 0
 
     # What is left are cycles. The first node met on each becomes the root.
     previous = Id(NOBODY)
@@ -178,7 +186,7 @@ def _lay_out(forest: Forest, volume: Volumes, first: Any, queue: Ids) -> None:
         roots += 1
         queue[len(members) - roots] = root
 
-    for k in range(queued - 1, -1, -1):  # parents before children
+    for k in range(queued - 1, -1, -1):  # Parents come before their children.
         i = queue[k]
         label[i] = label[pointer[i]]
         position[i] += position[pointer[i]]
@@ -195,10 +203,13 @@ def _peel_branches(forest: Forest, members: Ids, queue: Ids) -> int:
     """
     children = forest.position  # This is borrowed: a node's count is spent before it is hung.
     for i in members:
-        forest.size[i], forest.on_cycle[i], children[i] = 1, True, 0
+        forest.size[i] = 1
+        forest.on_cycle[i] = True
+        children[i] = 0
     for i in members:
         children[forest.pointer[i]] += 1
-    queued = hung = 0
+    queued = 0
+    hung = 0
     for i in members:
         queue[queued] = i
         queued += children[i] == 0
@@ -225,10 +236,10 @@ def _hang(forest: Forest, i: Index) -> None:
 
 
 def spans_of(forest: Forest, tops: Ids) -> Spans:
-    """The subtrees under these nodes."""
+    """Return the subtrees under these nodes."""
     return Spans(forest.order, forest.position.take(tops), forest.size.take(tops))
 
 
 def members_of(forest: Forest, communities: Ids) -> Ids:
-    """The nodes of these communities, one community after another."""
+    """Return the nodes of these communities, one community after another."""
     return forest.order.take(spans_of(forest, forest.root.take(communities)).places())

@@ -10,25 +10,25 @@ from ..graph.rows import Rows, load_row, look_ahead, weight_at
 from ..limits import allowed
 from ..objective import move_gain, plus, transfer, volume_of
 from ..runtime.chance import draw_below
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Loads, Pairs
-from ..runtime.kernels import inline, kernel, shared
-from ..runtime.machine import pick, prefetch
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import inline, kernel, shared
+from ..runtime.native.machine import pick, prefetch
 from .forest import Forest, plant
 from .proposals import propose_moves
 
-COIN = 2**31  # sides
-TAIL_BUDGET = 32  # how often one round may read the rows for weighing tails
+COIN = 2**31  # A coin is a random integer below this.
+TAIL_BUDGET = 32  # One round may read the rows so often to weigh tails.
 
-# Which switches one round may combine.
-BLINDLY = -1  # any whose tails and anchors are apart, each priced as if it were the only one
-FREELY = 0  # the same, but priced against the volumes as earlier switches left them
-ONE_WAY = 1  # no community both gives and takes: with positive weights, gains are lower bounds
-ONE_EACH = 2  # one for each community: gains are exact
+# A rule says which switches one round may combine. Their tails and anchors must always be apart.
+BLINDLY = -1  # Each is priced as if it were the only one.
+FREELY = 0  # Each is priced against the volumes as the earlier switches have left them.
+ONE_WAY = 1  # No community both gives and takes. With positive weights, gains are lower bounds.
+ONE_EACH = 2  # Each community takes part in one switch, so gains are exact.
 
 
 class Proposals(NamedTuple):
-    """The switches that nodes propose, in node order."""
+    """These are the switches that nodes propose, in the order of the nodes."""
 
     nodes: Ids
     target: Ids  # the community
@@ -38,11 +38,11 @@ class Proposals(NamedTuple):
 
 
 class Marks(NamedTuple):
-    """What a round has done so far."""
+    """These record what a round has done so far."""
 
     moved: Flags
     waiting: Flags  # held back by chance or by another switch
-    held: Flags  # a tail has left or arrived below the node
+    held: Flags  # A tail has left or arrived below the node.
     gave: Flags  # by community
     took: Flags
 
@@ -55,24 +55,29 @@ class Outcome(NamedTuple):
 
 def switch(graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int) -> Outcome:
     """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale."""
-    chance = max(int(p * COIN), 1)
     state = graph.communities(forest.label, forest.totals, forest.k)
     marks = Marks(*np.zeros((5, graph.n), np.bool_))
-    if (proposals := propose(graph, forest, state, nodes)) is None:
+    proposals = propose(graph, forest, state, nodes)
+    if proposals is None:
         return Outcome(0, marks.moved, marks.waiting)
-    switches = _apply(forest, state, proposals, chance, rule, key, marks)
+    switches = _apply(forest, state, proposals, _winning_sides(p), rule, key, marks)
     return Outcome(switches, marks.moved, marks.waiting)
 
 
+def _winning_sides(p: float) -> int:
+    return max(int(p * COIN), 1)
+
+
 def toss(nodes: Ids, p: float, key: int) -> tuple[Ids, Ids]:
-    """The nodes that a coin of probability p lets switch, and the others."""
+    """Return the nodes that a coin of probability p lets switch, and the others."""
     is_drawn = np.empty(len(nodes), np.bool_)
-    _toss(nodes, max(int(p * COIN), 1), key, is_drawn)
+    _toss(nodes, _winning_sides(p), key, is_drawn)
     return nodes[is_drawn], nodes[~is_drawn]
 
 
 @kernel
 def _toss(nodes: Ids, chance: int, key: int, is_drawn: Flags) -> None:
+    """Writes `is_drawn`."""
     for k in range(len(nodes)):
         is_drawn[k] = draw_below(key, nodes[k], COIN) < chance
 
@@ -80,14 +85,17 @@ def _toss(nodes: Ids, chance: int, key: int, is_drawn: Flags) -> None:
 def propose(graph: Graph, forest: Forest, state: Communities, nodes: Ids) -> Proposals | None:
     """Find each node's best community and best neighbour there, and weigh its whole tail."""
     asked = propose_moves(graph, state, nodes)
-    if not len(places := np.flatnonzero(asked.target != NOBODY)):
+    places = np.flatnonzero(asked.target != NOBODY)
+    if not len(places):
         return None
     plant(graph, forest, forest.label.take(nodes.take(places)))
-    first, size = np.empty(len(places), Id), np.empty(len(places), Id)
+    first = np.empty(len(places), Id)
+    size = np.empty(len(places), Id)
     count = _list_tails(forest, nodes, TAIL_BUDGET * graph.n, places, first, size)
     tails = Spans(forest.order, first[:count], size[:count])
     places = places[:count]
-    nodes, target = nodes.take(places), asked.target.take(places)
+    nodes = nodes.take(places)
+    target = asked.target.take(places)
     weights = np.empty((count, 2))
     given = (target, asked.weights.take(places, axis=0), tails.first, tails.size)
     reads = (forest.label, forest.order, forest.position)
@@ -112,14 +120,17 @@ def _list_tails(
     total = 0
     for t, place in enumerate(places):
         top = _top_of_tail(forest, nodes[place])
-        first[t], size[t] = forest.position[top], forest.size[top]
+        first[t] = forest.position[top]
+        size[t] = forest.size[top]
         total += size[t]
     if total <= budget:
         return len(places)
     kept = 0
     for t in range(len(places)):
         if size[t] <= TAIL_BUDGET or t % (total // budget + 1) == 0:
-            places[kept], first[kept], size[kept] = places[t], first[t], size[t]
+            places[kept] = places[t]
+            first[kept] = first[t]
+            size[kept] = size[t]
             kept += 1
     return kept
 
@@ -138,20 +149,25 @@ def _weigh_tails(
     position: Ids,
     weights: Pairs,
 ) -> None:
-    """For a node that moves `alone`, the proposal's weights stand."""
+    """Writes `weights`. For a node that moves without a tail, those of its proposal stand."""
     for k in range(chunk.first, chunk.stop):
         _load_first_rows(rows, order, first, size, k)
-        left, joined = alone[k, 0], alone[k, 1]
+        left = alone[k, 0]
+        joined = alone[k, 1]
         if size[k] > 1:
-            source, left, joined = label[nodes[k]], 0.0, 0.0
+            source = label[nodes[k]]
+            left = 0.0
+            joined = 0.0
             for p in range(np.int64(first[k]), np.int64(first[k] + size[k])):
                 look_ahead(rows, order, p)
                 for e in range(rows.start[order[p]], rows.stop[order[p]]):
-                    j, weight = rows.neighbours[e], weight_at(rows, e)
+                    j = rows.neighbours[e]
+                    weight = weight_at(rows, e)
                     beyond_tail = Id(position[j] - first[k]) >= size[k]
                     joined += pick(label[j] == target[k], weight, 0.0)
                     left += pick((label[j] == source) & beyond_tail, weight, 0.0)
-        weights[k, 0], weights[k, 1] = left, joined
+        weights[k, 0] = left
+        weights[k, 1] = joined
 
 
 @inline
@@ -175,10 +191,10 @@ def _apply(
     key: int,
     marks: Marks,
 ) -> int:
-    """Make the switches that gain and that the rule allows, in node order.
+    """Make the switches that gain and that the rule allows, in the order of the nodes.
 
-    A node that is held has another tail than the one that was weighed, and must wait. That also
-    keeps whole merges from forming chains.
+    Writes `forest`, `state` and `marks`. A node that is held has another tail than the one that was
+    weighed, and must wait. That also keeps whole merges from forming chains.
     """
     moved, waiting, held, gave, took = marks
     switches = 0
@@ -188,7 +204,9 @@ def _apply(
         prefetch(forest.totals, proposals.target[soon])
         prefetch(forest.order, forest.position[proposals.nodes[soon]])
         prefetch(forest.pointer, proposals.anchor[soon])
-        source, target, anchor = forest.label[i], proposals.target[k], proposals.anchor[k]
+        source = forest.label[i]
+        target = proposals.target[k]
+        anchor = proposals.anchor[k]
         top = _top_of_tail(forest, i)
         waiting[i] = True
         if moved[i] or moved[anchor] or held[top]:
@@ -198,11 +216,13 @@ def _apply(
         if rule >= ONE_EACH and (gave[source] or took[target]):
             continue
         tail = forest.order[forest.position[top] : forest.position[top] + forest.size[top]]
-        tail_volume, tail_load = (0.0, 0.0), 0
+        tail_volume = (0.0, 0.0)
+        tail_load = 0
         for member in tail:
             tail_volume = plus(tail_volume, volume_of(state.volume, member))
             tail_load += state.limits.load[member] if len(state.loads) else 0
-        left, joined = proposals.weights[k, 0], proposals.weights[k, 1]
+        left = proposals.weights[k, 0]
+        joined = proposals.weights[k, 1]
         waiting[i] = move_gain(forest.totals, tail_volume, source, target, left, joined) > 0
         if not waiting[i] or draw_below(key, i, COIN) >= chance:
             continue
@@ -216,9 +236,12 @@ def _apply(
         if rule != BLINDLY:
             transfer(forest.totals, tail_volume, source, target)
         for member in tail:
-            forest.label[member], moved[member] = target, True
-        forest.pointer[i], forest.link[i] = anchor, proposals.link[k]
-        gave[source] = took[target] = True
+            forest.label[member] = target
+            moved[member] = True
+        forest.pointer[i] = anchor
+        forest.link[i] = proposals.link[k]
+        gave[source] = True
+        took[target] = True
         switches += 1
     return switches
 

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Ids, Offset
-from ..runtime.kernels import shared
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import shared
 from .interface import Graph
 from .rows import Rows, look_ahead
 
 
-def active_set(graph: Graph, label: Ids, movers: Ids) -> Flags:
+def unsettled_by(graph: Graph, label: Ids, movers: Ids) -> Flags:
     """Flag the nodes that may now want to move: the neighbours of movers, in other communities.
 
     Along a negative edge, a newcomer unsettles the members of its own community too.
     """
-    if 4 * len(movers) > graph.n:  # nearly everyone, so spare the scan
+    if 4 * len(movers) > graph.n:  # Nearly everyone would be flagged, so the scan is spared.
         return np.ones(graph.n, np.bool_)
     flags = np.zeros(graph.n, np.bool_)
     graph.scatter(_flag_neighbours, movers, (label, graph.signed), flags)
@@ -25,12 +25,15 @@ def active_set(graph: Graph, label: Ids, movers: Ids) -> Flags:
 def _flag_neighbours(
     chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, signed: bool, flags: Flags
 ) -> None:
+    """Writes `flags`."""
     found = chunk.accumulator.ids
     for k in range(chunk.first, chunk.stop):
         look_ahead(rows, nodes, k)
-        i, count = nodes[k], Offset(0)
-        for e in range(rows.start[i], rows.stop[i]):  # list them without a branch
-            j = found[count] = rows.neighbours[e]
+        i = nodes[k]
+        count = Offset(0)
+        for e in range(rows.start[i], rows.stop[i]):  # This lists them without a branch.
+            j = rows.neighbours[e]
+            found[count] = j
             count += Offset(((label[j] != label[i]) | signed) & ~flags[j])
         for place in range(count):
-            flags[found[place]] = True  # threads may race, but they all write the same
+            flags[found[place]] = True  # Threads may race, but they all write the same.

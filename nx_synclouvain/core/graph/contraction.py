@@ -4,14 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..grouping import group
 from ..objective import plus, set_volume, volume_of
-from ..partition import Partition, group
-from ..runtime.chunks import Chunk
+from ..partition import Partition
 from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Volumes
-from ..runtime.kernels import Shared, kernel, shared
-from ..runtime.machine import prefetch
-from ..runtime.sums import total
-from ..runtime.team import CHUNK_WORK
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import kernel, shared
+from ..runtime.native.machine import prefetch
+from ..runtime.native.registry import Shared
+from ..runtime.sums import exact_sum
+from ..runtime.threads.team import CHUNK_WORK
 from .interface import Graph
 from .rows import Rows, accumulate_row, count_entries, look_ahead
 
@@ -37,18 +39,24 @@ class Contracted(NamedTuple):
 
 def contract_rows(graph: Graph, rows: Rows, partition: Partition) -> Contracted:
     label, k = partition
-    members = Members(label, *group(partition, graph.threads), np.zeros(k + 1, Offset))
-    _reserve(rows, label, graph.entries if graph.signed else k, members.room)
+    nodes, bounds = group(partition, graph.threads)
+    members = Members(label, nodes, bounds, room=np.zeros(k + 1, Offset))
+    # With negative weights a row may list a community again. See `accumulate_row`.
+    longest_row = graph.entries if graph.signed else k
+    _reserve(rows, label, longest_row, members.room)
     return contract_members(graph, rows, members)
 
 
 def contract_members(graph: Graph, rows: Rows, members: Members) -> Contracted:
     k = len(members.bounds) - 1
     coarse = Rows.allocate(k, int(members.room[k]))
-    totals, inner = np.empty((k, graph.volume.shape[1])), np.empty(k)
+    totals = np.empty((k, graph.volume.shape[1]))
+    inner = np.empty(k)
     arguments = (rows, graph.volume, members, coarse, totals, inner)
     _run_in_few_chunks(graph, _contract, k, arguments, members.bounds[1:])
-    return Contracted(coarse, totals, total(inner) / 2, count_entries(coarse))
+    return Contracted(
+        rows=coarse, volume=totals, inner=exact_sum(inner) / 2, entries=count_entries(coarse)
+    )
 
 
 def _run_in_few_chunks(
@@ -80,10 +88,13 @@ def _contract(
     totals: Volumes,
     inner: Floats,
 ) -> None:
+    """Write the communities' rows to `coarse`, and their `totals` and `inner` weights."""
     label, nodes, bounds, room = members
-    sums, end = chunk.accumulator.weight, room[chunk.first]
+    sums = chunk.accumulator.weight
+    end = room[chunk.first]
     for c in range(chunk.first, chunk.stop):
-        coarse.start[c] = listed = end
+        coarse.start[c] = end
+        listed = end
         own_total = (0.0, 0.0)
         for k in range(np.int64(bounds[c]), np.int64(bounds[c + 1])):
             look_ahead(rows, nodes, k)
@@ -92,31 +103,36 @@ def _contract(
             own_total = plus(own_total, volume_of(volume, nodes[k]))
         set_volume(totals, c, own_total)
         own = label[nodes[bounds[c]]]
-        inner[c], sums[own] = sums[own], 0.0
+        inner[c] = sums[own]
+        sums[own] = 0.0
         for e in range(coarse.start[c], listed):
             other = coarse.neighbours[e]
-            weight, sums[other] = sums[other], 0.0
-            coarse.neighbours[end], coarse.weights[end] = other, weight
+            weight = sums[other]
+            sums[other] = 0.0
+            coarse.neighbours[end] = other
+            coarse.weights[end] = weight
             end += Offset(weight != 0)
         coarse.stop[c] = end
 
 
 def restrict_rows(graph: Graph, rows: Rows, partition: Partition) -> Rows:
-    """The rows without their entries between communities."""
-    kept = Rows.allocate(
-        graph.n, int(rows.stop[-1] - rows.start[0]), None if rows.mask else rows.weights
-    )
+    """Return the rows without their entries between communities."""
+    capacity = int(rows.stop[-1] - rows.start[0])
+    kept = Rows.allocate(graph.n, capacity, weights=None if rows.mask else rows.weights)
     _run_in_few_chunks(graph, _restrict, graph.n, (rows, partition.label, kept))
     return kept
 
 
 @shared
 def _restrict(chunk: Chunk, rows: Rows, label: Ids, kept: Rows) -> None:
+    """Writes `kept`."""
     end = rows.start[chunk.first] - rows.start[0]
     for i in range(chunk.first, chunk.stop):
-        kept.start[i], own = end, label[i]
+        kept.start[i] = end
+        own = label[i]
         for e in range(rows.start[i], rows.stop[i]):
-            j = kept.neighbours[end] = rows.neighbours[e]
+            j = rows.neighbours[e]
+            kept.neighbours[end] = j
             if rows.mask:
                 kept.weights[end] = rows.weights[e]
             end += Offset(label[j] == own)

@@ -11,30 +11,30 @@ from ..layered import NO_LAYERS, LayerVolumes
 from ..limits import NO_LIMITS, Limits
 from ..objective import expected_inside
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids, Volumes, every, runs
-from ..runtime.kernels import Shared
+from ..runtime.dtypes import Floats, Ids, Volumes, every, joined_ranges
 from ..runtime.lazy import lazy
-from ..runtime.threads import Threads
+from ..runtime.native.registry import Shared
+from ..runtime.threads.pool import Threads
 from .sweeps.state import Moving, Progress, Rules
 
-ROW_COST = 10  # the time to start a row, in entries
+ROW_COST = 10  # Starting a row takes as long as reading so many entries.
 
 
 class Spans(NamedTuple):
-    """For the k-th node of a scan, the rows that it reads: `order[first[k]:first[k] + size[k]]`."""
+    """The k-th node of a scan reads the rows `order[first[k]:first[k] + size[k]]`."""
 
     order: Ids
     first: Ids
     size: Ids
 
     def places(self) -> np.ndarray:
-        """In `order`, one span after another."""
-        return runs(self.first, self.size)
+        """Return the places in `order`, one span after another."""
+        return joined_ranges(self.first, self.size)
 
 
 @dataclass(eq=False, repr=False)
 class Graph(ABC):
-    """Per-node state at hand, and edges that are reached only through the methods."""
+    """A graph has its per-node state at hand. Its edges are reached only through the methods."""
 
     volume: Volumes  # see objective.py
     inner: float  # the weight of W inside single nodes: self-loops, and what was contracted
@@ -44,35 +44,41 @@ class Graph(ABC):
     _: KW_ONLY
     attracts: bool = False  # whether the null model may expect a negative weight
     limits: Limits = NO_LIMITS
-    layers: LayerVolumes = NO_LAYERS  # with any, `volume` is their sum and only tells a node's size
+    # With any, `volume` is their sum and only tells a node's size.
+    layers: LayerVolumes = NO_LAYERS
 
     def __post_init__(self) -> None:
-        self.n, self.layered = len(self.volume), len(self.layers.bounds) > 0
+        self.n = len(self.volume)
+        self.layered = len(self.layers.bounds) > 0
         self.row_work = ROW_COST + self.entries // max(self.n, 1)
 
     @lazy
     def nodes(self) -> Ids:
-        """All of them. Not to be changed."""
+        """List all nodes. The list must not be changed."""
         return every(self.n)
 
     @lazy
     def quality_alone(self) -> float:
-        """The quality of leaving every node alone."""
+        """Return the quality of leaving every node alone."""
         return self.inner - expected_inside(self.layers.volume if self.layered else self.volume)
 
+    @property
+    def is_limited(self) -> bool:
+        return len(self.limits.load) > 0
+
     def work(self, rows: int) -> int:
-        """About how many entries' worth of time it takes to read this many rows."""
+        """Estimate the time that it takes to read this many rows, in entries."""
         return rows * self.row_work
 
     def at_resolution(self, factor: float | Floats) -> Self:
-        """The same graph at `factor` times the resolution. Each node may have its own factor."""
+        """Return the graph at `factor` times the resolution. Each node may have its own factor."""
         root = factor**0.5
         scaled = replace(self, volume=self.volume * root, layers=self.layers.scaled(root))
         scaled.nodes = self.nodes
         return scaled
 
     def communities(self, label: Ids, totals: Volumes, k: Ids) -> Communities:
-        """The state that moves work on. They change these three arrays."""
+        """Return the state that moves work on. They change these three arrays."""
         loads = self.limits.totals(label, len(totals))
         layer_totals = self.layers.totals(label, len(totals))
         return Communities(
@@ -119,12 +125,12 @@ class Graph(ABC):
         sums: np.ndarray,
         spans: Spans | None = None,
     ) -> None:
-        """Like `scan`, but the job adds to `sums`: at the nodes' neighbours, or in their spans."""
+        """Do as `scan` does, with a job that adds to `sums` at the nodes' neighbours or spans."""
 
     @abstractmethod
     def contract(self, partition: Partition) -> "Graph":
-        """The graph with one node for each community."""
+        """Return the graph that has one node for each community."""
 
     @abstractmethod
     def restrict(self, partition: Partition) -> "Graph":
-        """The graph with the same volumes, but without the edges between communities."""
+        """Return the graph with the same volumes, but without the edges between communities."""

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..partition import Partition
-from ..runtime.dtypes import Floats, runs
+from ..runtime.dtypes import Floats, joined_ranges
 from .local import LocalGraph
 
 
 class Links(NamedTuple):
-    """Pairs of neighbouring nodes, or of communities."""
+    """These are pairs of neighbouring nodes, or of communities. Each stands once, with a < b."""
 
     a: np.ndarray
     b: np.ndarray
@@ -20,14 +20,20 @@ class Links(NamedTuple):
 def links_of(graph: LocalGraph) -> Links:
     rows = graph.rows
     degrees = (rows.stop - rows.start).astype(np.int64)
-    entries = runs(rows.start.astype(np.int64), degrees)
-    a, b = graph.nodes.repeat(degrees), rows.neighbours.take(entries)
-    return Links(a[a < b], b[a < b], rows.weights.take(entries[a < b], mode="clip"))
+    entries = joined_ranges(rows.start.astype(np.int64), degrees)
+    a = graph.nodes.repeat(degrees)
+    b = rows.neighbours.take(entries)
+    once = a < b
+    # Clipping serves rows that have a single weight for all entries.
+    return Links(a[once], b[once], rows.weights.take(entries[once], mode="clip"))
 
 
 def links_between(links: Links, partition: Partition) -> Links:
-    a, b = (partition.label.take(end).astype(np.int64) for end in (links.a, links.b))
-    keys = np.minimum(a, b) * partition.k + np.maximum(a, b)
-    pairs, place = np.unique(keys[a != b], return_inverse=True)
-    weight = np.bincount(place, links.weight[a != b], len(pairs)).astype(np.float64)
+    """Add up the links between each two communities."""
+    a = partition.label.take(links.a).astype(np.int64)
+    b = partition.label.take(links.b).astype(np.int64)
+    crosses = a != b
+    codes = np.minimum(a, b) * partition.k + np.maximum(a, b)
+    pairs, place = np.unique(codes[crosses], return_inverse=True)
+    weight = np.bincount(place, links.weight[crosses], len(pairs)).astype(np.float64)
     return Links(pairs // partition.k, pairs % partition.k, weight)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..partition import Partition
-from ..runtime.dtypes import Ids
-from ..runtime.kernels import Shared
-from ..runtime.team import SLICE_WORK
-from ..runtime.threads import Threads
+from ..runtime.dtypes import Ids, Volumes
+from ..runtime.native.registry import Shared
+from ..runtime.threads.pool import Threads
+from ..runtime.threads.team import SLICE_WORK
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph, Spans
 from .rows import Rows, copied, count_entries
@@ -76,6 +76,7 @@ class LocalGraph(Graph):
         self.threads.run(job, items, rows * self.row_work, (self.rows, *arguments), ends)
 
     def contract(self, partition: Partition) -> "LocalGraph":
+        assert len(partition.label) == self.n
         coarse = contract_rows(self, self.rows, partition)
         return LocalGraph(
             volume=coarse.volume,
@@ -94,13 +95,21 @@ class LocalGraph(Graph):
         return replace(self, entries=count_entries(rows), rows=rows)
 
     def copies(self, count: int) -> "LocalGraph":
-        """So many copies side by side, for one thread. The graph must have no limits or layers."""
+        """Put so many copies side by side, for one thread."""
+        assert not self.is_limited and not self.layered
         return LocalGraph(
             volume=np.concatenate([self.volume] * count),
             inner=self.inner * count,
             signed=self.signed,
             entries=self.entries * count,
-            threads=Threads(1, self.n * count),
+            threads=Threads(count=1, n=self.n * count),
             rows=copied(self.rows, count),
             attracts=self.attracts,
         )
+
+
+def bare_graph(rows: Rows, volume: Volumes, threads: Threads, entries: int = 0) -> LocalGraph:
+    """Wrap rows for a single step that needs neither their loops nor their signs."""
+    return LocalGraph(
+        volume=volume, inner=0.0, signed=False, entries=entries, threads=threads, rows=rows
+    )

@@ -4,17 +4,17 @@ import numpy as np
 
 from ..objective import expected_inside, out_and_in
 from ..partition import Partition, community_volumes, total_volume
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Floats, Id, Ids
-from ..runtime.kernels import shared
-from ..runtime.machine import pick, prefetch
-from ..runtime.sums import total
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import shared
+from ..runtime.native.machine import pick, prefetch
+from ..runtime.sums import exact_sum
 from .interface import Graph
 from .rows import Rows, neighbour_ahead, weight_at
 
 
 def quality(graph: Graph, partition: Partition) -> float:
-    """The paper's equation 1, in the graph's own units."""
+    """Return the paper's equation 1, in the graph's own units."""
     if graph.layered:
         totals = graph.layers.totals(*partition).volume
     else:
@@ -23,7 +23,7 @@ def quality(graph: Graph, partition: Partition) -> float:
 
 
 def null_terms(graph: Graph, partition: Partition) -> Floats:
-    """By community, the weight that the null model expects inside it."""
+    """Return for each community the weight that the null model expects inside it."""
     if graph.layered:
         bounds, _, volume = graph.layers.contracted(*partition)
         return np.add.reduceat(volume[:, 0] * volume[:, 1], bounds[:-1])
@@ -32,16 +32,15 @@ def null_terms(graph: Graph, partition: Partition) -> Floats:
 
 
 def weight_in_communities(graph: Graph, partition: Partition) -> float:
-    return graph.inner + total(weight_inside(graph, partition.label, graph.nodes)) / 2
+    return graph.inner + exact_sum(weight_inside(graph, partition.label, graph.nodes)) / 2
 
 
-def strengths(graph: Graph) -> Floats:
-    """The sum of each row."""
+def row_sums(graph: Graph) -> Floats:
     return weight_inside(graph, np.zeros(graph.n, Id), graph.nodes)
 
 
 def weight_inside(graph: Graph, label: Ids, nodes: Ids) -> Floats:
-    """For each of `nodes`, the weight of its edges into its own community."""
+    """Return for each of `nodes` the weight of its edges into its own community."""
     inside = np.empty(len(nodes))
     graph.scan(_weight_inside, nodes, (label,), (inside,))
     return inside
@@ -49,8 +48,10 @@ def weight_inside(graph: Graph, label: Ids, nodes: Ids) -> Floats:
 
 @shared
 def _weight_inside(chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, inside: Floats) -> None:
+    """Writes `inside`."""
     for k in range(chunk.first, chunk.stop):
-        i, weight = nodes[k], 0.0
+        i = nodes[k]
+        weight = 0.0
         for e in range(rows.start[i], rows.stop[i]):
             prefetch(label, neighbour_ahead(rows, e))
             weight += pick(label[rows.neighbours[e]] == label[i], weight_at(rows, e), 0.0)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
-from ..runtime.kernels import inline, kernel
-from ..runtime.machine import bits_of, prefetch
+from ..runtime.native.kernels import inline, kernel
+from ..runtime.native.machine import bits_of, prefetch
 
 EVERY_BIT = Offset(2**64 - 1)
 
 
 class Rows(NamedTuple):
-    """Rows of A = W + Wᵀ without its diagonal. Row i is the entries `start[i]:stop[i]`.
+    """These are the rows of A = W + Wᵀ without its diagonal. Row i is `start[i]:stop[i]`.
 
     Gaps between rows let threads write a new graph with no copy at the end. A block of a
     distributed graph is the same thing, with every row outside the block empty.
@@ -22,7 +22,7 @@ class Rows(NamedTuple):
     stop: Offsets
     neighbours: Ids
     weights: Floats  # one for each entry, or a single one for all
-    mask: Offset  # turns an entry into its place among the weights
+    mask: Offset  # This turns an entry into its place among the weights.
 
     @classmethod
     def of(cls, start: Offsets, stop: Offsets, neighbours: Ids, weights: Floats) -> "Rows":
@@ -36,7 +36,7 @@ class Rows(NamedTuple):
 
 
 def copied(rows: Rows, count: int) -> Rows:
-    """The rows of so many copies of a graph, with no edges between them."""
+    """Return the rows of so many copies of a graph, with no edges between them."""
     weights = None if rows.mask else rows.weights
     copies = Rows.allocate(len(rows.start) * count, count_entries(rows) * count, weights)
     _copy(rows, copies)
@@ -83,8 +83,9 @@ def look_ahead(rows: Rows, nodes: Ids, k: Index) -> None:
 
 @inline
 def load_row(rows: Rows, i: Index) -> None:
-    first, last = rows.start[i], rows.stop[i]
-    for step in range(0, 48, 16):  # a cache line holds 16 ids, or 8 weights
+    first = rows.start[i]
+    last = rows.stop[i]
+    for step in range(0, 48, 16):  # A cache line holds 16 ids, or 8 weights.
         prefetch(rows.neighbours, min(first + Offset(step), last))
     if rows.mask:
         for step in range(0, 48, 8):
@@ -93,7 +94,7 @@ def load_row(rows: Rows, i: Index) -> None:
 
 @inline
 def neighbour_ahead(rows: Rows, e: Index, distance: int = 32) -> Id:
-    """The neighbour that a scan will meet soon after entry e. Only fit for a prefetch."""
+    """Return the neighbour that a scan will meet soon after entry e, for a prefetch only."""
     return rows.neighbours[min(Offset(e) + Offset(distance), Offset(len(rows.neighbours) - 1))]
 
 
@@ -101,9 +102,10 @@ def neighbour_ahead(rows: Rows, e: Index, distance: int = 32) -> Id:
 def accumulate_row(
     rows: Rows, i: Index, label: Ids, sums: Floats, seen: Ids, count: Offset
 ) -> Offset:
-    """Add i's edges to `sums` by community, list new ones from `seen[count]`, return the count.
+    """Add node i's edges to `sums` by community, and list the new communities.
 
-    With negative weights a sum can return to zero, and its community is then listed again.
+    The list goes on at `seen[count]`, and its new length is returned. With negative weights a sum
+    can return to zero, and its community is then listed again.
     """
     for e in range(rows.start[i], rows.stop[i]):
         count = accumulate(label[rows.neighbours[e]], weight_at(rows, e), sums, seen, count)
@@ -112,6 +114,8 @@ def accumulate_row(
 
 @inline
 def accumulate(c: Id, weight: float, sums: Floats, seen: Ids, count: Offset) -> Offset:
+    """Do as `accumulate_row` does for one edge. Writes `sums` and `seen`."""
     before = sums[c]
-    seen[count], sums[c] = c, before + weight
-    return count + Offset(bits_of(before) == 0)  # a branch here could not be predicted
+    seen[count] = c
+    sums[c] = before + weight
+    return count + Offset(bits_of(before) == 0)  # A branch here could not be predicted.

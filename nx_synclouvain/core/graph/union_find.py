@@ -4,13 +4,13 @@ A piece is named by its first node, so the outcome does not depend on who joins 
 """
 
 from ..partition import Partition
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Id, Ids, Offset
-from ..runtime.kernels import inline, kernel, shared, subroutine
-from ..runtime.machine import atomic_read, atomic_replace, atomic_write, job_of, prefetch
-from ..runtime.team import Team, share
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import inline, kernel, shared, subroutine
+from ..runtime.native.machine import atomic_read, atomic_replace, atomic_write, job_of, prefetch
+from ..runtime.threads.team import Team, share
 
-JOIN_WORK = 3  # for a node, in entries
+JOIN_WORK = 3  # Joining a node takes as long as reading so many entries.
 
 
 @subroutine
@@ -26,13 +26,14 @@ def join_singles(team: Team, piece: Ids, partner: Ids) -> None:
 
 @shared
 def _hook_to_earlier(chunk: Chunk, piece: Ids, partner: Ids) -> None:
-    """This settles most joins without an atomic step."""
+    """Writes `piece`. This settles most joins without an atomic step."""
     for i in range(Offset(chunk.first), Offset(chunk.stop)):
         piece[i] = min(Id(i), partner[i])
 
 
 @shared
 def _join_later(chunk: Chunk, piece: Ids, partner: Ids) -> None:
+    """Make the joins that `_hook_to_earlier` has left. Writes `piece`."""
     for i in range(Offset(chunk.first), Offset(chunk.stop)):
         prefetch(partner, partner[min(i + Offset(16), Offset(len(partner) - 1))])
         j = partner[i]
@@ -42,7 +43,7 @@ def _join_later(chunk: Chunk, piece: Ids, partner: Ids) -> None:
 
 @shared
 def join_pairs(chunk: Chunk, piece: Ids, nodes: Ids, partner: Ids) -> None:
-    """Join the pieces of `nodes[k]` and `partner[k]`."""
+    """Join the pieces of `nodes[k]` and `partner[k]`. Writes `piece`."""
     for k in range(Offset(chunk.first), Offset(chunk.stop)):
         prefetch(piece, partner[min(k + Offset(16), Offset(len(nodes) - 1))])
         _join(piece, nodes[k], partner[k])
@@ -51,7 +52,8 @@ def join_pairs(chunk: Chunk, piece: Ids, nodes: Ids, partner: Ids) -> None:
 @inline
 def _join(piece: Ids, a: Id, b: Id) -> None:
     while a != b:
-        a, b = _find(piece, a), _find(piece, b)
+        a = _find(piece, a)
+        b = _find(piece, b)
         if a != b and atomic_replace(piece, max(a, b), max(a, b), min(a, b)):
             break
 
@@ -67,7 +69,10 @@ def write_names(chunk: Chunk, piece: Ids, nodes: Ids) -> None:
 
 @inline
 def _find(piece: Ids, i: Id) -> Id:
-    """Halves the path on the way. Whichever thread's shortcut stays, it leads to the same name."""
+    """Return the name of i's piece, and halve the path to it in `piece`.
+
+    Whichever thread's shortcut stays, it leads to the same name.
+    """
     while True:
         above = atomic_read(piece, i)
         further = atomic_read(piece, above)
@@ -85,15 +90,16 @@ def name_of(piece: Ids, i: Id) -> Id:
     return name
 
 
-def as_partition(piece: Ids) -> Partition:
-    """Uses up `piece`."""
+def numbered_pieces(piece: Ids) -> Partition:
+    """Number the pieces by their first node. Uses up `piece`."""
     return Partition(piece, _number(piece))
 
 
 @kernel
 def _number(piece: Ids) -> int:
+    """Write each node's number over its entry in `piece`, and count the pieces."""
     k = 0
-    for i in range(len(piece)):  # a node's entry is an earlier node, which has its number by now
+    for i in range(len(piece)):  # A node's entry is an earlier node, which has its number by now.
         above = piece[i]
         piece[i] = k  # A first node reads this back, which spares a branch.
         piece[i] = piece[above]

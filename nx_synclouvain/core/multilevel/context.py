@@ -3,114 +3,73 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..graph.interface import Graph
-from ..graph.quality import quality
-from ..graph.sweeps.state import ActiveSet
-from ..partition import Partition
 from ..refinement.connectivity import connected
-from ..refinement.local_moving import Effort
+from ..refinement.local_moving import LocalMoving
 from ..refinement.stability import Connect
 from ..runtime.chance import keys_from
-from ..runtime.lazy import lazy
+from .candidate import Candidate
 
-THRESHOLD = 1e-7  # the usual one
-ROUNDING = 1e-14  # of the total weight: smaller differences in quality are noise
+THRESHOLD = 1e-7  # This is the default, as in NetworkX.
+ROUNDING = 1e-14  # Qualities that differ by a smaller share of the total weight count as equal.
 
-Observer = Callable[[int, int, float], None]  # level, communities, quality in the graph's units
+# An observer gets the level, the number of communities, and the quality in the graph's units.
+Observer = Callable[[int, int, float], None]
 
-
-class Candidate:
-    """A partition that knows its quality. The edges are read once, when it is first asked for.
-
-    The step that made it may know enough to spare that: an `estimate` of the quality, and its
-    `gain` over the candidate that it began with.
-    """
-
-    def __init__(
-        self,
-        graph: Graph,
-        partition: Partition,
-        estimate: float | None = None,
-        gain: float | None = None,
-        active: ActiveSet | None = None,
-    ) -> None:
-        self.graph, self.partition = graph, partition
-        self._estimate, self._gain = estimate, gain
-        self._active = active
-
-    @lazy
-    def quality(self) -> float:
-        return quality(self.graph, self.partition)
-
-    @property
-    def estimate(self) -> float:
-        """Good enough to decide which steps can pay, but not to compare two candidates."""
-        return self.quality if self._estimate is None else self._estimate
-
-    def take_active_set(self) -> ActiveSet | None:
-        """Where the last local moving left off, if that is known. Only one caller gets it."""
-        active, self._active = self._active, None
-        return active
-
-    def gain_over(self, start: "Candidate") -> float:
-        """`start` is what the step began with."""
-        if self is start:
-            return 0.0
-        return self.quality - start.quality if self._gain is None else self._gain
-
-    def __lt__(self, other: "Candidate") -> bool:
-        return self.quality < other.quality
-
-    def beats(self, other: "Candidate", by: float) -> bool:
-        """By more than this share of its own quality."""
-        return self.quality - other.quality > by * abs(self.quality)
-
-
-# From the best partition so far to a proposal, or to None where none can pay.
+# An operator gets the best partition so far. It returns a proposal, or None where none can pay.
 Operator = Callable[[Candidate, "Context"], Candidate | None]
 
 
 class Step(NamedTuple):
+    """A step of a preset is an operator, and the rules for when it runs."""
+
     operator: Operator
-    combine: bool = False  # the proposal with the best so far, where it is not made from that
-    least_share: float = 0.0  # of `Context.uncoarsening_share`; below it the step cannot pay
-    repeats: int = 1  # at most
-    enough: float = 0.0  # the last repeat gains under this share of the quality
+    combine: bool = False  # A proposal that was not made from the best is combined with it.
+    least_uncoarsening_share: float = 0.0  # Below this the step cannot pay. See `Context`.
+    most_repeats: int = 1
+    least_relative_gain: float = 0.0  # A repeat that gains a smaller share of the quality is last.
 
 
 class Config(NamedTuple):
-    """A preset, resolved for one graph and one set of options."""
+    """A configuration is a preset, resolved for one graph and one set of options."""
 
-    steps: tuple[Step, ...]  # none for Algorithm 1 alone
-    up: Effort  # local moving on each level before it is contracted
-    down: Effort  # and on the way back
-    steady_state: bool = False  # Split and Switch run until then, and not for one round
+    coarsening: LocalMoving  # on each level before it is contracted
+    uncoarsening: LocalMoving  # on each level on the way back
+    steps: tuple[Step, ...] = ()  # Algorithm 1 alone has none.
+    steady_state: bool = False  # Split and Switch run until then, and not for one round.
     trusts_large_shares: bool = True  # Assign then keeps the pointers of nodes with few edges.
-    refines_by_merges: bool = False  # as Leiden does; Dask cannot, and sweeps instead
-    stable: bool = False  # end with no merge and no single move that gains
+    refines_by_merges: bool = False  # Leiden does so. Dask cannot, and sweeps instead.
+    stable: bool = False  # At the end no merge gains, and no single move.
     connect: Connect = connected
     min_size: int = 1
     p: float = 0.8
     threshold: float = THRESHOLD
-    weight: float = 1.0  # of all edges; gains are measured against it
+    total_weight: float = 1.0  # Gains are measured against this.
 
     @property
     def rounding(self) -> float:
-        return ROUNDING * self.weight
+        return ROUNDING * self.total_weight
 
 
 class Context:
     def __init__(self, config: Config, seed: int, observer: Observer | None = None) -> None:
-        self.config, self.seed, self.observer = config, seed, observer
+        self.config = config
+        self.seed = seed
+        self.observer = observer
         self.keys = keys_from(seed)
-        self.level = 1  # the last one reported
-        self.uncoarsening_share = 0.0  # of the first run's gain; large where communities are faint
+        self.reported_level = 1
+        # This share of the first run's gain came only while it uncoarsened. It is large where the
+        # communities are weak, so that coarsening has missed them.
+        self.uncoarsening_share = 0.0
 
     def restarted(self) -> "Context":
-        """With the first keys again, and no observer."""
+        """Return a context that has the first keys again, and no observer."""
         return Context(self.config, self.seed)
 
+    def spawned(self) -> "Context":
+        """Return a context for a search within this one, with its own keys and no observer."""
+        return Context(self.config, seed=self.keys())
+
     def report(self, level: int, communities: int, quality: float) -> None:
-        self.level = level
+        self.reported_level = level
         if self.observer is not None:
             self.observer(level, communities, quality)

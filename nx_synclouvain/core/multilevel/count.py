@@ -1,8 +1,7 @@
 """Exactly so many communities: search the resolution, and close the last gap by merges."""
 
-import math
-from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,129 +12,131 @@ from ..partition import Partition, lift, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import merged_down
 from ..runtime.dtypes import Flags
-from .context import Candidate, Context
-from .hierarchy import v_cycle
-from .min_size import MinSize
-from .warm_start import best_partition, start_or_fresh
+from .bracketing import find_bracket
+from .candidate import Candidate
+from .context import Context
+from .hierarchy import cycle_within
+from .min_size.constraint import MinSize
+from .min_size.search import enforce_min_size
+from .search import best_partition
+from .warm_start import start_or_fresh
 
-MOST_PROBES = 24
-LONGEST_STEP = 16  # as a factor on the resolution
-CLOSE = 1.03  # resolutions within this factor differ less than two seeds do
-CANDIDATES = 3  # of the partitions with enough communities, so many of the last are merged down
-SMALL = 10  # communities
-GREEDY_NODES = 500  # up to here, greedy merges from single nodes are one more candidate
-MOST_TURNS = 4  # of improving a candidate
-NEGLIGIBLE = 0.01  # of the weight inside each of `count` equal communities
-FEW = 0.25  # of the nodes
-
-Probe = tuple[float, float]  # a resolution factor, and the logarithm of found over wanted
+LAST_CANDIDATES = 3  # Of the partitions with enough communities, so many of the last are merged.
+SMALL_COUNT = 10
+GREEDY_NODES = 500  # Up to this size, greedy merges from single nodes are one more candidate.
+MOST_TURNS = 4  # A candidate is improved so often.
+# A community is negligible if it has under this share of the weight that an equal part would have.
+NEGLIGIBLE_WEIGHT = 0.01
+NEGLIGIBLE_NODES = 0.25  # Together, such communities must have under this share of the nodes.
 
 
-class Count:
-    """The search for `count` communities of one graph. A few negligible ones do not use it up."""
+class CountRank(NamedTuple):
+    """Of two candidates the one with the higher rank is better."""
 
-    def __init__(self, graph: LocalGraph, count: int, cpm: bool, min_size: int = 1) -> None:
-        """Components of fewer than `min_size` nodes come on top of `count`."""
-        self.graph, self.cpm, self.min_size = graph, cpm, MinSize(graph, min_size)
-        # A community for each component, or for each group of fixed nodes in it.
-        needed = (self.min_size.loads(self.min_size.components) // FIXED_GROUP).clip(1)
+    nearness: int  # minus the distance from the count
+    meets_min_size: bool
+    counted: int  # the communities that are not negligible
+    quality: float
+
+
+class CountSearch:
+    """This searches one graph for `count` communities. A few negligible ones do not use it up."""
+
+    def __init__(self, graph: LocalGraph, count: int, *, counts_nodes: bool, min_size: int) -> None:
+        """Components of fewer than `min_size` nodes come on top of `count`.
+
+        `counts_nodes` tells whether the volumes are sizes, as under CPM.
+        """
+        self.graph = graph
+        self.counts_nodes = counts_nodes
+        self.min_size = MinSize(graph, min_size)
+        # Each component needs a community, or one for each group of fixed nodes in it.
+        fixed_groups = self.min_size.loads(self.min_size.components) // FIXED_GROUP
+        needed = fixed_groups.clip(min=1)
+        self.fewest = int(needed.sum())
         self.exempt = int(needed[self.min_size.exempt].sum())
-        self.count, self.fewest = count + self.exempt, int(needed.sum())
+        self.count = count + self.exempt
 
     def search(self, context: Context, start: Partition | None) -> tuple[float, Partition]:
-        """The factor on the resolution at which the communities were chosen, and those.
+        """Return the factor on the resolution at which the communities were chosen, and those.
 
         Under a size limit the merges may get stuck above the count.
         """
-        factor, enough = self._probe(context)
-        # A lower resolution favours a giant. Only CPM's may be a mere guess, and too high.
-        factor = factor if self.cpm else max(factor, 1.0)
+        factor, candidates = self._probe(context)
+        if not self.counts_nodes:
+            # A lower resolution favours a giant. Only CPM's may be a mere guess, and too high.
+            factor = max(factor, 1.0)
         # A higher resolution keeps a large count from going to splinters. A small one needs none.
-        graph = self.graph.at_resolution(factor if self.cpm or self.count > SMALL else 1.0)
+        is_scaled = self.counts_nodes or self.count > SMALL_COUNT
+        graph = self.graph.at_resolution(factor if is_scaled else 1.0)
         graph.limits = graph.limits._replace(may_leave=False)
-        if graph.n <= GREEDY_NODES or not enough:
-            enough.append(singletons(graph.n))
+        if graph.n <= GREEDY_NODES or not candidates:
+            candidates.append(singletons(graph.n))
         improve = partial(self._improved, graph)
-        best = max((improve(partition, context) for partition in enough), key=self._rank)
-        return factor, start_or_fresh(start, best, improve, self._rank, context)
+        best = max((improve(partition, context) for partition in candidates), key=self._rank)
+        return factor, start_or_fresh(start, best, context, improve=improve, rank=self._rank)
 
     def _probe(self, context: Context) -> tuple[float, list[Partition]]:
-        """The last factor that gave enough communities, and the first and last such partitions."""
-        enough: list[Partition] = []
+        """Return the last factor that gave enough communities, and some partitions that had."""
+        candidates: list[Partition] = []
 
         def excess_at(factor: float) -> float:
             found = best_partition(self.graph.at_resolution(factor), context)
             excess = (self._counted(found) - self.fewest + 1) / (self.count - self.fewest + 1)
             if excess >= 1:
-                enough.append(found)
-                del enough[1:-CANDIDATES]
+                candidates.append(found)
+                del candidates[1:-LAST_CANDIDATES]  # The first stays too.
             return excess
 
-        low, high = bracket(excess_at)
-        return high[0] or low[0], enough
+        bracket = find_bracket(excess_at)
+        return bracket.probes()[-1].factor, candidates
 
     def _improved(self, graph: LocalGraph, partition: Partition, context: Context) -> Candidate:
         """Merge down, and then move pieces and nodes between the communities that are left."""
-
-        def merged(partition: Partition) -> Candidate:
-            first = self._negligible(partition)
-            return Candidate(graph, merged_down(graph, partition, self.count, first))
-
-        best, config = merged(partition), context.config
-        to_optimum = config.down._replace(max_sweeps=0, converge=True)
+        config = context.config
+        to_optimum = config.uncoarsening._replace(max_sweeps=0, converge=True)
+        best = self._merged(graph, partition)
         for _ in range(MOST_TURNS):
             before = best
-            for start in (best.partition, v_cycle(graph, best.partition, context).partition):
+            cycled = cycle_within(graph, best.partition, context).partition
+            for start in (before.partition, cycled):
                 moved = move_nodes(graph, start, to_optimum, context.keys)
-                best = max(best, merged(config.connect(graph, moved)), key=self._rank)
-            if not best.beats(before, config.down.least_relative_gain):
+                found = self._merged(graph, config.connect(graph, moved))
+                best = max(best, found, key=self._rank)
+            if not best.beats(before, by=config.uncoarsening.least_relative_gain):
                 break
-        size = self.min_size.size
-        return MinSize(graph, size, self.count).enforce(best, context) if size > 1 else best
+        if self.min_size.size == 1:
+            return best
+        return enforce_min_size(MinSize(graph, self.min_size.size, self.count), best, context)
 
-    def _rank(self, found: Candidate) -> tuple[int, bool, int, float]:
-        miss, large = abs(found.partition.k - self.count), self.min_size.holds(found.partition)
-        return -miss, large, self._counted(found.partition), found.quality
+    def _merged(self, graph: LocalGraph, partition: Partition) -> Candidate:
+        merged = merged_down(graph, partition, self.count, first=self._negligible(partition))
+        return Candidate(graph, merged)
+
+    def _rank(self, found: Candidate) -> CountRank:
+        return CountRank(
+            nearness=-abs(found.partition.k - self.count),
+            meets_min_size=self.min_size.holds(found.partition),
+            counted=self._counted(found.partition),
+            quality=found.quality,
+        )
 
     def _counted(self, partition: Partition) -> int:
-        """Each component counts once at least."""
-        component, components = lift(self.min_size.components, partition)
-        return int(np.bincount(component, ~self._negligible(partition), components).clip(1).sum())
+        """Count the communities that are not negligible, and at least one for each component."""
+        component = lift(self.min_size.components, partition)
+        by_component = np.bincount(component.label, ~self._negligible(partition), component.k)
+        return int(by_component.clip(min=1).sum())
 
     def _negligible(self, partition: Partition) -> Flags:
-        """By community: those with too few nodes or next to no weight, if they hold few nodes."""
-        graph, label, load = self.graph, partition.label, self.min_size.loads(partition)
-        light = load < self.min_size.size
-        if self.cpm or graph.signed:  # these leave a weakly attached node alone
-            inside = np.bincount(label, weight_inside(graph, label, graph.nodes)).clip(0)
-            light |= (inside < NEGLIGIBLE * inside.sum() / self.count) & (load < FIXED_GROUP)
-        exempt = self.min_size.in_exempt(partition)
-        return light & (exempt | (load[light & ~exempt].sum() < FEW * (load % FIXED_GROUP).sum()))
-
-
-def bracket(excess_at: Callable[[float], float]) -> tuple[Probe, Probe]:
-    """The nearest probes with too few communities and with enough. One of factor 0 was not made.
-
-    `excess_at` gives the number found at a factor on the resolution, over the number wanted.
-    """
-    factor = 1.0
-    low = high = (0.0, 0.0)
-    for _ in range(MOST_PROBES):
-        if (excess := excess_at(factor)) >= 1:
-            high = factor, math.log(excess)
-        else:
-            low = factor, math.log(excess)
-        if excess == 1 or 0 < high[0] < CLOSE * low[0]:
-            break
-        factor = _next_factor(low, high)
-    return low, high
-
-
-def _next_factor(low: Probe, high: Probe) -> float:
-    """Counts grow about as a power of the resolution. A step never hugs an end of the bracket."""
-    if low[0] and high[0]:
-        share = min(max(low[1] / (low[1] - high[1]), 0.25), 0.75)
-        return float(low[0] * (high[0] / low[0]) ** share)
-    factor, excess = low if low[0] else high
-    step = min(max(math.exp(2 * abs(excess)), 2), LONGEST_STEP)
-    return factor * step if low[0] else factor / step
+        """Flag the communities with too few nodes or next to no weight, if they hold few nodes."""
+        graph = self.graph
+        load = self.min_size.loads(partition)
+        is_light = load < self.min_size.size
+        if self.counts_nodes or graph.signed:  # These leave a weakly attached node alone.
+            by_node = weight_inside(graph, partition.label, graph.nodes)
+            inside = np.bincount(partition.label, by_node).clip(min=0)
+            is_free = load < FIXED_GROUP
+            is_light |= is_free & (inside < NEGLIGIBLE_WEIGHT * inside.sum() / self.count)
+        is_exempt = self.min_size.in_exempt(partition)
+        are_few = load[is_light & ~is_exempt].sum() < NEGLIGIBLE_NODES * (load % FIXED_GROUP).sum()
+        return is_light & (is_exempt | are_few)

@@ -14,18 +14,20 @@ from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
 from ..refinement.starting import projected
 from ..runtime.dtypes import Floats
-from .context import THRESHOLD, Context
+from .context import THRESHOLD, Config, Context
 
-PROGRESS = 0.1  # of the merges that are left; levels that make fewer, as in a clique, would pile up
-HARDLY_SMALLER = 0.7  # as a share of the nodes
+# A level must make this share of the merges that are left. Others, as in a clique, would pile up.
+LEAST_PROGRESS = 0.1
+HARDLY_SMALLER = 0.7  # A level that keeps this share of its nodes is hardly smaller.
 
-Factors = Sequence[float | Floats]  # on the first levels' resolution: for all nodes, or for each
+# The first levels run at these factors on the resolution. Each is for all nodes, or for each node.
+Factors = Sequence[float | Floats]
 
 
 class Level(NamedTuple):
     graph: Graph
     pieces: Partition  # of its nodes
-    coarse: Graph  # has the pieces as its nodes
+    coarse: Graph  # This has the pieces as its nodes.
 
     @classmethod
     def of(cls, graph: Graph, pieces: Partition) -> "Level":
@@ -38,59 +40,68 @@ class Level(NamedTuple):
 
 
 def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[Level]:
-    """The outer loop of Algorithm 1: find a level and contract it, while that gains.
+    """Find a level and contract it, while that gains. This is the outer loop of Algorithm 1.
 
     The first levels run at `factors` times the resolution. Their communities stay small, so merges
     that only look good early on are left to later levels, which see more.
     """
-    config = context.config
-    # Where steps follow, a high threshold only picks among the levels of their result.
-    threshold = min(config.threshold, THRESHOLD) if config.steps else config.threshold
-    if config.stable:  # Merges that are left to stabilising would cost it another turn.
-        threshold = 0.0
+    rounding = context.config.rounding
+    least_gain = _least_gain_of_level(context.config)
     for number in count(1):
-        scaled, gain = number <= len(factors), 0.0
-        factor = factors[number - 1] if scaled else 1.0
-        pieces = _find_pieces(graph.at_resolution(factor) if scaled else graph, context)
-        is_few = pieces is not None and pieces.k > HARDLY_SMALLER * graph.n
-        if is_few and number > 1 and factor > 1:
+        is_scaled = number <= len(factors)
+        factor = factors[number - 1] if is_scaled else 1.0
+        pieces = _find_pieces(graph.at_resolution(factor) if is_scaled else graph, context)
+        merges_few = pieces is not None and pieces.k > HARDLY_SMALLER * graph.n
+        if merges_few and number > 1 and factor > 1:
             continue  # The next level makes these merges too, and spares a graph as large as this.
+        gain = 0.0
         if pieces is not None and pieces.k < graph.n:
             level = Level.of(graph, pieces)
-            if (gain := level.coarse.quality_alone - graph.quality_alone) > config.rounding:
+            gain = level.coarse.quality_alone - graph.quality_alone
+            if gain > rounding:
                 graph = level.coarse
                 context.report(number, graph.n, graph.quality_alone)
                 yield level
             del level  # It would keep the finer graph while the next is built.
-        if graph.n == 1 or (not scaled and gain <= max(threshold * config.weight, config.rounding)):
+        if graph.n == 1 or (not is_scaled and gain <= least_gain):
             return
 
 
+def _least_gain_of_level(config: Config) -> float:
+    """A level that gains no more than this is the last."""
+    threshold = config.threshold
+    if config.stable:  # Merges that are left to stabilising would cost it another turn.
+        threshold = 0.0
+    elif config.steps:  # A high threshold then only picks among the levels of their result.
+        threshold = min(threshold, THRESHOLD)
+    return max(threshold * config.total_weight, config.rounding)
+
+
 def _find_pieces(graph: Graph, context: Context) -> Partition | None:
-    """The communities of one level, or None if no two nodes gain by joining."""
-    config, keys = context.config, context.keys
+    """Return the communities of one level, or None if no two nodes gain by joining."""
+    config = context.config
     if config.steady_state:
-        return find_level(graph, config.p, keys)
-    if (communities := begin_level(graph, config.p, config.trusts_large_shares, keys)) is None:
+        return find_level(graph, config.p, context.keys)
+    communities = begin_level(graph, config.p, config.trusts_large_shares, context.keys)
+    if communities is None:
         return None
-    if config.up.converge:
-        return node_optimal(graph, communities, config.up, keys, config.connect)
-    return local_moving(graph, communities, config.up, keys).partition
+    if config.coarsening.converge:
+        return node_optimal(graph, communities, config.coarsening, context.keys, config.connect)
+    return local_moving(graph, communities, config.coarsening, context.keys).partition
 
 
-def thinned(levels: Iterator[Level]) -> list[Level]:
+def without_similar_levels(levels: Iterator[Level]) -> list[Level]:
     """Fold each level that hardly shrinks into the one before it, which frees its graph."""
     kept: list[Level] = []
-    folds = False
+    was_folded = False
     for level in levels:
-        folds = bool(kept) and level.coarse.n > HARDLY_SMALLER * level.graph.n
-        if folds:
-            finer, pieces = kept.pop()[:2]
-            kept.append(Level(finer, project(level.pieces, pieces), level.coarse))
+        was_folded = bool(kept) and level.coarse.n > HARDLY_SMALLER * level.graph.n
+        if was_folded:
+            kept[-1] = Level(kept[-1].graph, project(level.pieces, kept[-1].pieces), level.coarse)
         else:
             kept.append(level)
-        del level
-    if folds:
+        del level  # It would keep the finer graph while the next is built.
+    if was_folded:
         kept.append(Level.unchanged(kept[-1].coarse))
     return kept
 
@@ -101,20 +112,25 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
     Empties `levels` on the way, which frees the contracted graphs.
     """
     partition = levels.pop().pieces if levels else singletons(n)
-    gain, active, effort = 0.0, None, context.config.down
+    settings = context.config.uncoarsening
+    total_gain = 0.0
+    active = None
     while levels:
         graph = levels[-1].graph
         communities = projected(*levels.pop(), partition)
+        # On a large graph, stabilising goes on from the slack that the finest level leaves.
         if context.config.stable and not levels and graph.work(graph.n) > ONE_BLOCK_WORK:
-            effort = effort._replace(keeps_slack=True)
-        partition, gained, active = local_moving(graph, communities, effort, context.keys)
-        gain += gained
-    return Moved(partition, gain, active)
+            settings = settings._replace(keeps_slack=True)
+        partition, gain, active = local_moving(graph, communities, settings, context.keys)
+        total_gain += gain
+    assert len(partition.label) == n
+    return Moved(partition, total_gain, active)
 
 
 def shrinks(pieces: Partition, k: int) -> bool:
-    """Whether contracting the pieces goes far enough on the way to `k` communities."""
-    return len(pieces.label) - pieces.k >= PROGRESS * (len(pieces.label) - k)
+    """Tell whether contracting the pieces goes far enough on the way to `k` communities."""
+    n = len(pieces.label)
+    return n - pieces.k >= LEAST_PROGRESS * (n - k)
 
 
 def cycle(graph: Graph, context: Context, pieces: Partition | None = None) -> Partition:
@@ -124,7 +140,7 @@ def cycle(graph: Graph, context: Context, pieces: Partition | None = None) -> Pa
     return uncoarsen(levels, graph.n, context).partition
 
 
-def v_cycle(graph: Graph, partition: Partition, context: Context) -> Moved:
+def cycle_within(graph: Graph, partition: Partition, context: Context) -> Moved:
     """Coarsen inside the communities, go on from there, and move the pieces on the way back."""
     levels: list[Level] = []
     top = graph
@@ -133,7 +149,8 @@ def v_cycle(graph: Graph, partition: Partition, context: Context) -> Moved:
         if not shrinks(pieces, partition.k):
             break
         levels.append(Level.of(top, pieces))
-        top, partition = levels[-1].coarse, lift(partition, pieces)
+        top = levels[-1].coarse
+        partition = lift(partition, pieces)
     before = top.quality_alone if partition.k == top.n else quality(top, partition)
     levels += coarsen(top, context)
     if levels and levels[-1].coarse is top:

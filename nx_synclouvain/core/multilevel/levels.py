@@ -8,45 +8,58 @@ from ..graph.quality import quality
 from ..graph.sweeps.state import ALWAYS
 from ..partition import Partition, project, singletons
 from ..refinement.connectivity import connected
-from .context import THRESHOLD, Context
+from .context import THRESHOLD, Config, Context
 from .hierarchy import coarsen
-from .min_size import has_small_part
+from .min_size.constraint import has_small_part
 
 
 def nested_levels(graph: Graph, context: Context, start: Partition | None) -> Iterator[Partition]:
-    """Algorithm 1's levels, as partitions of the nodes. `start` is the first."""
+    """Yield Algorithm 1's levels, as partitions of the nodes. `start` is the first."""
     partition = singletons(graph.n)
     if start is not None:
-        yield (partition := connected(graph, start))
+        partition = connected(graph, start)
+        yield partition
         graph = graph.contract(partition)
     for level in coarsen(graph, context):
-        yield (partition := project(level.pieces, partition))
+        partition = project(level.pieces, partition)
+        yield partition
 
 
 def levels_within(
     graph: Graph, final: Partition, context: Context, start: Partition | None
 ) -> list[Partition]:
-    """Nested levels of rising quality, none worse than `start`, that end in `final`.
+    """Return nested levels of rising quality, none worse than `start`, that end in `final`.
 
     Local moving breaks the nesting of the levels that led there, so these are grown anew inside
     the final communities, each to a local optimum. A threshold above the usual one ends them
     early, as in NetworkX.
     """
-    config, levels = context.config, []
-    # The search only needs some first level, and soon. This one should be the finest.
-    up = config.up._replace(converge=True, shuffle=ALWAYS)
-    finest = config._replace(steady_state=False, trusts_large_shares=False, up=up, threshold=0.0)
-    growing = Context(finest, context.seed)
-    partition, before = singletons(graph.n), graph.quality_alone
+    config = context.config
     floor = -math.inf if start is None else quality(graph, start)
     ceiling = quality(graph, final) - config.rounding
-    for level in coarsen(graph.restrict(final), growing):
-        partition, after = project(level.pieces, partition), level.coarse.quality_alone
+    levels = []
+    partition = singletons(graph.n)
+    before = graph.quality_alone
+    for level in coarsen(graph.restrict(final), Context(_for_finest(config), context.seed)):
+        partition = project(level.pieces, partition)
+        after = level.coarse.quality_alone
         if after >= ceiling or partition.k == final.k:
             break
-        if after >= floor and not has_small_part(graph, partition, final, config.min_size):
-            levels.append(partition)
-            gain, before = after - before, after
-            if config.threshold > THRESHOLD and gain <= config.threshold * config.weight:
-                return levels
+        if after < floor or has_small_part(graph, partition, final, config.min_size):
+            continue
+        levels.append(partition)
+        gains_little = after - before <= config.threshold * config.total_weight
+        if config.threshold > THRESHOLD and gains_little:
+            return levels
+        before = after
     return [*levels, final]
+
+
+def _for_finest(config: Config) -> Config:
+    """The search only needs some first level, and soon. A user's first should be the finest."""
+    return config._replace(
+        coarsening=config.coarsening._replace(converge=True, shuffle=ALWAYS),
+        steady_state=False,
+        trusts_large_shares=False,
+        threshold=0.0,
+    )

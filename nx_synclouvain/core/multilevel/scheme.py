@@ -1,22 +1,24 @@
-"""The search: for each step of the preset, propose a partition, combine it, and accept the best."""
+"""The scheme: for each step of the preset, propose a partition, combine it, and keep the best."""
 
 from ..graph.interface import Graph
-from ..graph.sweeps.state import ActiveSet
-from ..partition import Partition, overlay, same, singletons
+from ..partition import overlay, same, singletons
 from ..refinement.local_moving import move_nodes
 from ..refinement.stability import stabilise
-from .context import Candidate, Context
+from .candidate import Candidate
+from .context import Context
 from .hierarchy import cycle, shrinks
 
 
-def search(graph: Graph, context: Context) -> Candidate:
-    """The best partition that the steps find. `finish` then gives it the guarantees."""
-    best = unsearched = Candidate(graph, singletons(graph.n))
+def run_steps(graph: Graph, context: Context) -> Candidate:
+    """Return the best partition that the steps find. `finish` then gives it the guarantees."""
+    unsearched = Candidate(graph, singletons(graph.n))
+    best = unsearched
     for step in context.config.steps:
-        if context.uncoarsening_share < step.least_share:
+        if context.uncoarsening_share < step.least_uncoarsening_share:
             continue
-        for _ in range(step.repeats):
-            if (proposal := step.operator(best, context)) is None:
+        for _ in range(step.most_repeats):
+            proposal = step.operator(best, context)
+            if proposal is None:
                 break
             if best is unsearched:
                 best = proposal
@@ -26,28 +28,29 @@ def search(graph: Graph, context: Context) -> Candidate:
             gain = proposal.gain_over(best)
             if gain > 0:
                 best = proposal
-            if gain <= step.enough * abs(best.estimate):
+            if gain <= step.least_relative_gain * abs(best.estimate):
                 break
     return best
 
 
 def combine(a: Candidate, b: Candidate, context: Context) -> Candidate:
-    """Solve again what two partitions disagree on, and keep the best of the three."""
+    """Solve again what two partitions disagree on, and return the best of the three."""
     if same(a.partition, b.partition):
         return a
-    graph, common = a.graph, overlay(a.partition, b.partition)
-    if not shrinks(common, max(a.partition.k, b.partition.k)):  # that would be one more fresh run
-        return max(a, b)
-    return max(a, b, candidate(graph, cycle(graph, context, common), context))
+    common = overlay(a.partition, b.partition)
+    if not shrinks(common, max(a.partition.k, b.partition.k)):
+        return max(a, b)  # They agree on so little that this would be one more fresh run.
+    combined = Candidate(a.graph, cycle(a.graph, context, common))
+    return max(a, b, comparable(combined, context))
 
 
-def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
-    """Connected communities and, with `stable`, no move or merge that gains."""
-    graph, config = best.graph, context.config
+def finish(best: Candidate, context: Context, *, stable: bool) -> Candidate:
+    """Connect the communities. With `stable`, also make every move and merge that gains."""
+    graph = best.graph
+    config = context.config
     if not stable:
         return Candidate(graph, config.connect(graph, best.partition))
-    active = best.take_active_set()
-    found = stabilise(graph, best.partition, context.keys, config.connect, active)
+    found = stabilise(graph, best.partition, context.keys, config.connect, best.take_active_set())
     if graph.attracts:
         return max(Candidate(graph, found.partition), best)
     # A smaller gain may be rounding, or may leave out what merges and splits have gained.
@@ -55,19 +58,17 @@ def finish(best: Candidate, context: Context, stable: bool) -> Candidate:
     return Candidate(graph, found.partition, estimate=found.quality, gain=gain)
 
 
-def candidate(
-    graph: Graph,
-    partition: Partition,
-    context: Context,
-    estimate: float | None = None,
-    gain: float | None = None,
-    active: ActiveSet | None = None,
-) -> Candidate:
-    """Where the null model attracts, connecting may lose. So there it comes before any choice."""
+def comparable(found: Candidate, context: Context) -> Candidate:
+    """Bring a step's result into a form in which its quality is fair to compare with another's."""
+    graph = found.graph
+    if graph.is_limited:  # Its estimate has also counted the moves that the limits refused.
+        found = Candidate(graph, found.partition)
+    if not graph.attracts:
+        return found
+    # Where the null model attracts, connecting may lose. So there it comes before any choice.
     connect = context.config.connect
-    if len(graph.limits.load):  # The sweeps have also counted the moves that limits refused.
-        estimate = gain = active = None
-    if not graph.attracts or (parts := connect(graph, partition)).k == partition.k:
-        return Candidate(graph, partition, estimate, gain, active)
-    moved = move_nodes(graph, parts, context.config.down, context.keys)  # more turns hardly gain
+    parts = connect(graph, found.partition)
+    if parts.k == found.partition.k:
+        return found
+    moved = move_nodes(graph, parts, context.config.uncoarsening, context.keys)
     return max(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))

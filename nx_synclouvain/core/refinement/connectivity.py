@@ -8,32 +8,34 @@ from ..graph.interface import Graph
 from ..graph.rows import Rows, neighbour_ahead, weight_at
 from ..graph.union_find import (
     JOIN_WORK,
-    as_partition,
     join_pairs,
     join_singles,
     name_of,
+    numbered_pieces,
     write_names,
 )
 from ..partition import Partition
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import NOBODY, Id, Ids, Offset
-from ..runtime.kernels import kernel, shared
-from ..runtime.machine import job_of, prefetch
-from ..runtime.team import Team, share
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import kernel, shared
+from ..runtime.native.machine import job_of, prefetch
+from ..runtime.threads.team import Team, share
 
-PREFETCHED = 3  # neighbours of each node; most need no more
+PREFETCHED = 3  # So many neighbours of each node are loaded ahead. Most need no more.
 
 
 def connected(graph: Graph, partition: Partition) -> Partition:
-    """The components of each community along its positive edges, which never loses.
+    """Return the components of each community along its positive edges, which never loses.
 
     Where the null model attracts, any parting may lose, so negative edges connect too.
 
     As in Borůvka's method, each node reports one edge that leaves its piece, and the pieces at
     least halve. Most nodes find one at the start of their row, so few edges are read.
     """
-    label, nodes = partition.label, graph.nodes
-    piece, first = np.empty(graph.n, Id), np.full(partition.k, NOBODY, Id)
+    label = partition.label
+    nodes = graph.nodes
+    piece = np.empty(graph.n, Id)
+    first = np.full(partition.k, NOBODY, Id)
     is_first_round = True
     while len(nodes):
         partner = np.empty_like(nodes)
@@ -41,12 +43,15 @@ def connected(graph: Graph, partition: Partition) -> Partition:
         graph.scan(_find_partners, nodes, (label, known, graph.attracts), (partner,))
         team = graph.threads.team(JOIN_WORK * len(nodes))
         unfinished = _join_partners(team, nodes, label, piece, first, partner, is_first_round)
-        nodes, is_first_round = partner[:unfinished], False
-    return as_partition(piece)
+        nodes = partner[:unfinished]
+        is_first_round = False
+    parts = numbered_pieces(piece)
+    assert parts.k >= partition.k
+    return parts
 
 
 def components(graph: Graph, partition: Partition | None = None) -> Partition:
-    """Along edges of either sign: of each community, or by default of the whole graph."""
+    """Return the components along edges of either sign, of each community or of the whole graph."""
     within = partition or Partition(np.zeros(graph.n, Id), 1)
     return connected(replace(graph, attracts=True), within)
 
@@ -55,7 +60,8 @@ def components(graph: Graph, partition: Partition | None = None) -> Partition:
 def _find_partners(
     chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, piece: Ids, along_any: bool, partner: Ids
 ) -> None:
-    """A partner is a neighbour in another piece of the same community, or else the node itself.
+    """Write to `partner` a neighbour in another piece of the same community, or else the node
+    itself.
 
     While `piece` is empty, every node is a piece of its own.
     """
@@ -66,7 +72,8 @@ def _find_partners(
         for distance in range(PREFETCHED if len(rows.neighbours) else 0):
             prefetch(label, neighbour_ahead(rows, soon, distance))
             prefetch(piece, neighbour_ahead(rows, soon, distance))
-        i = partner[k] = nodes[k]
+        i = nodes[k]
+        partner[k] = i
         for e in range(rows.start[i], rows.stop[i]):
             j = rows.neighbours[e]
             linked = label[j] == label[i] and (along_any or weight_at(rows, e) > 0)
@@ -81,7 +88,8 @@ def _join_partners(
 ) -> int:
     """Join the pieces. Then list in `partner` the nodes that must be asked again, and count them.
 
-    A community's `first` piece is done, since its edges are seen from the others.
+    Also writes `piece` and `first`. A community's `first` piece is done, since its edges are seen
+    from the others.
     """
     work = JOIN_WORK * len(nodes)
     if is_first_round:

@@ -3,7 +3,7 @@
 from itertools import count
 
 from ..graph.interface import Graph
-from ..graph.sweeps.slack import lower_for_turnover
+from ..graph.sweeps.slack import lower_for_moved_volume
 from ..graph.sweeps.state import SEQUENTIAL, TRIAL, Moving, Rules, Waiting
 from ..partition import Partition, project, renumber, singletons
 from ..runtime.chance import Keys
@@ -14,37 +14,43 @@ SWEEPS_A_PASS = 16
 # In ordinary graphs, under this share of the communities still changes after so many passes.
 FEW_PASSES = 4
 FEW_CHANGE = 0.06
-PATIENCE = 32  # passes. Ordinary graphs converge within so many.
+MANY_PASSES = 32  # Ordinary graphs converge within so many.
+# A node is on a boundary if moving this share of a mean community's volume could tip it.
+BOUNDARY_SHARE = 0.25
 BOUNDARY_PASSES = 256  # A shortcut may read the edges so often, which is what slow passes cost.
-RESERVE = 0.25  # of a mean community's volume. Slack that would not cover that marks a boundary.
 
 
 def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
-    """Uses up `moving`, which must record the turnover. Also returns a gain that it made at least.
+    """Return the final state, and a lower bound on the gain.
 
-    In each pass, all threads try the nodes that have run out of slack. Those that would gain then
-    move one at a time, so the quality rises with every move, and the passes come to an end.
+    Uses up `moving`, which must record the moved volume. In each pass, all threads try the nodes
+    that have run out of slack. Those that would gain then move one at a time, so the quality rises
+    with every move, and the passes come to an end.
     """
+    assert len(moving.active.moved_volume) == len(moving.communities.totals)
     total_gain = 0.0
     for passes in count(1):
-        lower_for_turnover(graph.threads.team(graph.n), moving)
+        lower_for_moved_volume(graph.threads.team(graph.n), moving)
         if not moving.active.size[0]:
             break
         rules = Rules(key=keys(), max_sweeps=SWEEPS_A_PASS, mode=TRIAL, resumable=True)
         gain = graph.sweep(moving, rules).gain
         total_gain += gain
-        is_slow = passes % PATIENCE == 0
+        is_slow = passes % MANY_PASSES == 0
         # Under a count, no node may found a community to make up for a merge.
         may_be_slow = graph.limits.may_leave and passes % FEW_PASSES == 0
         if gain > 0 and (is_slow or may_be_slow):
             partition = _partition_of(moving)
-            has_changed = moving.active.turnover.take(moving.communities.label) > 0
+            has_changed = moving.active.moved_volume.take(moving.communities.label) > 0
             changed = distinct(partition.label[has_changed])
             if is_slow or len(changed) > FEW_CHANGE * partition.k:
                 moving = _shortcut(graph, partition, changed, keys)
                 continue
-        if lacks_labels(moving.communities) and (partition := _partition_of(moving)).k < graph.n:
-            moving = start_moving(graph, communities_of(graph, partition), records_turnover=True)
+        if lacks_labels(moving.communities):
+            partition = _partition_of(moving)
+            if partition.k < graph.n:
+                communities = communities_of(graph, partition)
+                moving = start_moving(graph, communities, records_moved_volume=True)
     return moving, total_gain
 
 
@@ -56,13 +62,13 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
     """
     merged = _merged(graph.contract(partition), changed, keys)
     communities = communities_of(graph, project(merged, partition))
-    moving = start_moving(graph, communities, records_turnover=True)
+    moving = start_moving(graph, communities, records_moved_volume=True)
     if merged.k == partition.k:
         rules = Rules(
             key=keys(),
             mode=SEQUENTIAL,
             max_entries=BOUNDARY_PASSES * graph.entries,
-            reserve=RESERVE * float(graph.volume.sum()) / merged.k,
+            boundary_volume=BOUNDARY_SHARE * float(graph.volume.sum()) / merged.k,
             resumable=True,
         )
         waiting = Waiting.allocate(graph.n, communities=len(communities.totals))
@@ -71,9 +77,9 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
 
 
 def _merged(coarse: Graph, movers: Ids, keys: Keys) -> Partition:
-    """From single nodes, let each of `movers` move once."""
+    """Start from single nodes, and let each of `movers` move once."""
     alone = communities_of(coarse, singletons(coarse.n))
-    moving = start_moving(coarse, alone, records_turnover=False)
+    moving = start_moving(coarse, alone, records_moved_volume=False)
     moving.active.nodes[: len(movers)] = movers
     moving.active.size[0] = len(movers)
     coarse.sweep(moving, Rules(key=keys(), max_sweeps=1, mode=SEQUENTIAL))

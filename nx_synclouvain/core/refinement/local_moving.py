@@ -4,64 +4,67 @@ from typing import NamedTuple
 
 from ..communities import Communities
 from ..graph.interface import Graph
-from ..graph.sweeps.slack import lower_for_turnover
+from ..graph.sweeps.slack import lower_for_moved_volume
 from ..graph.sweeps.state import IN_WAVES, NEVER, SEQUENTIAL, ActiveSet, Rules
 from ..partition import Partition, compacted
 from ..runtime.chance import Keys
 from .convergence import converge
 from .starting import communities_of, lacks_labels, start_moving
 
-LARGE_LAYER = 1000  # nodes
+LARGE_LAYER = 1000  # A layer of so many nodes fills most blocks by itself.
 
 
-class Effort(NamedTuple):
-    """How long local moving goes on."""
+class LocalMoving(NamedTuple):
+    """These settings say how long local moving goes on."""
 
     max_sweeps: int
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     shuffle: int = NEVER
-    converge: bool = False  # after the sweeps, go on until no node at all would gain
-    keeps_slack: bool = False  # so that converging later need not read every row again
+    converge: bool = False  # After the sweeps, it goes on until no node at all would gain.
+    keeps_slack: bool = False  # Converging later then need not read every row again.
 
 
 class Moved(NamedTuple):
     partition: Partition
     gain: float  # an estimate if there were sweeps in waves, and otherwise a lower bound
-    active: ActiveSet | None = None  # with every node's slack, if the effort keeps that
+    active: ActiveSet | None = None  # with every node's slack, if the settings keep that
 
 
-def move_nodes(graph: Graph, partition: Partition, effort: Effort, keys: Keys) -> Partition:
-    return local_moving(graph, communities_of(graph, partition), effort, keys).partition
+def move_nodes(graph: Graph, partition: Partition, settings: LocalMoving, keys: Keys) -> Partition:
+    return local_moving(graph, communities_of(graph, partition), settings, keys).partition
 
 
 def local_moving(
     graph: Graph,
     communities: Communities,
-    effort: Effort,
+    settings: LocalMoving,
     keys: Keys,
     active: ActiveSet | None = None,
 ) -> Moved:
-    """Uses up `communities`, and `active` if that is known. Otherwise every node is active."""
-    resumes = effort.converge or effort.keeps_slack
-    moving = start_moving(graph, communities, active, records_turnover=resumes)
+    """Move nodes.
+
+    Uses up `communities`, and `active` if that is known. Otherwise all are active.
+    """
+    resumes = settings.converge or settings.keeps_slack
+    moving = start_moving(graph, communities, active, records_moved_volume=resumes)
     gain = 0.0
-    if effort.max_sweeps:
+    if settings.max_sweeps:
         rules = Rules(
             key=keys(),
-            max_sweeps=effort.max_sweeps,
-            least_relative_gain=effort.least_relative_gain,
+            max_sweeps=settings.max_sweeps,
+            least_relative_gain=settings.least_relative_gain,
             mode=IN_WAVES if _suits_waves(communities) else SEQUENTIAL,
-            shuffle=effort.shuffle,
+            shuffle=settings.shuffle,
             resumable=resumes,
         )
         gain = graph.sweep(moving, rules).gain
-    if effort.converge:
+    if settings.converge:
         moving, converged = converge(graph, moving, keys)
         gain += converged
     kept = None
-    if effort.keeps_slack and not lacks_labels(moving.communities):
-        # The turnover goes by labels, which are about to change. Slack does not.
-        lower_for_turnover(graph.threads.team(graph.n), moving)
+    if settings.keeps_slack and not lacks_labels(moving.communities):
+        # The moved volume goes by labels, which are about to change. Slack does not.
+        lower_for_moved_volume(graph.threads.team(graph.n), moving)
         kept = moving.active
     partition = compacted(graph.threads, moving.communities.label, int(moving.communities.k[0]))
     return Moved(partition, gain, kept)
@@ -72,5 +75,6 @@ def _suits_waves(communities: Communities) -> bool:
 
     Otherwise it would misjudge the null terms, and swap heavy nodes back and forth.
     """
-    layers, n = len(communities.layer_totals.bounds) - 1, len(communities.label)
+    layers = len(communities.layer_totals.bounds) - 1
+    n = len(communities.label)
     return layers < 2 or (len(communities.layers.layer) == n and n >= LARGE_LAYER * layers)

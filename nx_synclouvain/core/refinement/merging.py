@@ -4,16 +4,16 @@ import numpy as np
 
 from ..graph.links import Links, links_between, links_of
 from ..graph.local import LocalGraph
-from ..graph.union_find import as_partition, name_of
-from ..limits import FIXED_GROUP, Limits, allowed
+from ..graph.union_find import name_of, numbered_pieces
+from ..limits import FIXED_GROUP, NO_LIMITS, Limits, allowed
 from ..objective import out_and_in
 from ..partition import Partition, project, total_volume
 from ..runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Loads, every
-from ..runtime.kernels import kernel
+from ..runtime.native.kernels import kernel
 
 # Of the merges that are left, one in so many is made before the others are priced again.
-ONE_IN = 4
-ONE_BY_ONE = 500  # merges; for the last so many, that is affordable after each
+MERGE_ONE_IN = 4
+ONE_BY_ONE = 500  # For the last so many merges, it is affordable to price again after each.
 
 
 def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flags) -> Partition:
@@ -24,47 +24,66 @@ def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flag
     while partition.k > count:
         urgent = first.take(links.a) | first.take(links.b)
         order = np.lexsort((merge_losses(graph, partition, links), ~urgent))
-        most = max((partition.k - count - ONE_BY_ONE) // ONE_IN, 1)
+        most = max((partition.k - count - ONE_BY_ONE) // MERGE_ONE_IN, 1)
         limits = graph.limits.contracted(*partition)
-        merged = joined_in_order(links.a[order], links.b[order], most, limits, partition.k)
+        merged = joined_in_order(
+            links.a[order], links.b[order], partition.k, limits=limits, most=most
+        )
         if merged.k == partition.k:
             break
-        partition, links = project(merged, partition), links_between(links, merged)
+        partition = project(merged, partition)
+        links = links_between(links, merged)
         first = np.bincount(merged.label, ~first) == 0
     return partition
 
 
 def joined_in_order(
-    a: np.ndarray, b: np.ndarray, most: int, limits: Limits, n: int, least: int = MAX_NODES
+    a: np.ndarray,
+    b: np.ndarray,
+    n: int,
+    *,
+    limits: Limits = NO_LIMITS,
+    most: int = MAX_NODES,
+    least_size: int = MAX_NODES,
 ) -> Partition:
-    """Join the ends of one link after another where the limits allow it, `most` times at most.
+    """Among n single nodes, join the ends of one link after another, `most` times at most.
 
-    One of the two must still have fewer nodes than `least`.
+    The limits must allow a join, and one of the two pieces must still be under `least_size`.
     """
-    piece, load = every(n), limits.load.copy() if len(limits.load) else np.zeros(n, np.int64)
-    _join_in_order(a.astype(Id), b.astype(Id), most, least, limits, load, piece)
-    return as_partition(piece)
+    piece = every(n)
+    load = limits.load.copy() if len(limits.load) else np.zeros(n, np.int64)
+    _join_in_order(a.astype(Id), b.astype(Id), most, least_size, limits, load, piece)
+    return numbered_pieces(piece)
 
 
 def community_links(graph: LocalGraph, partition: Partition) -> Links:
-    if graph.signed:  # contraction drops a pair whose weights cancel, though they are neighbours
+    if graph.signed:  # Contraction would drop two neighbours whose weights cancel.
         return links_between(links_of(graph), partition)
     return links_of(graph.contract(partition))
 
 
 def merge_losses(graph: LocalGraph, partition: Partition, links: Links) -> Floats:
+    """Return for each link what merging its two communities would lose."""
     out, into = out_and_in(total_volume(graph.volume, *partition))
     return out[links.a] * into[links.b] + into[links.a] * out[links.b] - links.weight
 
 
 @kernel
 def _join_in_order(
-    a: Ids, b: Ids, most: int, least: int, limits: Limits, load: Loads, piece: Ids
+    a: Ids, b: Ids, most: int, least_size: int, limits: Limits, load: Loads, piece: Ids
 ) -> None:
+    """Writes `load` and `piece`."""
     for k in range(len(a)):
-        one, other = name_of(piece, a[k]), name_of(piece, b[k])
-        wanted = one != other and min(load[one] % FIXED_GROUP, load[other] % FIXED_GROUP) < least
-        if most and wanted and allowed(limits, load[one] + load[other]):
-            piece[max(one, other)] = piece[a[k]] = piece[b[k]] = min(one, other)
-            load[min(one, other)] += load[max(one, other)]
+        one = name_of(piece, a[k])
+        other = name_of(piece, b[k])
+        smaller_size = min(load[one] % FIXED_GROUP, load[other] % FIXED_GROUP)
+        is_wanted = one != other and smaller_size < least_size
+        if most and is_wanted and allowed(limits, load[one] + load[other]):
+            name = min(one, other)
+            absorbed = max(one, other)
+            piece[absorbed] = name
+            load[name] += load[absorbed]
+            # These two keep the paths to the name short.
+            piece[a[k]] = name
+            piece[b[k]] = name
             most -= 1

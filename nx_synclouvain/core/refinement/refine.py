@@ -6,16 +6,18 @@ from ..graph.interface import Graph
 from ..graph.local import LocalGraph
 from ..graph.rows import Rows, accumulate, look_ahead, weight_at
 from ..graph.sweeps.state import FIRST_IN_RUNS
+from ..grouping import group
 from ..objective import TOLERANCE, add_volume, expected, volume_of
-from ..partition import Partition, compacted, group, lift, project, singletons
+from ..partition import Partition, compacted, lift, project, singletons
 from ..runtime.chance import Keys, shuffle_nearby
-from ..runtime.chunks import Chunk
 from ..runtime.dtypes import Flags, Ids, Offset, Volumes, every
-from ..runtime.kernels import shared
-from ..runtime.machine import pick, prefetch
-from .local_moving import Effort, move_nodes
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import shared
+from ..runtime.native.machine import pick, prefetch
+from .local_moving import LocalMoving, move_nodes
 
-WINDOW = 64  # Nodes are shuffled among so many, so that rows are still read nearly in order.
+# Nodes are shuffled among so many, so that rows are still read nearly in order.
+SHUFFLE_WINDOW = 64
 NEARLY_ONE = 1 + 2 * TOLERANCE
 
 
@@ -26,7 +28,7 @@ def refine(graph: Graph, partition: Partition, by_merges: bool, keys: Keys) -> P
     return move_nodes(
         graph.restrict(partition),
         singletons(graph.n),
-        Effort(max_sweeps=2, shuffle=FIRST_IN_RUNS),
+        LocalMoving(max_sweeps=2, shuffle=FIRST_IN_RUNS),
         keys,
     )
 
@@ -37,20 +39,23 @@ def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
     If one piece is left, the merges prove it γ-connected. If several are, parting them gains.
     """
     pieces = singletons(graph.n)
-    while partition.k < graph.n and (merged := _merge_single_nodes(graph, partition)).k < graph.n:
-        graph, partition = graph.contract(merged), lift(partition, merged)
+    while partition.k < graph.n:
+        merged = _merge_single_nodes(graph, partition)
+        if merged.k == graph.n:
+            break
+        graph = graph.contract(merged)
+        partition = lift(partition, merged)
         pieces = project(merged, pieces)
     return pieces
 
 
 def _merge_single_nodes(graph: LocalGraph, partition: Partition, key: int = 0) -> Partition:
-    (nodes, bounds), piece, alone = (
-        group(partition, graph.threads),
-        every(graph.n),
-        np.ones(graph.n, np.bool_),
-    )
-    state = partition.label, piece, graph.volume.copy(), alone
-    graph.spread(_merge, partition.k, (nodes, bounds, *state, key), bounds[1:])
+    nodes, bounds = group(partition, graph.threads)
+    piece = every(graph.n)
+    totals = graph.volume.copy()
+    alone = np.ones(graph.n, np.bool_)
+    arguments = (nodes, bounds, partition.label, piece, totals, alone, key)
+    graph.spread(_merge, partition.k, arguments, ends=bounds[1:])
     return compacted(graph.threads, piece, graph.n)
 
 
@@ -66,21 +71,24 @@ def _merge(
     alone: Flags,
     key: int,
 ) -> None:
-    """Each node that is still alone joins the piece where it gains most. A key shuffles them.
+    """Let each node that is still alone join the piece where it gains most.
 
-    A piece is named by a member, so whatever other threads write names another community's.
+    Writes `piece`, `totals` and `alone`. With a key, it also shuffles `nodes`. A piece is named by
+    a member, so whatever other threads write names a piece of another community.
     """
     sums, seen, _ = chunk.accumulator
     for c in range(chunk.first, chunk.stop):
         members = nodes[bounds[c] : bounds[c + 1]]
         if key:
-            shuffle_nearby(members, key, WINDOW)
+            shuffle_nearby(members, key, SHUFFLE_WINDOW)
         for place in range(np.int64(bounds[c]), np.int64(bounds[c + 1])):
             look_ahead(rows, nodes, place)
             i = nodes[Offset(place)]
             if not alone[i]:
                 continue
-            own, best, best_gain = volume_of(totals, i), i, -np.inf
+            own = volume_of(totals, i)
+            best = i
+            best_gain = -np.inf
             count = Offset(0)
             for e in range(rows.start[i], rows.stop[i]):
                 p = piece[rows.neighbours[e]]
@@ -88,7 +96,8 @@ def _merge(
                 prefetch(community, p)
                 count = accumulate(p, weight_at(rows, e), sums, seen, count)
             for p in seen[:count]:
-                weight, sums[p] = sums[p], 0.0
+                weight = sums[p]
+                sums[p] = 0.0
                 null = expected(own, volume_of(totals, p))
                 # A tie counts as a gain. Branches here could not be predicted.
                 may_join = (community[p] == c) & (weight > 0) & (null <= weight * NEARLY_ONE)
@@ -96,5 +105,6 @@ def _merge(
                 best = p if gain > best_gain else best
                 best_gain = best_gain if best_gain > gain else gain
             if best != i:
-                piece[i], alone[best] = best, False
+                piece[i] = best
+                alone[best] = False
                 add_volume(totals, best, own)

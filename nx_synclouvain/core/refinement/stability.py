@@ -7,21 +7,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..communities import Communities
-from ..graph.active_set import active_set
+from ..graph.active_set import unsettled_by
 from ..graph.interface import Graph
 from ..graph.sweeps.state import ActiveSet
 from ..objective import TOLERANCE
 from ..partition import Partition, count_members, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import where
-from .local_moving import Effort, local_moving, move_nodes
+from .local_moving import LocalMoving, local_moving, move_nodes
 from .starting import communities_of
 
 Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connected`
 
 # Only where the null model attracts can connecting lose, and the steps go round in a circle.
 MOST_LOSING_TURNS = 6
-JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # makes a tie a gain that is not taken for rounding
+JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # This makes a tie a gain that is not taken for rounding.
 
 
 class Stable(NamedTuple):
@@ -31,16 +31,17 @@ class Stable(NamedTuple):
 
 
 def node_optimal(
-    graph: Graph, communities: Communities, effort: Effort, keys: Keys, connect: Connect
+    graph: Graph, communities: Communities, settings: LocalMoving, keys: Keys, connect: Connect
 ) -> Partition:
-    """Given an effort that converges, no node gains by moving, and `connect` parts nothing."""
+    """Move and connect until no node gains by moving, and `connect` parts nothing."""
+    assert settings.converge
     for _ in _turns(graph):
-        moved = local_moving(graph, communities, effort, keys).partition
+        moved = local_moving(graph, communities, settings, keys).partition
         partition = connect(graph, moved)
         if partition.k == moved.k:
             break
         communities = communities_of(graph, partition)
-        effort = effort._replace(max_sweeps=0)
+        settings = settings._replace(max_sweeps=0)
     return partition
 
 
@@ -51,37 +52,41 @@ def stabilise(
     connect: Connect,
     active: ActiveSet | None = None,
 ) -> Stable:
-    """The same, and no two communities gain by merging. Uses up `active`, if that is known."""
-    effort = Effort(0, converge=True)
+    """Do as `node_optimal` does, until also no two communities gain by merging.
+
+    Uses up `active`, if that is known.
+    """
+    settings = LocalMoving(max_sweeps=0, converge=True)
     least_gain = 0.0
-    coarse = None  # the graph of the communities, for as long as they are known to be connected
+    coarse = None  # This is the communities' graph, while they are known to be connected.
     for turn in _turns(graph):
         communities = communities_of(graph, partition)
-        moved, gain, _ = local_moving(graph, communities, effort, keys, active)
+        moved, gain, _ = local_moving(graph, communities, settings, keys, active)
         least_gain += gain
         active = None
         if coarse is None or not np.array_equal(moved.label, partition.label):
             partition = connect(graph, moved)
             coarse = graph.contract(partition)
         merging = coarse
-        if turn == 0 and partition.k < graph.n:  # only once, since ties could go round for ever
+        # Ties are taken only once, or they could go round for ever.
+        if turn == 0 and partition.k < graph.n:
             merging = _with_ties_as_gains(coarse, partition)
-        merged = move_nodes(merging, singletons(partition.k), effort, keys)
+        merged = move_nodes(merging, singletons(partition.k), settings, keys)
         if merged.k == partition.k == moved.k:
-            return Stable(partition, least_gain, coarse.quality_alone)
+            return Stable(partition, least_gain, quality=coarse.quality_alone)
         partition = project(merged, partition)
         coarse = coarse.contract(merged) if connect(coarse, merged).k == merged.k else None
-    return Stable(connect(graph, partition), least_gain, None)
+    return Stable(connect(graph, partition), least_gain, quality=None)
 
 
 def may_gain_again(graph: Graph, stable: Partition) -> bool:
-    """Whether `stabilise` may improve on its own result: if its turns ran out, or by more ties."""
+    """Tell whether `stabilise` may improve on its own result, by more turns or more ties."""
     lone = where((np.bincount(stable.label) == 1).take(stable.label))
-    return graph.attracts or bool(active_set(graph, stable.label, lone).any())
+    return graph.attracts or bool(unsettled_by(graph, stable.label, lone).any())
 
 
 def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
-    """Here a lone node joins a neighbour where that neither gains nor loses.
+    """Return a graph in which a lone node joins a neighbour where that neither gains nor loses.
 
     Such ties abound under CPM with whole weights, and taking them opens moves that do gain.
     """

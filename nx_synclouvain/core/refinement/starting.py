@@ -12,14 +12,17 @@ from ..runtime.dtypes import Id
 
 
 def communities_of(graph: Graph, partition: Partition) -> Communities:
-    """A copy of `partition`, with labels to spare for the nodes that leave to be alone."""
+    """Copy `partition`, with labels to spare for the nodes that leave to be alone."""
     labels = _labels_for(graph, partition.k)
     totals = community_volumes(graph.threads, graph.volume, partition, labels)
     return graph.communities(partition.label.copy(), totals, np.array([partition.k], Id))
 
 
 def projected(graph: Graph, pieces: Partition, coarse: Graph, partition: Partition) -> Communities:
-    """The same for a partition of the pieces' `coarse` graph, which has fewer volumes to add."""
+    """Do as `communities_of` does, from a partition of the pieces' `coarse` graph.
+
+    That graph has fewer volumes to add.
+    """
     labels = _labels_for(graph, partition.k)
     totals = community_volumes(graph.threads, coarse.volume, partition, labels)
     label = project(partition, pieces).label
@@ -35,18 +38,18 @@ def start_moving(
     communities: Communities,
     active: ActiveSet | None = None,
     *,
-    records_turnover: bool,
+    records_moved_volume: bool,
 ) -> Moving:
     """Without `active`, every node is active."""
     if active is None:
         active = ActiveSet.allocate(graph.n)
         activate_all(active, graph.n)
-    if records_turnover:
-        active = active._replace(turnover=np.zeros(len(communities.totals)))
+    if records_moved_volume:
+        active = active._replace(moved_volume=np.zeros(len(communities.totals)))
     moves = Moves.allocate(graph.n, most_blocks(graph.n, graph.row_work))
     return Moving(communities, active, moves)
 
 
 def lacks_labels(communities: Communities) -> bool:
-    """Whether a node that would rather be alone may be waiting for a label."""
+    """Tell whether a node that would rather be alone may be waiting for a label."""
     return bool(communities.k[0] == len(communities.totals))

@@ -1,1 +1,1 @@
-"""Machinery that knows nothing of graphs: compiling, threads, dtypes and chance."""
+"""What the algorithm needs of the machine: compiled code, threads, dtypes and random numbers."""

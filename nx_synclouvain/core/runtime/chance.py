@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from .dtypes import Ids, Index, Offset
-from .kernels import inline
+from .native.kernels import inline
 
-Keys = Callable[[], int]  # gives the key of the next step
+Keys = Callable[[], int]  # Each call gives the key of the next step.
 
 
 def keys_from(seed: int) -> Keys:
@@ -18,7 +18,7 @@ def keys_from(seed: int) -> Keys:
 
 @inline
 def draw(key: Index, item: Index) -> np.uint64:
-    """64 random bits (the SplitMix64 finaliser)."""
+    """Return 64 random bits, by the finaliser of SplitMix64."""
     bits = np.uint64(key) + np.uint64(item) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -27,35 +27,37 @@ def draw(key: Index, item: Index) -> np.uint64:
 
 @inline
 def draw_below(key: Index, item: Index, bound: Index) -> np.uint32:
-    """A random integer in range(bound), for a bound below 2³²."""
+    """Return a random integer in range(bound), for a bound below 2³²."""
     return np.uint32(((draw(key, item) >> np.uint64(32)) * np.uint64(bound)) >> np.uint64(32))
 
 
 @inline
 def draw_for_pair(key: Index, i: Index, j: Index) -> np.uint64:
-    """The same bits for (i, j) and (j, i)."""
+    """Return the same bits for (i, j) and (j, i)."""
     return draw(key, (np.uint64(min(i, j)) << np.uint64(32)) | np.uint64(max(i, j)))
 
 
 @inline
 def rank_of_neighbour(key: Index, i: Index, j: Index) -> np.uint64:
-    """A quicker draw, which is also the same for (j, i). Two neighbours of i never tie."""
+    """Draw more quickly, and also the same for (j, i). Two neighbours of i never tie."""
     bits = (np.uint64(key) + np.uint64(i) + np.uint64(j)) * np.uint64(0x9E3779B97F4A7C15)
     return (bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
 
 
 @inline
 def shuffle_nearby(ids: Ids, key: Index, window: Index) -> None:
-    """In place. Each place gets one of the next `window` ids, so they stay nearly in order."""
+    """Shuffle `ids` in place.
+
+    Each place gets one of the next `window` ids, so they stay nearly in order.
+    """
     for place in range(len(ids)):
         other = Offset(place) + draw_below(key, ids[place], min(len(ids) - place, window))
         ids[place], ids[other] = ids[other], ids[place]
 
 
 @inline
-def shuffle(ids: Ids, key: Index) -> Ids:
-    """In place."""
+def shuffle(ids: Ids, key: Index) -> None:
+    """Shuffle `ids` in place."""
     for place in range(len(ids)):
         other = draw_below(key, place, place + 1)
         ids[place], ids[other] = ids[other], ids[place]
-    return ids

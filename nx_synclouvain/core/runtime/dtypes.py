@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import NDArray
 
-# Unsigned, so that numba emits no test for negative indices.
+# These are unsigned, so that numba emits no test for negative indices.
 Id = np.uint32
 Offset = np.uint64
 
@@ -38,17 +38,19 @@ def where(flags: Flags) -> Ids:
 
 
 def distinct(*arrays: np.ndarray) -> np.ndarray:
-    """Their values in rising order. On integers, `np.unique` takes several times as long."""
+    """Return their values in rising order. On integers, `np.unique` is several times slower."""
     values = np.sort(np.concatenate(arrays))
-    return values[np.concatenate([values[:1] == values[:1], values[1:] != values[:-1]])]
+    is_first = np.ones(len(values), np.bool_)
+    is_first[1:] = values[1:] != values[:-1]
+    return values[is_first]
 
 
 def for_kernels(array: np.ndarray) -> np.ndarray:
-    """An array that kernels only read, in the form that they were compiled for.
+    """Return an array that kernels only read, in the form that they were compiled for.
 
     Kernels refuse a read-only one, as a worker gets from joblib or Dask, since they might write.
     """
-    if array.flags.carray:  # in C order, aligned and writeable
+    if array.flags.carray:  # It is in C order, aligned and writeable.
         return array
     if not (array.flags.c_contiguous and array.flags.aligned):
         array = np.require(array, requirements=["C", "A"])
@@ -58,7 +60,7 @@ def for_kernels(array: np.ndarray) -> np.ndarray:
     return np.asarray(SimpleNamespace(__array_interface__=interface, owner=array))
 
 
-def runs(first: np.ndarray, length: np.ndarray) -> np.ndarray:
-    """The ranges `first[k]:first[k] + length[k]`, one after another."""
+def joined_ranges(first: np.ndarray, length: np.ndarray) -> np.ndarray:
+    """Return the ranges `first[k]:first[k] + length[k]`, one after another."""
     ends = length.cumsum(dtype=np.int64)
     return (first + length - ends).repeat(length) + np.arange(ends[-1] if len(ends) else 0)

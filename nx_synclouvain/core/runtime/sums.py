@@ -1,12 +1,13 @@
 """Sums that lose no digits to their length, and cost a tenth of a call to NumPy's."""
 
 from .dtypes import Floats
-from .kernels import inline, kernel
+from .native.kernels import inline, kernel
 
 
 @kernel
-def total(values: Floats) -> float:
-    rounded = lost = 0.0
+def exact_sum(values: Floats) -> float:
+    rounded = 0.0
+    lost = 0.0
     for value in values:
         rounded, lost = add_exactly(rounded, lost, value)
     return rounded + lost
@@ -14,7 +15,7 @@ def total(values: Floats) -> float:
 
 @inline
 def add_exactly(rounded: float, lost: float, value: float) -> tuple[float, float]:
-    """The new sum, and all that rounding has lost so far (Knuth's two-sum)."""
+    """Return the new sum, and all that rounding has lost so far (Knuth's two-sum)."""
     after = rounded + value
     added = after - rounded
     return after, lost + ((rounded - (after - added)) + (value - added))

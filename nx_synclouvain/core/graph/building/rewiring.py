@@ -4,28 +4,31 @@ import numpy as np
 
 from ...runtime.chance import Keys, draw, draw_below
 from ...runtime.dtypes import Floats, Ids, Index, Offset, Offsets
-from ...runtime.kernels import inline, kernel
-from ...runtime.machine import prefetch
+from ...runtime.native.kernels import inline, kernel
+from ...runtime.native.machine import prefetch
 
 # A sweep offers every edge one swap, which in a sparse graph nearly always succeeds, and is then
 # a whole shuffle. Small graphs are often dense, and can afford more.
-MOST_SWEEPS, FEW_SWAPS = 4, 20_000
-SLOTS = 4  # for each edge, at least; with half as many, collisions double the time
-ALIKE = 0.1  # Two weights may differ by this share of their sum.
-AHEAD = 8  # swaps whose slots are being loaded
+MOST_SWEEPS = 4
+FEW_SWAPS = 20_000
+SLOTS_AN_EDGE = 4  # With half as many, collisions double the time.
+WEIGHT_TOLERANCE = 0.1  # Two weights may differ by this share of their sum.
+AHEAD = 8  # The slots of so many swaps are being loaded.
 
 
 def rewire(
     source: Ids, target: Ids, weight: Floats, directed: bool, window: int, keys: Keys
 ) -> None:
-    """Changes the edges in place. Each node keeps its degree, or its two if they are directed.
+    """Change the edges in place. Each node keeps its degree, or its two if they are directed.
 
-    An edge swaps only with the `window` edges on either side of it in the list, and only with
-    one that weighs about as much.
+    An edge swaps only with the `window` edges on either side of it in the list, and only with one
+    that weighs about as much.
     """
-    if (count := len(source)) < 2:
+    count = len(source)
+    if count < 2:
         return
-    table, swaps = np.zeros(1 << (SLOTS * count).bit_length(), Offset), 0
+    table = np.zeros(1 << (SLOTS_AN_EDGE * count).bit_length(), Offset)
+    swaps = 0
     _enter_all(source, target, directed, table)
     for _ in range(MOST_SWEEPS + FEW_SWAPS // count):
         swaps += _sweep(source, target, weight, directed, window, keys(), table)
@@ -35,6 +38,7 @@ def rewire(
 
 @kernel
 def _enter_all(source: Ids, target: Ids, directed: bool, table: Offsets) -> None:
+    """Writes `table`."""
     for e in range(len(source)):
         soon = min(e + 2 * AHEAD, len(source) - 1)
         prefetch(table, _home(table, _code(source[soon], target[soon], directed)))
@@ -46,8 +50,12 @@ def _enter_all(source: Ids, target: Ids, directed: bool, table: Offsets) -> None
 def _sweep(
     source: Ids, target: Ids, weight: Floats, directed: bool, window: int, key: int, table: Offsets
 ) -> int:
-    """Turn a→b and c→d into a→d and c→b. `table` is a hash set of the edges."""
-    count, swaps = len(source), 0
+    """Turn a→b and c→d into a→d and c→b, and count the swaps.
+
+    Writes `source`, `target` and `table`, which is a hash set of the edges.
+    """
+    count = len(source)
+    swaps = 0
     for e in range(count):
         if not directed and draw(key + 1, e) & Offset(1):
             source[e], target[e] = target[e], source[e]
@@ -59,17 +67,23 @@ def _sweep(
             for far in soon:
                 prefetch(table, _home(table, _code(source[near], target[far], directed)))
         other = _partner(key, e, window, count)
-        if abs(weight[e] - weight[other]) > ALIKE * abs(weight[e] + weight[other]):
+        if abs(weight[e] - weight[other]) > WEIGHT_TOLERANCE * abs(weight[e] + weight[other]):
             continue
-        a, b, c, d = source[e], target[e], source[other], target[other]
-        first, second = _code(a, d, directed), _code(c, b, directed)
+        a = source[e]
+        b = target[e]
+        c = source[other]
+        d = target[other]
+        first = _code(a, d, directed)
+        second = _code(c, b, directed)
         if a == d or c == b or table[_slot(table, first)] or table[_slot(table, second)]:
             continue
         _remove(table, _code(a, b, directed))
         _remove(table, _code(c, d, directed))
         table[_slot(table, first)] = first
         table[_slot(table, second)] = second
-        target[e], target[other], swaps = d, b, swaps + 1
+        target[e] = d
+        target[other] = b
+        swaps = swaps + 1
     return swaps
 
 
@@ -82,7 +96,7 @@ def _partner(key: int, e: int, window: int, count: int) -> np.int64:
 
 @inline
 def _code(i: Index, j: Index, directed: bool) -> Offset:
-    """Never 0, since no edge is a loop."""
+    """Return one integer for an edge. It is never 0, since no edge is a loop."""
     first, second = (i, j) if directed else (min(i, j), max(i, j))
     return Offset(first) << Offset(32) | Offset(second)
 
@@ -94,7 +108,7 @@ def _home(table: Offsets, code: Offset) -> Offset:
 
 @inline
 def _slot(table: Offsets, code: Offset) -> Offset:
-    """Where the code is, or else the empty slot where it belongs."""
+    """Return the slot that has the code, or else the empty one where it belongs."""
     slot = _home(table, code)
     while table[slot] and table[slot] != code:
         slot = (slot + Offset(1)) & Offset(len(table) - 1)
@@ -103,11 +117,13 @@ def _slot(table: Offsets, code: Offset) -> Offset:
 
 @inline
 def _remove(table: Offsets, code: Offset) -> None:
-    """Later codes move back into the gap, so that a search for them does not end there."""
-    mask, gap = Offset(len(table) - 1), _slot(table, code)
+    """Remove a code. Later ones move back into the gap, so that no search ends there too soon."""
+    mask = Offset(len(table) - 1)
+    gap = _slot(table, code)
     slot = (gap + Offset(1)) & mask
     while table[slot]:
         if (slot - _home(table, table[slot])) & mask >= (slot - gap) & mask:
-            table[gap], gap = table[slot], slot
+            table[gap] = table[slot]
+            gap = slot
         slot = (slot + Offset(1)) & mask
     table[gap] = 0

@@ -4,13 +4,14 @@ import numpy as np
 
 from ...runtime.chance import draw, draw_for_pair
 from ...runtime.dtypes import Ids, Offsets
-from ...runtime.kernels import kernel
+from ...runtime.native.kernels import kernel
 
 
 @kernel
 def is_symmetric(indptr: Offsets, indices: Ids, weight_bits: Offsets) -> bool:
     """Compare hash sums of the two triangles. They agree by accident once in 2⁶⁴ matrices."""
-    upper = lower = np.uint64(0)
+    upper = np.uint64(0)
+    lower = np.uint64(0)
     for i in range(len(indptr) - 1):
         for e in range(indptr[i], indptr[i + 1]):
             j = indices[e]

@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 
 from ...runtime.chance import draw
 from ...runtime.dtypes import Offset, Offsets, for_kernels
-from ...runtime.kernels import kernel
+from ...runtime.native.kernels import kernel
 
-PIECE = 1000  # texts that are joined at once; they stay in the cache
+PIECE = 1000  # So many texts are joined at once, and stay in the cache.
 
 
 def hash_texts(texts: np.ndarray | list[str], key: int) -> tuple[Offsets, Offsets] | None:
-    """Two independent hashes of each. None if one is no text, or has the NUL that parts them."""
-    first, second = np.empty(len(texts), Offset), np.empty(len(texts), Offset)
+    """Return two independent hashes of each text.
+
+    Returns None if one is no text, or has the NUL that parts them.
+    """
+    first = np.empty(len(texts), Offset)
+    second = np.empty(len(texts), Offset)
     for start in range(0, len(texts), PIECE):
         rows = slice(start, start + PIECE)
         piece = texts[rows]
@@ -35,7 +39,8 @@ def _hash_each(encoded: NDArray[np.uint8], key: int, first: Offsets, second: Off
     """Writes `first` and `second`, as far as they have room. Returns the number of texts."""
     count = 0
     word = Offset(0)
-    one, other = Offset(key), draw(key, 1)
+    one = Offset(key)
+    other = draw(key, 1)
     for byte in encoded:
         word = (word << Offset(8)) | Offset(byte)
         if byte == 0 or word >> Offset(56):  # The text has ended, or the word has eight bytes.
@@ -47,5 +52,6 @@ def _hash_each(encoded: NDArray[np.uint8], key: int, first: Offsets, second: Off
                 first[count] = one
                 second[count] = other
             count += 1
-            one, other = Offset(key), draw(key, 1)
+            one = Offset(key)
+            other = draw(key, 1)
     return count

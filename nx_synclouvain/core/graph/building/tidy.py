@@ -1,17 +1,19 @@
 """From a sorted matrix to the core's rows: repeats added, weights scaled, loops and zeros gone."""
 
 import math
+from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ...runtime.chunks import Chunk
 from ...runtime.dtypes import LIGHTEST, Floats, Offset, Offsets
-from ...runtime.kernels import inline, kernel, shared
-from ...runtime.threads import Threads
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import inline, kernel, shared
+from ...runtime.threads.pool import Threads
 from .sort import Matrix, stripes_for
 
-LARGEST, LOW, HIGH = range(3)  # of the absolute weights, and of those off the diagonal
+# The first is of all absolute weights, and the others are off the diagonal.
+LARGEST, LOW, HIGH = range(3)
 
 
 class Tidied(NamedTuple):
@@ -22,25 +24,27 @@ class Tidied(NamedTuple):
 
 
 class Stripes(NamedTuple):
-    """Runs of rows, each of which one thread compacts where it lies."""
+    """These are ranges of rows, each of which one thread compacts where it lies."""
 
-    rows: Offsets  # stripe s has the rows `rows[s]:rows[s + 1]`
+    rows: Offsets  # Stripe s has the rows `rows[s]:rows[s + 1]`.
     first: Offsets  # its first entry
     extremes: Annotated[Floats, (None, 3)]
 
 
 def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
-    """Uses up `matrix`. By default the weights are divided by the largest."""
-    n, entries = len(matrix.indptr) - 1, len(matrix.columns)
+    """Tidy `matrix`, which is used up. By default the weights are divided by the largest."""
+    n = len(matrix.indptr) - 1
+    entries = len(matrix.columns)
     if len(matrix.weights) < entries and _has_repeats(matrix, threads):
         matrix = matrix._replace(weights=matrix.weights.repeat(entries))
-    strength, loop = np.empty(n), np.zeros(n)
+    strength = np.empty(n)
+    loop = np.zeros(n)
     matrix, (largest, low, high) = _compacted(matrix, loop, threads)
     if not math.isfinite(largest):
         raise ValueError("repeated edges add up to more than a float holds; scale the weights down")
     peak = peak or largest or 1.0
     loop /= peak
-    if low >= high:  # all weigh the same
+    if low >= high:  # All weigh the same.
         single = matrix.weights[: min(len(matrix.columns), 1)]
         matrix = matrix._replace(weights=scaled(single, peak))
     threads.run(_scale, n, entries, (matrix, peak if low < high else 1.0, loop, strength))
@@ -48,7 +52,7 @@ def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
 
 
 def scaled(weights: Floats, peak: float) -> Floats:
-    """The weights divided by `peak`. One that would underflow becomes `LIGHTEST`."""
+    """Divide the weights by `peak`. One that would underflow becomes `LIGHTEST`."""
     shares = weights / peak
     return np.where(np.abs(shares) < LIGHTEST, np.sign(weights) * LIGHTEST, shares)
 
@@ -61,8 +65,9 @@ def _has_repeats(matrix: Matrix, threads: Threads) -> bool:
 
 @shared
 def _find_repeat(chunk: Chunk, matrix: Matrix, found: Offsets) -> None:
-    """Off the diagonal, where it needs a weight of its own."""
-    columns, repeats = matrix.columns, False
+    """Set `found[0]` if an entry off the diagonal repeats, and so needs a weight of its own."""
+    columns = matrix.columns
+    repeats = False
     for i in range(chunk.first, chunk.stop):
         for e in range(matrix.indptr[i] + Offset(1), matrix.indptr[i + 1]):
             repeats |= (columns[e] == columns[e - Offset(1)]) & (columns[e] != i)
@@ -71,38 +76,43 @@ def _find_repeat(chunk: Chunk, matrix: Matrix, found: Offsets) -> None:
 
 
 def _compacted(matrix: Matrix, loop: Floats, threads: Threads) -> tuple[Matrix, list[float]]:
-    """Also returns the extremes of the weights."""
-    (indptr, columns, weights), entries = matrix, len(matrix.columns)
+    """Return the matrix without repeats, zeros and loops, and the extremes of its weights."""
+    indptr, columns, weights = matrix
+    entries = len(columns)
     count = stripes_for(entries, threads)
     rows = indptr.searchsorted(np.arange(count + 1, dtype=Offset) * Offset(entries // count))
     rows[-1] = len(loop)
-    stripes = Stripes(rows.astype(Offset), indptr.take(rows), np.empty((count, 3)))
+    stripes = Stripes(rows.astype(Offset), first=indptr.take(rows), extremes=np.empty((count, 3)))
     threads.run(_compact, count, entries, (matrix, stripes, loop))
-    kept, arrays = 0, (columns, weights) if len(weights) == entries else (columns,)
-    for row, stop, first in zip(
-        rows.tolist(), rows[1:].tolist(), stripes.first.tolist(), strict=False
-    ):
+
+    by_entry = (columns, weights) if len(weights) == entries else (columns,)
+    kept = 0
+    for (row, stop), first in zip(pairwise(rows.tolist()), stripes.first.tolist(), strict=False):
         length = int(indptr[stop]) - first if row < stop else 0
-        if kept < first:  # close the gap that the earlier stripes have left
+        if kept < first:  # The earlier stripes have left a gap.
             indptr[row + 1 : stop + 1] -= Offset(first - kept)
-            for array in arrays:
+            for array in by_entry:
                 array[kept : kept + length] = array[first : first + length]
         kept += length
-    by_kind = zip((max, min, max), stripes.extremes.T.tolist(), strict=True)
-    extremes = [extreme(values) for extreme, values in by_kind]
-    return Matrix(indptr, _shortened(columns, kept), _shortened(weights, kept)), extremes
+    largest, low, high = stripes.extremes.T.tolist()
+    compact = Matrix(indptr, _shortened(columns, kept), _shortened(weights, kept))
+    return compact, [max(largest), min(low), max(high)]
 
 
 def _shortened(array: np.ndarray, length: int) -> np.ndarray:
-    """A copy only where that frees much."""
+    """Cut an array short. It is copied only where that frees much."""
     return array[:length].copy() if 4 * length < 3 * len(array) else array[:length]
 
 
 @shared
 def _compact(chunk: Chunk, matrix: Matrix, stripes: Stripes, loop: Floats) -> None:
+    """Compact each stripe of `matrix` in place. Also writes `loop` and `stripes.extremes`."""
     for s in range(chunk.first, chunk.stop):
-        kept = e = stripes.first[s]
-        largest, low, high = 0.0, np.inf, -np.inf
+        kept = stripes.first[s]
+        e = kept
+        largest = 0.0
+        low = np.inf
+        high = -np.inf
         for i in range(stripes.rows[s], stripes.rows[s + 1]):
             stop = matrix.indptr[i + Offset(1)]
             while e < stop:
@@ -121,13 +131,16 @@ def _compact(chunk: Chunk, matrix: Matrix, stripes: Stripes, loop: Floats) -> No
             matrix.indptr[i + Offset(1)] = kept
         extremes = stripes.extremes[s]
         extremes[LARGEST] = largest
-        extremes[LOW], extremes[HIGH] = low, high
+        extremes[LOW] = low
+        extremes[HIGH] = high
 
 
 @inline
 def _add_repeats(matrix: Matrix, e: Offset, stop: Offset) -> tuple[float, Offset]:
-    """The weight of the column at entry e, and the entry of the next column."""
-    column, single, weight = matrix.columns[e], len(matrix.weights) == 1, 0.0
+    """Return the weight of the column at entry e, and the entry of the next column."""
+    column = matrix.columns[e]
+    single = len(matrix.weights) == 1
+    weight = 0.0
     while e < stop and matrix.columns[e] == column:
         weight += matrix.weights[Offset(0) if single else e]
         e += Offset(1)
@@ -136,8 +149,11 @@ def _add_repeats(matrix: Matrix, e: Offset, stop: Offset) -> tuple[float, Offset
 
 @shared
 def _scale(chunk: Chunk, matrix: Matrix, peak: float, loop: Floats, strength: Floats) -> None:
+    """Divide the weights of `matrix` in place, and write `strength`."""
     for i in range(chunk.first, chunk.stop):
-        first, stop, total = matrix.indptr[i], matrix.indptr[i + 1], 0.0
+        first = matrix.indptr[i]
+        stop = matrix.indptr[i + 1]
+        total = 0.0
         if len(matrix.weights) == 1:
             total = matrix.weights[0] * (stop - first)
         else:
@@ -150,5 +166,6 @@ def _scale(chunk: Chunk, matrix: Matrix, peak: float, loop: Floats, strength: Fl
 
 @kernel
 def add_columns(matrix: Matrix, sums: Floats) -> None:
+    """Adds each column's weights to `sums`."""
     for e in range(len(matrix.columns)):
         sums[matrix.columns[e]] += matrix.weights[0 if len(matrix.weights) == 1 else e]

@@ -12,16 +12,16 @@ import numpy as np
 from ...communities import ALONE, Communities
 from ...layered import expected_in_layers
 from ...limits import allowed
-from ...objective import Volume, drift, exceeds, expected, minus, volume_in, volume_of
-from ...runtime.chunks import Accumulator, Chunk
+from ...objective import Volume, exceeds, expected, minus, rounding_of_totals, volume_in, volume_of
 from ...runtime.dtypes import Floats, Id, Ids, Index, Offset
-from ...runtime.kernels import inline, shared
-from ...runtime.machine import bits_of, pick, prefetch
+from ...runtime.native.chunks import Accumulator, Chunk
+from ...runtime.native.kernels import inline, shared
+from ...runtime.native.machine import bits_of, pick, prefetch
 from ..rows import Rows, look_ahead, neighbour_ahead, weight_at
 from .boundaries import wait_for_change, wake
-from .plan import places_of
+from .plan import bounds_of_block
 from .publishing import may_give, publish
-from .slack import as_slack, loss_from_turnover
+from .slack import as_slack, loss_from_moved_volume
 from .state import (
     ENTRIES,
     GAIN,
@@ -38,18 +38,21 @@ from .state import (
 )
 
 # A slot has the weight of one node's edges into the community, and then the block's changes.
-WEIGHT, OUT, IN, LOAD = Offset(0), Offset(1), Offset(2), Offset(3)
+WEIGHT = Offset(0)
+OUT = Offset(1)
+IN = Offset(2)
+LOAD = Offset(3)
 # There are three kinds of graph, and a kind is the length of its slots.
 UNDIRECTED = Offset(2)  # A volume is one number.
 DIRECTED = Offset(3)
 SPECIAL = Offset(4)  # The graph has limits, layers or negative weights.
 
 NEXT_TO_NOTHING = sys.float_info.min
-FIRST_CREDIT = 100  # in entries
+TRIAL_ENTRIES = 100  # The quick test may read so many entries in vain before it has spared any.
 
 
-class Block(NamedTuple):
-    """What a block reads. The nodes from `low` on, `span` many, have their newest labels here."""
+class BlockView(NamedTuple):
+    """A block reads this. The `span` nodes from `low` on have their newest labels here."""
 
     communities: Communities
     accumulator: Accumulator
@@ -88,36 +91,38 @@ def _sweep_block(
     rows: Rows, accumulator: Accumulator, moving: Moving, plan: Plan, number: int, kind: Offset
 ) -> None:
     communities, active, (made, tallies) = moving
-    first, stop = places_of(plan, number)
+    first, stop = bounds_of_block(plan, number)
     nodes = active.nodes[first:stop]
     low, high = _lowest_and_highest(nodes)
     span = high - low + 1 if plan.mode == IN_WAVES else 0
-    block = Block(communities, accumulator, low, Id(span))
+    block = BlockView(communities, accumulator, low, Id(span))
     for place in range(Offset(span)):
         accumulator.places[place] = communities.label[block.low + place]
 
     end = Offset(first)
-    gain = inside = 0.0
+    gain = 0.0
+    inside = 0.0
     entries = 0
     # The quick test goes on for as long as it spares more entries than it reads in vain.
-    credit = 0 if kind == SPECIAL and (communities.signed or communities.attracts) else FIRST_CREDIT
+    is_signed = kind == SPECIAL and (communities.signed or communities.attracts)
+    spared = 0 if is_signed else TRIAL_ENTRIES
     for place in range(len(nodes)):
         look_ahead(rows, nodes, place)
         i = nodes[Offset(place)]
         home = communities.label[i]
         degree = int(np.int64(rows.stop[i] - rows.start[i]))
-        choice = Choice(home, 0.0, 0.0, 0.0)
-        if credit > 0:
+        choice = Choice(target=home, gain=0.0, margin=0.0, weight_at_home=0.0)
+        if spared > 0:
             choice = _stay_by_majority(rows, block, i, kind)
-            credit += degree if choice.margin > 0 else -degree
+            spared += degree if choice.margin > 0 else -degree
         if not choice.margin > 0:
             choice = _choose(rows, block, i, kind)
         inside += choice.weight_at_home
         entries += degree
         active.slack[i] = as_slack(choice.margin)
         if choice.target == home:
-            if plan.reserve > 0:
-                _hold_back_reserve(rows, moving, i, choice.margin, plan.reserve)
+            if plan.boundary_volume > 0:
+                _watch_if_on_boundary(rows, moving, i, choice.margin, plan.boundary_volume)
             continue
         if plan.mode == IN_WAVES:
             target = choice.target
@@ -126,13 +131,15 @@ def _sweep_block(
             target = publish(moving, i, home, choice.target, kind == SPECIAL)
             if target == home:  # No label is left for it.
                 continue
-            if plan.reserve > 0:
+            if plan.boundary_volume > 0:
                 wake(active, home)
                 wake(active, target)
-                _hold_back_reserve(rows, moving, i, choice.margin, plan.reserve)
+                _watch_if_on_boundary(rows, moving, i, choice.margin, plan.boundary_volume)
         else:
             target = home
-        made[end, NODE], made[end, SOURCE], made[end, TARGET] = i, home, target
+        made[end, NODE] = i
+        made[end, SOURCE] = home
+        made[end, TARGET] = target
         end += Offset(1)
         gain += choice.gain if target != home else 0.0
 
@@ -150,53 +157,66 @@ def _sweep_block(
 
 @inline
 def _lowest_and_highest(nodes: Ids) -> tuple[Id, Id]:
-    low = high = nodes[0]
+    low = nodes[0]
+    high = nodes[0]
     for place in range(len(nodes)):
-        low, high = min(low, nodes[place]), max(high, nodes[place])
+        low = min(low, nodes[place])
+        high = max(high, nodes[place])
     return low, high
 
 
 @inline
-def _stay_by_majority(rows: Rows, block: Block, i: Id, kind: Offset) -> Choice:
-    """A quick test: with a margin above zero, home beats all other communities put together."""
+def _stay_by_majority(rows: Rows, block: BlockView, i: Id, kind: Offset) -> Choice:
+    """Test quickly whether home beats all other communities put together.
+
+    It does if the margin is above zero.
+    """
     communities = block.communities
     home = communities.label[i]
-    weight_at_home = strength = 0.0
+    weight_at_home = 0.0
+    strength = 0.0
     for e in range(rows.start[i], rows.stop[i]):
         prefetch(communities.label, neighbour_ahead(rows, e, 32))
         weight = weight_at(rows, e)
         strength += weight
         weight_at_home += pick(_newest_label(block, rows.neighbours[e]) == home, weight, 0.0)
-    null = _null_term(block, i, _volume(communities.volume, i, kind), home, True, np.inf, kind)
+    null = _null_term(
+        block, i, _volume(communities.volume, i, kind), home, is_home=True, enough=np.inf, kind=kind
+    )
     return Choice(home, 0.0, weight_at_home - null - (strength - weight_at_home), weight_at_home)
 
 
 @inline
-def _newest_label(block: Block, j: Id) -> Id:
+def _newest_label(block: BlockView, j: Id) -> Id:
     place = Id(j - block.low)
     return block.accumulator.places[place] if place < block.span else block.communities.label[j]
 
 
 @inline
-def _choose(rows: Rows, block: Block, i: Id, kind: Offset) -> Choice:
-    """Node i's best community. Ties go to the lower label, whatever the order of its row."""
-    communities, (slots, seen, _) = block.communities, block.accumulator
-    home, own = communities.label[i], _volume(communities.volume, i, kind)
+def _choose(rows: Rows, block: BlockView, i: Id, kind: Offset) -> Choice:
+    """Find node i's best community. Ties go to the lower label, whatever the order of its row."""
+    communities = block.communities
+    slots, seen, _ = block.accumulator
+    home = communities.label[i]
+    own = _volume(communities.volume, i, kind)
     slots[home * kind + WEIGHT] = NEXT_TO_NOTHING  # So the node's home is never listed.
     count = _sum_by_community(rows, block, i, kind)
     weight_at_home = slots[home * kind + WEIGHT] - NEXT_TO_NOTHING
     slots[home * kind + WEIGHT] = 0.0
-    null_at_home = _null_term(block, i, own, home, True, np.inf, kind)
+    null_at_home = _null_term(block, i, own, home, is_home=True, enough=np.inf, kind=kind)
     at_home = weight_at_home - null_at_home
 
     leaves = at_home < 0 and communities.limits.may_leave
-    best, best_gain = (Id(ALONE), 0.0) if leaves else (home, at_home)
+    best = Id(ALONE) if leaves else home
+    best_gain = 0.0 if leaves else at_home
     second = 0.0  # No community that the node has no edge to offers more.
     for place in range(count):
         c = seen[place]
         weight = slots[c * kind + WEIGHT]
         slots[c * kind + WEIGHT] = 0.0
-        gain = weight - _null_term(block, i, own, c, False, weight - best_gain, kind)
+        gain = weight - _null_term(
+            block, i, own, c, is_home=False, enough=weight - best_gain, kind=kind
+        )
         if kind == SPECIAL and gain >= best_gain and not _may_join(block, i, c, weight):
             second = max(second, gain)
             continue
@@ -210,8 +230,12 @@ def _choose(rows: Rows, block: Block, i: Id, kind: Offset) -> Choice:
     margin = 0.0 if kind == SPECIAL and communities.attracts else best_gain - second
     if best == home:
         return Choice(home, 0.0, margin, weight_at_home)
-    null = 0.0 if best == ALONE else _null_term(block, i, own, best, False, np.inf, kind)
-    gains = exceeds(best_gain + null + null_at_home, weight_at_home + null + drift(own))
+    null = 0.0
+    if best != ALONE:
+        null = _null_term(block, i, own, best, is_home=False, enough=np.inf, kind=kind)
+    gains = exceeds(
+        best_gain + null + null_at_home, weight_at_home + null + rounding_of_totals(own)
+    )
     if not gains or (
         kind == SPECIAL and len(communities.loads) and not may_give(communities, i, home)
     ):
@@ -220,12 +244,13 @@ def _choose(rows: Rows, block: Block, i: Id, kind: Offset) -> Choice:
 
 
 @inline
-def _sum_by_community(rows: Rows, block: Block, i: Id, kind: Offset) -> Offset:
-    """Add node i's edges to their communities' slots. Lists those that were empty, and counts them.
+def _sum_by_community(rows: Rows, block: BlockView, i: Id, kind: Offset) -> Offset:
+    """Add node i's edges to their communities' slots, and list and count those that were empty.
 
     With negative weights a sum can return to zero, and its community is then listed again.
     """
-    label, (slots, seen, _) = block.communities.label, block.accumulator
+    label = block.communities.label
+    slots, seen, _ = block.accumulator
     last_node = Id(len(label) - 1)
     count = Offset(0)
     for e in range(rows.start[i], rows.stop[i]):
@@ -248,19 +273,22 @@ def _volume(volumes: Floats, i: Index, kind: Offset) -> Volume:
 
 @inline
 def _null_term(
-    block: Block, i: Id, own: Volume, c: Id, is_home: bool, enough: float, kind: Offset
+    block: BlockView, i: Id, own: Volume, c: Id, is_home: bool, enough: float, kind: Offset
 ) -> float:
-    """The weight that is expected between node i and the others in c, as the block sees them.
+    """Return the weight that is expected between node i and the others in c, as the block sees
+    them.
 
     Once it is above `enough`, it may be understated.
     """
-    communities, slots = block.communities, block.accumulator.weight
+    communities = block.communities
+    slots = block.accumulator.weight
     if kind == UNDIRECTED:
         total = _volume(communities.totals, c, kind)[0] + slots[c * kind + OUT]
         return 2 * own[0] * (total - own[0] if is_home else total)
     change = slots[c * kind + OUT], slots[c * kind + IN]
     if kind == SPECIAL and len(communities.layers.bounds):
-        layers, totals = communities.layers, communities.layer_totals
+        layers = communities.layers
+        totals = communities.layer_totals
         # A block's nodes mostly share a layer, so its changes are not kept by layer.
         own_change = expected(own, change)
         return own_change + expected_in_layers(layers, totals, i, c, is_home, enough - own_change)
@@ -270,8 +298,11 @@ def _null_term(
 
 
 @inline
-def _may_join(block: Block, i: Id, c: Id, weight: float) -> bool:
-    """It takes an edge, and room. Where the null model attracts, a negative edge will do."""
+def _may_join(block: BlockView, i: Id, c: Id, weight: float) -> bool:
+    """Tell whether node i has an edge to c, and room in it.
+
+    Where the null model attracts, a negative edge will do.
+    """
     communities = block.communities
     limits = communities.limits
     linked = weight > 0 or (weight < 0 and communities.attracts and limits.may_leave)
@@ -282,10 +313,12 @@ def _may_join(block: Block, i: Id, c: Id, weight: float) -> bool:
 
 
 @inline
-def _move_within_block(block: Block, i: Id, source: Id, target: Id, kind: Offset) -> None:
+def _move_within_block(block: BlockView, i: Id, source: Id, target: Id, kind: Offset) -> None:
+    """Record a move in the block's accumulator, where only this block sees it."""
     if target == ALONE:  # It gets its label only when the move is published.
         return
-    communities, (slots, _, newest) = block.communities, block.accumulator
+    communities = block.communities
+    slots, _, newest = block.accumulator
     newest[i - block.low] = target
     out, into = _volume(communities.volume, i, kind)
     slots[source * kind + OUT] -= out
@@ -305,9 +338,12 @@ def _clear(slots: Floats, c: Id, kind: Offset) -> None:
 
 
 @inline
-def _hold_back_reserve(rows: Rows, moving: Moving, i: Id, margin: float, reserve: float) -> None:
-    """Take the reserve off node i's slack. A node that cannot cover it is on a boundary."""
-    margin -= loss_from_turnover(volume_of(moving.communities.volume, i), reserve)
+def _watch_if_on_boundary(rows: Rows, moving: Moving, i: Id, margin: float, volume: float) -> None:
+    """Take off node i's slack what moving this volume could cost it.
+
+    A node that has not as much is on a boundary.
+    """
+    margin -= loss_from_moved_volume(volume_of(moving.communities.volume, i), volume)
     moving.active.slack[i] = as_slack(margin)
     if margin < 0:
         wait_for_change(rows, moving, i)

@@ -5,7 +5,7 @@ door. It becomes active again as soon as one of the two gains or loses a node.
 """
 
 from ...runtime.dtypes import NOBODY, Id, Index
-from ...runtime.kernels import inline
+from ...runtime.native.kernels import inline
 from ..rows import Rows
 from .slack import activate
 from .state import NOT_WAITING, ActiveSet, Moving

@@ -7,11 +7,11 @@ wave. Shuffling a stretch lets all of its parts advance together.
 import numpy as np
 
 from ...runtime.chance import draw, draw_below, shuffle
-from ...runtime.chunks import Chunk
 from ...runtime.dtypes import Ids, Offset
-from ...runtime.kernels import inline, kernel, shared
-from ...runtime.machine import job_of
-from ...runtime.team import Team, share
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import inline, kernel, shared
+from ...runtime.native.machine import job_of
+from ...runtime.threads.team import Team, share
 from .state import (
     ALWAYS,
     FIRST_IN_RUNS,
@@ -35,7 +35,7 @@ FEWEST_STRETCHES = 4
 
 
 def most_blocks(n: int, row_work: int) -> int:
-    """In any sweep of a graph."""
+    """Return a bound on the number of blocks in any sweep of a graph."""
     return n // (BLOCK_WORK // row_work + 1) + 1
 
 
@@ -43,13 +43,21 @@ def most_blocks(n: int, row_work: int) -> int:
 def plan_sweep(
     team: Team, active: ActiveSet, rules: Rules, progress: Progress, row_work: int
 ) -> Plan:
-    """This may shuffle `active.nodes`."""
+    """Plan the next sweep. This may shuffle `active.nodes`."""
     count = int(active.size[0])
     key = np.int64(draw(rules.key, progress.sweeps) >> 1)
     block_size = BLOCK_WORK // row_work + 1
     if count * row_work < ONE_BLOCK_WORK or count < 2 * FEWEST_STRETCHES * block_size:
         shuffle(active.nodes[:count], key)
-        return Plan(SEQUENTIAL, count, max(count, 1), min(count, 1), 1, row_work, rules.reserve)
+        return Plan(
+            mode=SEQUENTIAL,
+            size=count,
+            block_size=max(count, 1),
+            blocks=min(count, 1),
+            waves=1,
+            row_work=row_work,
+            boundary_volume=rules.boundary_volume,
+        )
     mode = progress.mode
     if mode == SEQUENTIAL:
         block_size = SEQUENTIAL_BLOCK_WORK // row_work + 1
@@ -63,12 +71,12 @@ def plan_sweep(
         stretch = (waves if mode == IN_WAVES else MOST_WAVES) * (BLOCK_WORK // row_work + 1)
         job = job_of(_shuffle_runs, (active.nodes[:count], stretch, run, key))
         share(team, job, (count + stretch - 1) // stretch, count)
-    return Plan(mode, count, block_size, blocks, waves, row_work, rules.reserve)
+    return Plan(mode, count, block_size, blocks, waves, row_work, rules.boundary_volume)
 
 
 @shared
 def _shuffle_runs(chunk: Chunk, nodes: Ids, stretch: int, run: int, key: int) -> None:
-    """Within each stretch, shuffle runs of successive nodes."""
+    """Within each stretch of `nodes`, shuffle runs of successive nodes in place."""
     for number in range(chunk.first, chunk.stop):
         first = number * stretch
         runs = min(stretch, len(nodes) - first) // run
@@ -81,12 +89,12 @@ def _shuffle_runs(chunk: Chunk, nodes: Ids, stretch: int, run: int, key: int) ->
 
 @kernel
 def blocks_in_wave(plan: Plan, wave: int) -> int:
-    """They are the blocks `wave`, `wave + plan.waves`, and so on."""
+    """Count the blocks `wave`, `wave + plan.waves`, and so on."""
     return (plan.blocks - wave + plan.waves - 1) // plan.waves
 
 
 @inline
-def places_of(plan: Plan, block: int) -> tuple[int, int]:
-    """Where a block begins and ends among the active nodes."""
+def bounds_of_block(plan: Plan, block: int) -> tuple[int, int]:
+    """Return where a block begins and ends among the active nodes."""
     first = block * plan.block_size
     return first, min(first + plan.block_size, plan.size)

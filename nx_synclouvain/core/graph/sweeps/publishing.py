@@ -5,27 +5,29 @@ from ...layered import enter, leave
 from ...limits import FIXED_GROUP
 from ...objective import transfer, volume_of
 from ...runtime.dtypes import Id
-from ...runtime.kernels import inline, kernel
-from ...runtime.machine import prefetch
-from .plan import places_of
+from ...runtime.native.kernels import inline, kernel
+from ...runtime.native.machine import prefetch
+from .plan import bounds_of_block
 from .slack import activate
 from .state import MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
 
 
 @kernel
 def publish_wave(moving: Moving, plan: Plan, wave: int) -> None:
-    """Publish the moves of a wave in a fixed order. Limits may refuse some of them."""
+    """Publish the moves of a wave in a fixed order. Limits may refuse some. Writes `moving`."""
     communities, active, (made, tallies) = moving
     for block in range(wave, plan.blocks, plan.waves):
-        first, _ = places_of(plan, block)
+        first, _ = bounds_of_block(plan, block)
         stop = first + int(tallies[block, MOVES])
         for place in range(first, stop):
             soon = min(place + 8, stop - 1)
             prefetch(communities.totals, made[soon, SOURCE])
             prefetch(communities.totals, made[soon, TARGET])
-            i, source, target = made[place, NODE], made[place, SOURCE], made[place, TARGET]
+            i = made[place, NODE]
+            source = made[place, SOURCE]
+            target = made[place, TARGET]
             if target != source:
-                made[place, TARGET] = publish(moving, i, source, target, True)
+                made[place, TARGET] = publish(moving, i, source, target, special=True)
             if made[place, TARGET] == source:
                 active.slack[i] = -1
                 activate(active, i)
@@ -40,15 +42,16 @@ def publish(moving: Moving, i: Id, source: Id, target: Id, special: bool) -> Id:
 
     Only with `special` may the graph have limits or layers.
     """
-    communities, turnover = moving.communities, moving.active.turnover
+    communities = moving.communities
+    moved_volume = moving.active.moved_volume
     founds = target == ALONE
     if founds and communities.k[0] == len(communities.totals):
         return source
     target = communities.k[0] if founds else target
     own = volume_of(communities.volume, i)
-    if len(turnover):
-        turnover[source] += own[0] + own[1]
-        turnover[target] += own[0] + own[1]
+    if len(moved_volume):
+        moved_volume[source] += own[0] + own[1]
+        moved_volume[target] += own[0] + own[1]
     if special and len(communities.loads):
         if not has_room(communities, i, target) or not may_give(communities, i, source):
             return source
@@ -66,7 +69,10 @@ def publish(moving: Moving, i: Id, source: Id, target: Id, special: bool) -> Id:
 
 @inline
 def may_give(communities: Communities, i: Id, source: Id) -> bool:
-    """No move takes a community below the least size, unless it takes all of it."""
+    """Tell whether i may leave.
+
+    No move takes a community below the least size, unless it takes all of it.
+    """
     before = communities.loads[source] % FIXED_GROUP
     after = before - communities.limits.load[i] % FIXED_GROUP
     return not 0 < after < communities.limits.min_size <= before

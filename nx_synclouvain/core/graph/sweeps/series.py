@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ...runtime.kernels import inline, kernel
 from ...runtime.log import debug
-from ...runtime.machine import job_of
-from ...runtime.team import SLICE_WORK, Team, share
+from ...runtime.native.kernels import inline, kernel
+from ...runtime.native.machine import job_of
+from ...runtime.threads.team import SLICE_WORK, Team, share
 from ..rows import Rows
 from .block import sweep_blocks
 from .plan import blocks_in_wave, plan_sweep
@@ -26,8 +26,9 @@ from .state import (
     Rules,
 )
 
-MANY_MOVES = 0.25  # of the nodes. After so many, nearly all are active, and slack is not lowered.
-CONTENDED = 0.25  # of the moves. If limits refuse more, waves get nowhere.
+# Once this share of the nodes has moved, nearly all are active, and slack is not lowered.
+MANY_MOVES = 0.25
+CONTENDED = 0.25  # If limits refuse a larger share of the moves, waves get nowhere.
 
 
 @kernel
@@ -40,7 +41,10 @@ def sweep_on(
     inner: float,
     row_work: int,
 ) -> Progress:
-    """Sweep until the rules end the series, or it is time for Python to notice a Ctrl-C."""
+    """Sweep until the rules end the series, or it is time for Python to notice a Ctrl-C.
+
+    Writes `moving`, as do the kernels below.
+    """
     pause_at = progress.entries + SLICE_WORK
     while not progress.finished and progress.entries < pause_at:
         plan = plan_sweep(team, moving.active, rules, progress, row_work)
@@ -64,7 +68,7 @@ def sweep_in_steps(
     run_wave: Callable[[Moving, Plan, int], None],
     run_lowering: Callable[[Moving, Plan, int], None],
 ) -> Progress:
-    """The same series, for a caller that reads the edges in its own way.
+    """Make the same series, for a caller that reads the edges in its own way.
 
     The two functions do the jobs of `sweep_wave` and `lower_slack`.
     """
@@ -92,7 +96,8 @@ def sweep_wave(team: Team, rows: Rows, moving: Moving, plan: Plan, wave: int) ->
 @kernel
 def lower_slack(team: Team, rows: Rows, moving: Moving, plan: Plan, moves: int) -> None:
     """Let the threads lower the slack around the moves of a sweep."""
-    label, signed = moving.communities.label, moving.communities.signed
+    label = moving.communities.label
+    signed = moving.communities.signed
     arguments = (rows, label, signed, moving.active, moving.moves, plan.block_size)
     job = job_of(lower_neighbours, arguments)
     share(team, job, plan.blocks, 4 * moves * plan.row_work)
@@ -119,7 +124,14 @@ def judge_sweep(
     elif not is_contended:
         finished |= gain <= rules.least_relative_gain * inside
     return Progress(
-        mode, inside + gain, progress.gain + gain, sweeps, moves, entries, visits, finished
+        mode=mode,
+        inside=inside + gain,
+        gain=progress.gain + gain,
+        sweeps=sweeps,
+        moves=moves,
+        entries=entries,
+        visits=visits,
+        finished=finished,
     )
 
 

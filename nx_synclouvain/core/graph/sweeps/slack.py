@@ -8,11 +8,11 @@ Slack is an integer, so that threads may lower it in any order.
 import numpy as np
 
 from ...objective import Volume, volume_of
-from ...runtime.chunks import Chunk
 from ...runtime.dtypes import Id, Ids, Index, Loads, Offset
-from ...runtime.kernels import inline, kernel, shared
-from ...runtime.machine import atomic_add, atomic_or, job_of, pick, prefetch, trailing_zeros
-from ...runtime.team import Team, share
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import inline, kernel, shared
+from ...runtime.native.machine import atomic_add, atomic_or, job_of, pick, prefetch, trailing_zeros
+from ...runtime.threads.team import Team, share
 from ..rows import Rows, load_row, weight_at
 from .state import (
     ENTRIES,
@@ -33,21 +33,21 @@ MOST_UNITS = 2.0**50  # With this cap, no sum of losses overflows.
 
 @inline
 def as_slack(margin: float) -> int:
-    """Rounded down, but not below zero."""
+    """Turn a margin into units of slack. It is rounded down, but not below zero."""
     units = margin * UNITS_A_WEIGHT
     return int(pick(units > 0, pick(units < MOST_UNITS, units, MOST_UNITS), 0.0))
 
 
 @inline
 def as_loss(weight: float) -> int:
-    """Rounded up."""
+    """Turn a weight into units of slack, rounded up."""
     return as_slack(weight) + 1
 
 
 @inline
-def loss_from_turnover(volume: Volume, turnover: float) -> float:
-    """A bound on what this turnover in a community changes in a node's null term there."""
-    return max(volume[0], volume[1]) * turnover
+def loss_from_moved_volume(volume: Volume, moved_volume: float) -> float:
+    """Bound what the moves into and out of a community change in a node's null term there."""
+    return max(volume[0], volume[1]) * moved_volume
 
 
 @inline
@@ -61,6 +61,7 @@ def activate(active: ActiveSet, i: Index) -> None:
 
 @kernel
 def activate_all(active: ActiveSet, n: int) -> None:
+    """List all nodes. Writes `active`."""
     active.bits[:] = 0
     active.pages[:] = False
     for i in range(n):
@@ -120,8 +121,11 @@ def _lower_around(
 
     Along a negative edge, source and target change roles.
     """
-    i, source, target = move[NODE], move[SOURCE], move[TARGET]
-    slack, places = active.slack, chunk.accumulator.places
+    i = move[NODE]
+    source = move[SOURCE]
+    target = move[TARGET]
+    slack = active.slack
+    places = chunk.accumulator.places
     start = rows.start[i]
     count = Offset(0)
     for e in range(start, rows.stop[i]):  # A branch here could not be predicted.
@@ -129,9 +133,11 @@ def _lower_around(
         places[count] = e - start
         count += Offset(((label[j] != target) | signed) & (slack[j] >= 0))
     for place in places[:count]:
-        j, weight = rows.neighbours[start + place], weight_at(rows, start + place)
+        j = rows.neighbours[start + place]
+        weight = weight_at(rows, start + place)
         worse, better = (source, target) if weight > 0 else (target, source)
-        loss = as_loss(abs(weight)) * ((label[j] != better) + (label[j] == worse))
+        times = int(label[j] != better) + int(label[j] == worse)
+        loss = as_loss(abs(weight)) * times
         _lower(active, j, loss)
 
 
@@ -143,34 +149,40 @@ def _lower(active: ActiveSet, i: Id, loss: int) -> None:
 
 @kernel
 def lower_by(active: ActiveSet, nodes: Ids, losses: Loads) -> None:
-    """Apply losses that were summed elsewhere."""
+    """Apply losses that were summed elsewhere. Writes `active`."""
     for place, i in enumerate(nodes):
         if active.slack[i] >= 0:
             _lower(active, i, losses[place])
 
 
 @kernel
-def lower_for_turnover(team: Team, moving: Moving) -> None:
-    """Moves also change the null terms of nodes that are no neighbours. Activate those at risk.
+def lower_for_moved_volume(team: Team, moving: Moving) -> None:
+    """Lower the slack of all nodes by what moves may have changed in their null terms.
 
-    A node's own community may have grown by its turnover, and any other may have shrunk by its own.
+    A node's own community may have grown by its moved volume, and any other may have shrunk by its
+    own. Writes `moving.active`, whose record of the moved volume then begins anew.
     """
-    active, n = moving.active, len(moving.communities.label)
-    turnover = active.turnover[: moving.communities.k[0]]
+    active = moving.active
+    n = len(moving.communities.label)
+    moved_volume = active.moved_volume[: moving.communities.k[0]]
     highest = 0.0
-    for volume in turnover:
+    for volume in moved_volume:
         highest = max(highest, volume)
     if highest > 0 and active.size[0] < n:
-        share(team, job_of(_lower_for_turnover, (moving, highest)), n, n)
+        share(team, job_of(_lower_for_moved_volume, (moving, highest)), n, n)
         list_active(active)
-    turnover[:] = 0
+    moved_volume[:] = 0
 
 
 @shared
-def _lower_for_turnover(chunk: Chunk, moving: Moving, highest: float) -> None:
-    communities, active = moving.communities, moving.active
+def _lower_for_moved_volume(chunk: Chunk, moving: Moving, highest: float) -> None:
+    """Writes `moving.active`."""
+    communities = moving.communities
+    active = moving.active
     for i in range(np.uint64(chunk.first), np.uint64(chunk.stop)):
-        turnover = active.turnover[communities.label[i]] + highest
-        active.slack[i] -= as_loss(loss_from_turnover(volume_of(communities.volume, i), turnover))
+        moved_volume = active.moved_volume[communities.label[i]] + highest
+        active.slack[i] -= as_loss(
+            loss_from_moved_volume(volume_of(communities.volume, i), moved_volume)
+        )
         if active.slack[i] < 0:
             activate(active, i)

@@ -11,26 +11,26 @@ from ...runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Loads
 WORD_BITS = 64
 PAGE_WORDS = 64
 UNLIMITED = 2**62
-NO_TURNOVER = np.empty(0)
+NOT_RECORDED = np.empty(0)
 NOT_WAITING = NOBODY - 1
 
 NODE, SOURCE, TARGET = range(3)  # the columns of `Moves.made`
 MOVES, GAIN, INSIDE, ENTRIES, REFUSED = range(5)  # the columns of `Moves.tallies`
 
-# How a sweep treats a node that would gain by moving.
+# A mode says how a sweep treats a node that would gain by moving.
 IN_WAVES = 0  # It moves within its block, and the move is published after the wave.
 SEQUENTIAL = 1  # It moves at once. Every gain is then exact, but only one thread works.
 TRIAL = 2  # It only stays active.
 
-# When a sweep in waves is shuffled. Rows are read sooner in their order. But in order, communities
-# that form early swallow their neighbours, and along rising weights each node follows the next.
+# These say when a sweep in waves is shuffled. Rows are read sooner in their order. But then early
+# communities swallow their neighbours, and along rising weights each node follows the next.
 NEVER = 0
 FIRST_IN_RUNS = 1  # Only the first sweep is, and runs of successive nodes stay together.
 ALWAYS = 2
 
 
 class Waiting(NamedTuple):
-    """A linked list of nodes for each community. See boundaries.py.
+    """Each community has a linked list of nodes. See boundaries.py.
 
     Node i has the two items 2·i and 2·i + 1, so that it can be in two lists.
     """
@@ -47,19 +47,19 @@ NOBODY_WAITS = Waiting.allocate(n=0, communities=0)
 
 
 class ActiveSet(NamedTuple):
-    """The nodes that are worth a look. See slack.py."""
+    """These are the nodes that are worth a look. See slack.py."""
 
     slack: Loads  # by node
     nodes: Ids  # The next sweep visits the first `size[0]` of these.
     size: Loads
     bits: NDArray[np.uint64]  # one for each node that has become active since they were listed
     pages: Flags  # whether any bit is set in so many words
-    turnover: Floats  # by community, the volume that came or went; empty if nobody will ask
-    waiting: Waiting  # needed only where the rules have a reserve
+    moved_volume: Floats  # by community, the volume that came or went; empty if nobody will ask
+    waiting: Waiting  # This is needed only where the rules look for boundaries.
 
     @classmethod
     def allocate(cls, n: int) -> "ActiveSet":
-        """Nobody is active yet, and no turnover is recorded."""
+        """Make a set in which nobody is active, and no moved volume is recorded."""
         words = n // WORD_BITS + 1
         return cls(
             slack=np.empty(n, np.int64),
@@ -67,13 +67,13 @@ class ActiveSet(NamedTuple):
             size=np.zeros(1, np.int64),
             bits=np.zeros(words, np.uint64),
             pages=np.zeros(words // PAGE_WORDS + 1, np.bool_),
-            turnover=NO_TURNOVER,
+            moved_volume=NOT_RECORDED,
             waiting=NOBODY_WAITS,
         )
 
 
 class Moves(NamedTuple):
-    """What the blocks of one sweep have done."""
+    """This records what the blocks of one sweep have done."""
 
     # A block's moves begin at its first place in `ActiveSet.nodes`. A move whose target is its
     # source is none, and only keeps the node active.
@@ -86,7 +86,7 @@ class Moves(NamedTuple):
 
 
 class Moving(NamedTuple):
-    """All that sweeps change."""
+    """This is all that sweeps change."""
 
     communities: Communities
     active: ActiveSet
@@ -94,21 +94,21 @@ class Moving(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """How a series of sweeps goes, and when it ends."""
+    """These say how a series of sweeps goes, and when it ends."""
 
     key: int
     max_sweeps: int = UNLIMITED
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     mode: int = IN_WAVES
     max_entries: int = UNLIMITED  # No further sweep begins once so many entries were read.
-    # A node is on a boundary if its slack would not cover a turnover of this much volume.
-    reserve: float = 0.0
+    # A node is on a boundary if its slack would not cover the moving of this much volume.
+    boundary_volume: float = 0.0
     shuffle: int = NEVER
     resumable: bool = False  # whether the active set must be true after the last sweep too
 
 
 class Plan(NamedTuple):
-    """How one sweep cuts the active nodes into blocks, and deals those to waves."""
+    """This says how one sweep cuts the active nodes into blocks, and deals those to waves."""
 
     mode: int
     size: int  # the number of active nodes
@@ -116,11 +116,11 @@ class Plan(NamedTuple):
     blocks: int
     waves: int
     row_work: int
-    reserve: float
+    boundary_volume: float
 
 
 class Progress(NamedTuple):
-    """What a series of sweeps has done so far."""
+    """This records what a series of sweeps has done so far."""
 
     mode: int
     inside: float  # the weight inside communities, as the nodes saw it

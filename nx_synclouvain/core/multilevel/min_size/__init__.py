@@ -1,0 +1,1 @@
+"""At least so many nodes in every community."""

@@ -1,1 +1,0 @@
-"""Makes one object of all kernels. Only the process that compiles imports this, and numba."""

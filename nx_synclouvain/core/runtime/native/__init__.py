@@ -1,0 +1,1 @@
+"""Marking functions as kernels, compiling them, and loading the machine code."""

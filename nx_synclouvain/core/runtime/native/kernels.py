@@ -1,0 +1,47 @@
+"""The decorators that mark Python functions for compiling. None of them compiles anything.
+
+All marked functions go into one object, and a kernel's annotations are its only signature.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, cast
+
+from .loader import entry_points
+from .registry import ROLES, Function, Shared, full_name
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that Python calls. It checks its arguments' types and releases the GIL."""
+    ROLES[function] = "kernel"
+    name = full_name(function)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return entry_points()[name](*arguments)
+
+    return cast(Function, call)
+
+
+def shared(body: Callable[..., None]) -> Shared:
+    """Mark a function whose items the threads share. Its first parameter is a `Chunk`."""
+    ROLES[body] = "shared"
+    return Shared(full_name(body))
+
+
+def inline(function: Function) -> Function:
+    """Mark a small function that only kernels call."""
+    ROLES[function] = "inline"
+    return function
+
+
+def subroutine(function: Function) -> Function:
+    """Mark a larger function that only kernels call."""
+    ROLES[function] = "subroutine"
+    return function
+
+
+def leader(function: Function) -> Function:
+    """Mark the one subroutine to which the entry point of every shared kernel hands its job."""
+    ROLES[function] = "leader"
+    return function

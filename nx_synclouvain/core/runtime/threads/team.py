@@ -1,0 +1,136 @@
+"""How threads share a job. They stay in compiled code, and take chunks from an atomic counter.
+
+All that they share is one array, the board. The caller waits only for chunks that were taken, so a
+helper that comes late, or never, delays nobody.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..native.chunks import Accumulator, Chunk
+from ..native.kernels import inline, kernel, leader, subroutine
+from ..native.machine import acquire, atomic_add, atomic_read, atomic_write, pause, perform, release
+
+Board = NDArray[np.int64]
+
+# Work is counted in entries, which take a nanosecond or two each.
+CHUNK_WORK = 8_000  # Chunks are small, so that the threads finish together.
+HELPER_WORK = 20_000  # Less does not repay waking a helper. The n-th needs n times as much.
+SLICE_WORK = 200_000_000  # Ctrl-C is noticed between the slices of a job.
+SPINS = 2000  # They take some tens of microseconds, as sleeping and waking again would.
+MOST_CHUNKS = 2048
+
+# These are places on the board. Those that threads change have a cache line each.
+LINE = 16
+ENTRY, ARGUMENTS, CHUNKS, HELPERS, FAILED, CLOSED = range(6)
+UNTAKEN = LINE
+UNFINISHED = 2 * LINE
+CUTS = 3 * LINE
+GATES = CUTS + MOST_CHUNKS + LINE
+# From GATES on, each thread has a line with a semaphore's count, its lock, and how long to spin.
+POSTS, LOCK, MOST_SPINS = range(3)
+
+
+class Team(NamedTuple):
+    """With this, a kernel can post jobs of its own."""
+
+    board: Board
+    accumulator: Accumulator
+    helpers: int
+
+
+@subroutine
+def share(team: Team, job: tuple[int, int], items: int, work: int) -> None:
+    """Run a job from `job_of` on chunks of `range(items)`."""
+    helpers = min(team.helpers, work // HELPER_WORK)
+    chunks = min(1 + work // CHUNK_WORK, items, MOST_CHUNKS) if helpers else 1
+    if items and lead(team.board, team.accumulator, items, chunks, helpers, job[0], job[1]):
+        raise IndexError
+
+
+@leader
+def lead(
+    board: Board,
+    accumulator: Accumulator,
+    items: int,
+    chunks: int,
+    helpers: int,
+    job: int,
+    arguments: int,
+) -> bool:
+    """Post a job, work on it, wait for its end, and tell whether it failed.
+
+    Every shared kernel's entry point calls this, with the addresses of its body and arguments.
+    Without `items`, the cuts are on the board.
+    """
+    if items:
+        for c in range(chunks + 1):
+            board[CUTS + c] = items * c // chunks
+    board[ENTRY] = job
+    board[ARGUMENTS] = arguments
+    board[CHUNKS] = chunks
+    board[HELPERS] = helpers
+    board[UNFINISHED] = chunks
+    board[FAILED] = 0
+    atomic_write(board, UNTAKEN, chunks)
+    _work(board, accumulator, np.int64(0))
+    _wait(board, np.int64(0))
+    return bool(board[FAILED])
+
+
+@kernel
+def serve(board: Board, accumulator: Accumulator, thread: int) -> None:
+    """Work as a helper until the board is closed."""
+    while not atomic_read(board, CLOSED):
+        _work(board, accumulator, thread)
+        _wait(board, thread)
+
+
+@kernel
+def dismiss(board: Board, helpers: int) -> None:
+    """Close the board, and wake the helpers so that they see it."""
+    atomic_add(board, CLOSED, 1)
+    for thread in range(1, helpers + 1):
+        _post(board, thread)
+
+
+@subroutine
+def _work(board: Board, accumulator: Accumulator, thread: Any) -> None:
+    """Take chunks until none is left.
+
+    The job holds still while any thread has one of its chunks.
+    """
+    child = max(2 * thread, 1)  # The threads wake each other along a binary tree.
+    while True:
+        untaken = atomic_add(board, UNTAKEN, -1)
+        if untaken <= 0:
+            return
+        if child <= min(2 * thread + 1, board[HELPERS]) and untaken > 1:
+            _post(board, child)
+            child += 1
+        cut = CUTS + board[CHUNKS] - untaken
+        chunk = Chunk(board[cut], board[cut + 1], thread, accumulator)
+        if chunk.first < chunk.stop and perform(board[ENTRY], board[ARGUMENTS], chunk):
+            board[FAILED] = 1
+        if atomic_add(board, UNFINISHED, -1) == 1:
+            _post(board, np.int64(0))
+
+
+@inline
+def _post(board: Board, thread: Any) -> None:
+    gate = GATES + LINE * thread
+    if atomic_read(board, gate + POSTS) <= 0 and atomic_add(board, gate + POSTS, 1) < 0:
+        release(board[gate + LOCK])
+
+
+@inline
+def _wait(board: Board, thread: Any) -> None:
+    gate = GATES + LINE * thread
+    for _ in range(board[gate + MOST_SPINS]):
+        if atomic_read(board, gate + POSTS) > 0:
+            break
+        pause()
+    if atomic_add(board, gate + POSTS, -1) <= 0:
+        acquire(board[gate + LOCK])

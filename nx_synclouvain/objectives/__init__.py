@@ -1,0 +1,1 @@
+"""The scores that a search can maximise. Each is a subclass of `Objective`."""

@@ -1,0 +1,1 @@
+"""Every picture. Nothing else imports Matplotlib, and these modules do so only to draw."""

@@ -1,0 +1,46 @@
+"""What a picture of a partition shows, and which of its edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.graph.links import Links
+from ..core.partition import Partition
+from ..model.converted import ConvertedGraph
+
+MOST_NODES = 300  # Of a larger graph, only the communities are drawn.
+MOST_DISCS = 500
+MOST_NUMBERS = 100  # So many communities have their names written.
+TIES_PER_DISC = 3
+
+
+class Subject(NamedTuple):
+    """The communities are numbered by falling size, and the graph is normalised."""
+
+    graph: ConvertedGraph
+    partition: Partition
+    sizes: np.ndarray
+    names: list[str]
+
+
+def of_sign(links: Links, sign: int) -> Links:
+    """Return the links of one sign, with their absolute weights."""
+    own = np.sign(links.weight) == sign
+    return Links(links.a[own], links.b[own], np.abs(links.weight[own]))
+
+
+def heaviest_ties(ties: Links, count: int, each: int, only_if_dense: bool = False) -> Links:
+    """Among the first `count` nodes, keep the `each` heaviest positive ties of every node.
+
+    With `only_if_dense`, all are kept if they are that few in the mean.
+    """
+    is_shown = (ties.b < count) & (ties.weight > 0)
+    weights = np.zeros((count, count))
+    weights[ties.a[is_shown], ties.b[is_shown]] = ties.weight[is_shown]
+    weights += weights.T
+    rank_in_row = np.argsort(np.argsort(-weights, kind="stable"))
+    is_kept = rank_in_row < each
+    if only_if_dense and is_shown.sum() <= each * count:
+        is_kept[:] = True
+    a, b = np.triu((is_kept | is_kept.T) & (weights > 0)).nonzero()
+    return Links(a, b, weights[a, b])

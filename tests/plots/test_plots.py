@@ -1,0 +1,81 @@
+"""The pictures."""
+
+import io
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import nx_synclouvain as sl
+from helpers import NAMED, planted
+
+pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
+
+
+@pytest.fixture
+def ax():
+    figure = pytest.importorskip("matplotlib.figure").Figure(figsize=(8, 8))
+    yield figure.subplots()
+    figure.savefig(io.BytesIO(), format="png")  # which parses the text
+
+
+def discs(ax):
+    boxes = [path.get_extents() for path in ax.collections[-1].get_paths()]
+    centres, radii = (
+        np.array([complex(*b.get_points().mean(axis=0)) for b in boxes]),
+        np.array([b.width / 2 for b in boxes]),
+    )
+    assert (
+        np.abs(centres[:, None] - centres) + 1e9 * np.eye(len(radii)) > radii[:, None] + radii
+    ).all()
+    return radii
+
+
+def test_a_small_graph_shows_its_nodes_and_their_names_as_text(ax):
+    assert sl.plot(NAMED, sl.sync_louvain(NAMED, seed=0), ax=ax) is ax
+    assert [text.get_text() for text in ax.texts] == [*NAMED, "0", "1"]
+    assert ax.get_title() == "6 nodes in 2 communities, modularity 0.357"
+    colours = [tuple(colour) for colour in ax.collections[-1].get_facecolors()]
+    assert (len(discs(ax)), [colours.index(colour) for colour in colours]) == (
+        6,
+        [0, 0, 0, 3, 3, 3],
+    )
+
+
+def test_nodes_are_drawn_where_pos_says(ax):
+    pos = nx.circular_layout(NAMED)
+    sl.plot(NAMED, sl.sync_louvain(NAMED, seed=0), ax=ax, pos=pos)
+    assert np.allclose([text.get_position() for text in ax.texts[:6]], [*pos.values()])
+    with pytest.raises(ValueError, match="no place for the node '<b>'"):
+        sl.plot(NAMED, [set(NAMED)], ax=ax, pos={"d": (0, 0)})
+
+
+def test_one_giant_beside_lone_nodes_is_no_plateau(ax):
+    G = nx.disjoint_union(nx.complete_graph(30), nx.empty_graph(5))
+    assert not sl.resolution_profile(G, [0.1, 0.2, 0.4], seed=0).plot(ax).patches
+
+
+def test_a_large_graph_shows_discs_by_size_and_says_what_it_leaves_out(ax):
+    G = nx.disjoint_union(nx.from_scipy_sparse_array(planted(3000, size=300)), nx.empty_graph(40))
+    result = sl.sync_louvain(G, seed=0)
+    sl.plot(G, result, ax=ax)
+    radii = discs(ax)
+    assert (radii / radii[0]) ** 2 == pytest.approx(result.sizes[:10] / result.sizes[0])
+    assert "40 smaller" in ax.get_title()
+    strongest = max(result.communities[0], key=G.degree(weight="weight").__getitem__)
+    assert ax.texts[0].get_text().split("\n")[:2] == [f"0: {result.sizes[0]} nodes", str(strongest)]
+
+
+@pytest.mark.parametrize(
+    "G",
+    [nx.Graph(), nx.empty_graph(1), nx.empty_graph(400), nx.star_graph(400), nx.complete_graph(40)],
+)
+def test_odd_graphs_can_be_drawn(ax, G):
+    assert f"{len(G)} nodes" in sl.plot(G, sl.sync_louvain(G, seed=0), ax=ax).get_title()
+
+
+def test_the_profiles_picture_has_the_counts_the_stability_and_the_plateaus(ax):
+    profile = sl.resolution_profile(nx.ring_of_cliques(8, 6), [2, 0, 1, 3], seed=0)
+    assert profile.plot(ax).lines[0].get_ydata().tolist() == [1, 8, 8, 8]
+    assert ax.figure.axes[1].lines[0].get_ydata().tolist() == [1, 1, 1, 1]
+    assert (len(ax.patches), [text.get_text() for text in ax.figure.axes[1].texts]) == (1, ["8"])
