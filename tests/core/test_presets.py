@@ -111,7 +111,8 @@ def test_node_sizes_count_in_cpm(preset):
 @pytest.mark.parametrize("preset", ["fast", "balanced"])
 def test_a_warm_start_on_a_large_graph_is_kept(preset):
     W = planted(30_000, size=500)
-    yesterday = sl.sync_louvain(W, preset=preset, seed=0)
+    # At resolution 1 some seeds merge two groups, which a warm start would rightly part.
+    yesterday = sl.sync_louvain(W, preset=preset, resolution=2, seed=0)
     today = W + planted(30_000, degree=2, mixing=1, seed=1) * 0.06
     warm = sl.sync_louvain(today, initial=yesterday, preset=preset, seed=1)
     assert warm.quality >= equation_1(today, yesterday.membership) - 1e-12

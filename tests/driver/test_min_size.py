@@ -39,7 +39,9 @@ def test_the_loss_is_near_the_least_that_brute_force_finds():
         G = nx.connected_watts_strogatz_graph(9, 2 + 2 * (seed % 2), 0.4, seed=seed)
         connected = (p for p in allowed if all(nx.is_connected(G.subgraph(c)) for c in p))
         best = max(nx.community.modularity(G, p) for p in connected)
-        losses.append(best - sl.sync_louvain(G, min_size=4, seed=0).quality)
+        # Many of the graphs are nearly alike, so each gets seeds of its own.
+        own = range(20 * seed, 20 * seed + 20)
+        losses += [best - sl.sync_louvain(G, min_size=4, seed=s).quality for s in own]
     assert min(losses) > -1e-12
     assert np.mean(losses) < 0.005
 

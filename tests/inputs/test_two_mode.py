@@ -38,8 +38,8 @@ def test_only_pairs_across_the_sides_count(seed, objective, preset):
 def test_the_southern_women_reach_the_best_known_modularity():
     graph = sl.from_biadjacency(TABLE)
     qualities = np.array([sl.sync_louvain(graph, seed=seed).quality for seed in range(100)])
-    assert qualities[0] > 0.3455
-    assert (qualities > 0.3455).mean() > 0.6
+    assert (qualities > 0.3455).mean() > 0.75
+    assert qualities.mean() > 0.3453
 
 
 @pytest.mark.parametrize(

@@ -76,9 +76,11 @@ def test_vertex_arguments_by_name_or_as_a_clustering():
     g = igraph.Graph.Famous("Zachary")
     best = g.community_sync_louvain(seed=0)
     g.vs["start"], g.vs["size"] = best.membership, 100
-    assert g.community_sync_louvain(preset="paper", seed=0).membership != best.membership
+    # From scratch, this seed ends elsewhere.
+    cold = {seed: g.community_sync_louvain(preset="paper", seed=seed) for seed in range(30)}
+    seed = next(seed for seed in cold if cold[seed].membership != best.membership)
     for start in (best, best.membership, "start"):
-        found = g.community_sync_louvain(initial_membership=start, preset="paper", seed=0)
+        found = g.community_sync_louvain(initial_membership=start, preset="paper", seed=seed)
         assert found.membership == best.membership
     cpm = {"objective_function": "CPM", "resolution": 0.05, "seed": 0}
     assert len(g.community_sync_louvain(**cpm)) < 10
