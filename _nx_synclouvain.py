@@ -23,6 +23,7 @@ def get_info() -> dict[str, object]:
         "additional_docs": (
             "Runs the synchronized Louvain method on compiled, threaded kernels. Communities are\n"
             "connected, come largest first, and for one seed do not depend on the thread count.\n"
+            "With `resolution='auto'` the graph picks the resolution.\n"
             "`nx.config.backends.synclouvain` holds the defaults of `preset` and `n_jobs`."
         ),
         "additional_parameters": {

@@ -80,15 +80,12 @@ def draw_change(name: str, step):
     return figure
 
 
-def draw_profile():
-    """Of the graph in docs/how-to/choosing.md."""
+def teams_in_departments() -> sl.CSRGraph:
+    """The graph in docs/how-to/choosing.md."""
     rng = np.random.default_rng(0)
     sender = rng.integers(600, size=9000)
     circle = rng.choice([15, 120, 600], 9000, p=[0.55, 0.35, 0.1])
-    graph = sl.from_edges(sender, sender - sender % circle + rng.integers(circle))
-    figure, ax = subplots(figsize=(7.5, 4))
-    sl.resolution_profile(graph, seed=0).plot(ax)
-    return figure
+    return sl.from_edges(sender, sender - sender % circle + rng.integers(circle))
 
 
 def draw_flows():
@@ -114,7 +111,9 @@ def main() -> None:
     novel = sl.from_edges(*zip(*nx.les_miserables_graph().edges(data="weight"), strict=True))
     sl.plot(novel, sl.sync_louvain(novel, seed=0), ax=ax)
     save(figure, out / "communities.png")
-    save(draw_profile(), out / "profile.png")
+    profile = sl.resolution_profile(teams_in_departments(), seed=0)
+    save(profile.plot().figure, out / "profile.png")
+    save(profile.plot_tree().figure, out / "tree.png")
     save(draw_flows(), out / "flows.png")
 
     def split_at_one_node(graph, forest, key):

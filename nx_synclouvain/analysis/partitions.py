@@ -9,9 +9,11 @@ import numpy as np
 from ..core.partition import Partition
 from ..core.runtime.dtypes import Id
 from ..core.runtime.threads.cores import usable_cores
+from ..driver.choice import with_resolution
 from ..driver.options import Options, check_keywords
 from ..inputs.graphs import is_graph_of, is_hosted, look_up, read_graph
 from ..inputs.per_node import ids_of_partition, match_nodes, read_labels
+from ..inputs.spelling import as_number
 from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, is_community, plain
 from ..model.solution import Question, solution_in
@@ -46,10 +48,11 @@ class Placed(NamedTuple):
             merged["node_weights"] = self._in_graph_order(question.node_weights)
         if question.fixed is not None and "fixed" not in given:
             merged["fixed"] = np.ma.masked_less(self._in_graph_order(question.fixed), 0)
-        options = check_keywords(function, merged)
+        options = check_keywords(function, merged).with_per_node(self.look_up)
+        options = with_resolution(self.graph, options)
         _refuse_contradiction("objective", given, options.objective.name, question.objective)
         _refuse_contradiction("resolution", given, options.resolution, question.resolution)
-        return options.with_per_node(self.look_up)
+        return options
 
     def _in_graph_order(self, values: np.ndarray) -> np.ndarray:
         ordered = np.empty_like(values)
@@ -139,8 +142,9 @@ def _read(communities: Any, graph: ConvertedGraph) -> tuple[Partition, list[Any]
     if are_sets and sum(map(len, communities)) > len(graph):
         raise ValueError("communities must hold each node of the graph once, and no others")
     used = np.flatnonzero(np.bincount(label)).tolist()
-    if all(isinstance(names[code], int) for code in used):
-        used.sort(key=names.__getitem__)
+    numbers = {code: as_number(names[code]) for code in used}  # scanpy's are texts.
+    if all(isinstance(number, int) for number in numbers.values()):
+        used.sort(key=numbers.__getitem__)
     number = np.empty(len(names), Id)
     number[used] = np.arange(len(used))
     return Partition(number.take(label), len(used)), [plain(names[code]) for code in used]

@@ -1,12 +1,15 @@
 """The entry point for Dask."""
 
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import dask.dataframe as dd
 
+from ..core.graph.interface import Graph
 from ..core.runtime.threads.pool import Threads
+from ..driver.choice import best_factor, with_factor
 from ..driver.options import Options, check_dask_options
 from ..driver.problem import Problem
 from ..driver.run import run, solve
@@ -32,7 +35,7 @@ def sync_louvain(
     directed: bool = False,
     exact_ids: bool = False,
     objective: str = "modularity",
-    resolution: float = 1.0,
+    resolution: float | str = 1.0,
     preset: str = "fast",
     seed: Any = None,
     client: Any = None,
@@ -119,12 +122,21 @@ def _solve(
             bounds=loaded.bounds,
             placement=placement,
         ).counted()
+
+        def open_graph(resolution: float) -> AbstractContextManager[Graph]:
+            if resolution == options.resolution:  # The workers have these volumes already.
+                return nullcontext(graph)
+            return nullcontext(replace(graph, volume=objective.volumes(outline, resolution)))
+
         problem = Problem(
             outline=outline,
             options=options,
-            open=lambda _: nullcontext(graph),  # A plain search asks for no other resolution.
+            open=open_graph,
             unit=objective.unit(outline.scale),
         )
+        if options.picks_resolution:
+            factor = best_factor(problem, presets=["fast"])
+            problem = replace(problem, options=with_factor(options, problem, factor))
         found = solve(problem)
         return Solution(
             found.nodes,

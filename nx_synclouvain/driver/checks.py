@@ -38,7 +38,7 @@ def _one_of(names: Collection[str], value: Any) -> str:
 
 def as_resolution(value: Any) -> float:
     if not 0 <= real_or_nan(value) < math.inf:
-        raise RuleError("must be a finite number, 0 or more")
+        raise RuleError("must be a finite number, 0 or more, or 'auto'")
     return float(value)
 
 

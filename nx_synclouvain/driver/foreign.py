@@ -1,7 +1,8 @@
-"""What takes the place of other packages' options. Every import loads this, so it is light."""
+"""What the plug-ins must know of the options. Every import loads this, so it is light."""
 
 from collections.abc import Collection
 
+# This says what takes the place of other packages' options.
 REPLACED = {
     "n_iterations": "the search iterates for as long as that pays; for more, pass preset='strong'",
     "beta": "the refinement has no such setting; choose the effort with preset",
@@ -27,3 +28,7 @@ def refuse_unknown(function: str, unknown: Collection[str], otherwise: str = "")
     message = f"{function}() got an unexpected keyword argument {name!r}"
     advice = REPLACED.get(name, otherwise)
     raise TypeError(f"{message}; {advice}" if advice else message)
+
+
+def is_auto(resolution: object) -> bool:
+    return isinstance(resolution, str) and resolution == "auto"

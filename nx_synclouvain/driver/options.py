@@ -23,7 +23,7 @@ from .checks import (
     as_thread_count,
     as_threshold,
 )
-from .foreign import refuse_unknown
+from .foreign import is_auto, refuse_unknown
 
 
 def _option(default: Any, check: Callable[[Any], Any]) -> Any:
@@ -52,6 +52,7 @@ class Options:
 
     spelling: Mapping[str, str] = field(default_factory=dict)  # the host's names, where they differ
     leiden: bool = False  # The result must have all of Leiden's guarantees.
+    picks_resolution: bool = False  # The user said "auto", and `resolution` is not yet chosen.
     stable: bool = False  # No move or merge may gain at the end, under any preset.
     weight: Any = ...  # This is as `sync_louvain` was given it, and a result remembers it.
 
@@ -67,6 +68,12 @@ class Options:
     def for_repeats(self, seed: int) -> Self:
         """Return the options of further searches, which have no bar and their own generator."""
         return replace(self, seed=random.Random(seed), progress=False)
+
+    def without_constraints(self) -> Self:
+        """Leave out the constraints and the start."""
+        return replace(
+            self, initial=None, fixed=None, max_size=None, min_size=None, n_communities=None
+        )
 
     def spelt(self, name: str) -> str:
         return self.spelling.get(name, name)
@@ -88,6 +95,9 @@ def check_options(
     arguments: Mapping[str, Any], spelling: Mapping[str, str] = {}, leiden: bool = False
 ) -> Options:
     """Check the options among an entry point's `arguments`. The others get their defaults."""
+    picks_resolution = is_auto(arguments.get("resolution"))
+    if picks_resolution:
+        arguments = {**arguments, "resolution": DECLARED["resolution"]["default"]}
     checked = {}
     for name, declared in DECLARED.items():
         spelt = spelling.get(name, name)
@@ -97,7 +107,13 @@ def check_options(
         except RuleError as rule:
             raise ValueError(f"{spelt} {rule}, not {value!r}") from None
     weight = arguments.get("weight", ...)
-    options = Options(**checked, spelling=spelling, leiden=leiden, weight=weight)
+    options = Options(
+        **checked,
+        spelling=spelling,
+        leiden=leiden,
+        picks_resolution=picks_resolution,
+        weight=weight,
+    )
     _check_together(options)
     return options
 
@@ -145,6 +161,8 @@ def _check_together(options: Options) -> None:
             raise ValueError(f"preset 'paper' does not support {name}; choose another preset")
     if (options.min_size or 1) > (options.max_size or math.inf):
         raise ValueError(f"min_size={options.min_size} contradicts max_size={options.max_size}")
+    if options.n_communities is not None and options.picks_resolution:
+        raise ValueError("n_communities and resolution='auto' both choose the resolution; omit one")
     if options.n_communities is not None and options.stops_early:
         other = "max_level" if options.max_level else "threshold"
         raise ValueError(f"n_communities and {other} both say where to stop; omit one")

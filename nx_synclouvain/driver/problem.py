@@ -134,13 +134,24 @@ def prepare(graph: Any, options: Options, as_host: bool = False) -> tuple[Conver
 
 
 def local_problem(graph: ConvertedGraph, options: Options) -> Problem[LocalGraph]:
-    objective = options.objective
     sizes = None if options.node_weights is None else read_sizes(options.node_weights, graph.ids)
     constraints = read_constraints(options, graph.ids)
     start = None
     if options.initial is not None:
         label, _ = read_labels(options.initial, graph.ids, options.spelt("initial"))
         start = constraints.feasible(completed(label))
+    return problem_of(graph, options, sizes, constraints, start)
+
+
+def problem_of(
+    graph: ConvertedGraph,
+    options: Options,
+    sizes: Floats | None,
+    constraints: Constraints,
+    start: Partition | None,
+) -> Problem[LocalGraph]:
+    """Make a problem whose per-node options have been read already."""
+    objective = options.objective
     objective.check(graph, has_sizes=sizes is not None)
 
     @contextmanager

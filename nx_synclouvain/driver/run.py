@@ -1,11 +1,15 @@
 """Solve a problem by a single search."""
 
+from dataclasses import replace
+
+from ..core.graph.local import LocalGraph
 from ..core.partition import singletons
 from ..core.runtime.dtypes import Floats
 from ..core.runtime.log import warn
 from ..model.converted import ConvertedGraph
 from ..model.outline import Outline
 from ..model.solution import Solution
+from .choice import with_resolution
 from .constraints import UNCONSTRAINED
 from .counts import solve_for_count
 from .feasibility import check_min_size, check_sizes
@@ -16,10 +20,20 @@ from .search import G
 
 
 def run(graph: ConvertedGraph, options: Options) -> Solution:
+    return solve_local(chosen_problem(graph, options))
+
+
+def chosen_problem(graph: ConvertedGraph, options: Options) -> Problem[LocalGraph]:
+    """Check the input first, and only then spend time on choosing a resolution."""
     problem = local_problem(graph, options)
-    if options.n_communities is None:
-        return solve(problem)
-    return solve_for_count(problem, options.n_communities)
+    if not options.picks_resolution:
+        return problem
+    return replace(problem, options=with_resolution(graph, options))
+
+
+def solve_local(problem: Problem[LocalGraph]) -> Solution:
+    count = problem.options.n_communities
+    return solve(problem) if count is None else solve_for_count(problem, count)
 
 
 def solve(problem: Problem[G]) -> Solution:

@@ -21,7 +21,7 @@ def quality_shares(graph: ConvertedGraph, options: Options, partition: Partition
     """Return each community's share of the partition's quality."""
     if not len(graph):
         return np.empty(0)
-    problem = local_problem(graph, replace(options, initial=None, fixed=None, max_size=None))
+    problem = local_problem(graph, options.without_constraints())
     with problem.open(options.resolution) as opened:
         by_node = weight_inside(opened, partition.label, opened.nodes)
         by_node += options.objective.loops_of(graph, opened)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..driver.options import check_keywords, refuse_beyond_plain_search
 from ..driver.problem import prepare
+from ..driver.run import chosen_problem
 from ..inputs.errors import UnknownNameError
 from ..inputs.graphs import is_hosted, read_graph
 from ..inputs.spelling import folded
@@ -22,7 +23,7 @@ from .tree import Changes
 
 TRACKER_VERSION = 2  # of the pickle
 NOT_FOR_TRACKER = ("node_weights", "fixed", "max_size", "min_size", "n_communities", "max_level")
-KEPT = ("objective", "resolution", "preset", "p", "n_jobs")
+KEPT = ("objective", "preset", "p", "n_jobs")
 
 
 class Tracker:
@@ -45,7 +46,7 @@ class Tracker:
         Keep the hierarchy of `subdivide`. `labels` are then its leaves.
     **options
         `sync_louvain`'s `weight`, `objective`, `resolution`, `initial`, `preset`, `p`, `seed`,
-        `n_jobs` and `progress`.
+        `n_jobs` and `progress`. ``resolution="auto"`` is chosen once, on this graph.
 
     Examples
     --------
@@ -67,8 +68,12 @@ class Tracker:
         refuse_beyond_plain_search("Tracker", checked)
         converted, checked = prepare(graph, checked)
         _refuse_negative(converted)
+        checked = (
+            chosen_problem(converted, checked).options if checked.picks_resolution else checked
+        )
+        kept = {name: options[name] for name in KEPT if name in options}
         settings = Settings(
-            options={name: options[name] for name in KEPT if name in options},
+            options={**kept, "resolution": checked.resolution},
             weight=_lasting_weight(checked.weight, converted),
             above=above,
             strict=bool(strict),
@@ -83,9 +88,15 @@ class Tracker:
 
     @property
     def quality(self) -> float:
-        """Of the communities at the top, on the current graph. Reading it passes over the edges."""
+        """The quality of the communities at the top. Reading it passes over the current edges."""
         with self._lock:
             return self._history.current().read_quality()
+
+    @property
+    def resolution(self) -> float:
+        """The resolution of every update, which "auto" has chosen at the start."""
+        with self._lock:
+            return self._history.current().options().resolution
 
     def members(self, id: int) -> set[Any]:
         """The nodes of a community.

@@ -1,13 +1,29 @@
-"""Find the neighbour graph of an AnnData object."""
+"""The neighbour graph of an AnnData object."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..model.labels import places_of
+from ..model.converted import ConvertedGraph
+from ..model.labels import NodeIds, places_of
 from .columns import is_table
 from .errors import UnknownNameError
+
+
+def read_anndata(adata: Any, n_jobs: int, directed: bool | None) -> ConvertedGraph:
+    """Convert the graph that `scanpy.pp.neighbors` has stored, under the cells' names."""
+    from .matrices import read_matrix  # This loads SciPy.
+
+    names = adata.obs_names
+    repeated = names[names.duplicated()]
+    if len(repeated):
+        raise ValueError(
+            f"two cells have the name {repeated[0]!r}; call adata.obs_names_make_unique() first"
+        )
+    matrix = _stored_matrix(adata, use=None, obsp=None, neighbors_key=None)
+    return replace(read_matrix(matrix, directed, n_jobs), ids=NodeIds(names.tolist()))
 
 
 def neighbour_matrix(

@@ -22,6 +22,10 @@ def library_of(values: Any) -> str | None:
     return next((name for name in ("pandas", "polars", "pyarrow", "xarray") if name in homes), None)
 
 
+def is_anndata(value: Any) -> bool:
+    return hasattr(value, "obsp")
+
+
 def is_table(value: Any) -> bool:
     return library_of(value) is not None and len(getattr(value, "shape", ())) == 2
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from ..graph import CSRGraph, converted_in
 from ..model.converted import ConvertedGraph
+from .anndata import entry_of, read_anndata
+from .columns import is_anndata
 from .igraph import attribute_values, read_igraph
 from .networkx import node_values, read_networkx
 
@@ -19,6 +21,8 @@ def read_graph(
         return read_igraph(graph, weight, n_jobs, as_host)
     if isinstance(graph, CSRGraph):
         converted = converted_in(graph)
+    elif is_anndata(graph):
+        converted = read_anndata(graph, n_jobs, directed)
     else:
         from .matrices import read_matrix  # This loads SciPy.
 
@@ -40,6 +44,8 @@ def look_up(graph: Any, values: Any, argument: str) -> Any:
         return node_values(graph, values, argument)
     if isinstance(values, str) and is_graph_of("igraph", graph):
         return attribute_values(graph.vs, values, argument)
+    if isinstance(values, str) and is_anndata(graph):
+        return entry_of(graph.obs, values, argument, place="obs").array
     return values
 
 

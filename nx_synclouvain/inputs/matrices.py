@@ -18,7 +18,7 @@ from ..model.labels import Nodes, check_size
 from ..model.symmetry import asymmetric_entry, is_corner, is_triangle, precision_of
 from .adjacency import read_adjacency
 from .building import as_ids, first_negative, graph_from_matrix, two_mode_graph
-from .columns import is_table
+from .columns import is_anndata, is_table
 from .errors import NotAGraphError
 from .spelling import unify
 from .tables import has_no_names, read_table, unclear_first_column
@@ -143,10 +143,10 @@ def read_matrix(matrix: Any, directed: bool | None, n_jobs: int) -> ConvertedGra
 
 def _dense(matrix: Any) -> np.ndarray:
     kind = type(matrix).__name__
-    if hasattr(matrix, "obsp"):
+    if is_anndata(matrix):
         raise NotAGraphError(
             f"this looks like an {kind} object, not a graph or a square matrix; "
-            'pass its neighbour graph, adata.obsp["connectivities"]'
+            'pass it to sync_louvain as it is, or convert adata.obsp["connectivities"]'
         )
     if hasattr(matrix, "npartitions") and hasattr(matrix, "columns"):
         raise NotAGraphError(

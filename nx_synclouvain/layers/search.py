@@ -75,6 +75,11 @@ def multilayer(
     """
     checked = check_keywords("multilayer", options, refused=NOT_FOR_LAYERS)
     refuse_beyond_plain_search("multilayer", checked)
+    if checked.picks_resolution:
+        raise ValueError(
+            "resolution='auto' describes a single graph, so it cannot apply to layers; pass a "
+            "number, such as the resolution that sync_louvain picks for a typical layer"
+        )
     if isinstance(coupling, bool) or not real_or_nan(coupling) >= 0:
         raise ValueError(f"coupling must be a number, 0 or more, not {coupling!r}")
     if not isinstance(ordered, bool | np.bool_):

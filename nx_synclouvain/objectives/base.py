@@ -95,6 +95,10 @@ class Objective(ABC):
         """Return each node's loop, as it counts in the graph that `opened` gave."""
         return graph.core_loops()
 
+    def neutral_resolution(self, graph: Outline, sizes: Floats | None) -> float:
+        """Return the resolution at which the null model expects as much weight as there is."""
+        return 1.0
+
     def first_resolution(
         self, graph: Outline, sizes: Floats | None, given: float, count: int
     ) -> float:

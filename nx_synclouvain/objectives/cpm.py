@@ -61,6 +61,14 @@ class ConstantPotts(Objective):
     def describe(self, quality: float) -> str:
         return f"CPM quality {quality:.4g}"
 
+    def neutral_resolution(self, graph: Outline, sizes: Floats | None) -> float:
+        """That is the graph's density."""
+        masses = np.ones(len(graph)) if sizes is None else sizes
+        sources = float(masses[: graph.first_side].sum()) or 1.0
+        targets = float(masses[graph.first_side :].sum()) or 1.0
+        density = 2 * graph.scale.total / sources / targets * graph.peak
+        return min(density, sys.float_info.max) or 1.0
+
     def first_resolution(
         self, graph: Outline, sizes: Floats | None, given: float, count: int
     ) -> float:

@@ -17,7 +17,7 @@ TINY = 0.01  # A tiny community has under this share of the largest one's nodes.
 
 
 def draw_profile(
-    resolutions: Floats, partitions: list[Partition], stability: Floats, ax: Any
+    resolutions: Floats, partitions: list[Partition], stability: Floats, best: float | None, ax: Any
 ) -> Any:
     ax = axes(ax, size=(7.5, 4.2))
     order = resolutions.argsort()
@@ -39,7 +39,15 @@ def draw_profile(
         ax.axvspan(resolutions[first], resolutions[last], color=GREEN, alpha=0.18, linewidth=0)
         middle = math.sqrt(resolutions[first] * resolutions[last])
         twin.text(middle, 1.05, f"{partitions[first].k:,}", ha="center", weight="bold")
+    if best is not None and resolutions[0] <= best <= resolutions[-1]:
+        ax.axvline(best, color="black", linestyle="dotted", linewidth=1.2)
+    if best is not None:
+        ax.set_title(describe_best(best), loc="right", size=10)
     return ax
+
+
+def describe_best(resolution: float) -> str:
+    return f"best: resolution {resolution:.3g}" if resolution else "best: no groups"
 
 
 def plateaus(partitions: list[Partition], stability: Floats) -> Iterator[tuple[int, int]]:

@@ -28,7 +28,7 @@ def community_sync_louvain(
     self: Any,
     weights: Any = None,
     return_levels: bool = False,
-    resolution: float = 1,
+    resolution: float | str = 1,
     *,
     objective_function: str = "modularity",
     node_weights: Any = None,
@@ -53,8 +53,8 @@ def community_sync_louvain(
         An edge attribute's name, or one number for each edge. By default every edge weighs 1.
     return_levels : bool
         Return a list of clusterings, finest first. It always has at least one.
-    resolution : float
-        Higher values give smaller communities.
+    resolution : float or "auto"
+        Higher values give smaller communities. With "auto" the graph picks it.
     objective_function : {"modularity", "CPM", "signed", "signed-asymmetric"}
     node_weights, initial_membership, fixed : optional
         As `node_weights`, `initial` and `fixed` of `sync_louvain`. Each may name a vertex
@@ -66,7 +66,7 @@ def community_sync_louvain(
     -------
     igraph.VertexClustering
         Its `modularity` uses these weights and this resolution. Its `quality` is the objective's
-        value, on the scale of `community_leiden`'s.
+        value, on the scale of `community_leiden`'s, and its `resolution` is where that is measured.
 
     Examples
     --------

@@ -10,7 +10,7 @@ from ..core.partition import renumber
 from ..core.runtime.dtypes import Id
 from ..driver.options import Options
 from ..driver.problem import prepare
-from ..driver.run import run
+from ..driver.run import chosen_problem, solve_local
 from ..driver.score import normalised_question, quality_of
 from ..inputs.igraph import edge_values
 from ..model.converted import ConvertedGraph
@@ -32,7 +32,9 @@ def clusterings(g: Any, weights: Any, options: Options, every_level: bool) -> li
     if weights is not None and not isinstance(weights, str):
         weights = edge_values(g, weights)  # It may be an iterator, and is read twice.
     graph, options = prepare(g, replace(options, weight=weights), as_host=True)
-    solution = run(graph, options)
+    problem = chosen_problem(graph, options)
+    options = problem.options
+    solution = solve_local(problem)
     if weights is not None and not isinstance(weights, str):
         weights = np.array(weights, np.float64)
     # igraph computes `.modularity` from these when it is first read.
@@ -42,9 +44,8 @@ def clusterings(g: Any, weights: Any, options: Options, every_level: bool) -> li
     options = replace(options, resolution=solution.question.resolution or 0.0)
 
     def clustering(membership: np.ndarray, quality: float) -> Any:
-        found = VertexClustering(
-            g, membership.tolist(), params={"quality": quality}, modularity_params=parameters
-        )
+        own = {"quality": quality, "resolution": options.resolution}
+        found = VertexClustering(g, membership.tolist(), params=own, modularity_params=parameters)
         found._synclouvain_options = remembered
         return found
 

@@ -11,7 +11,7 @@ import networkx as nx
 
 from _nx_synclouvain import EXTRA_PARAMETERS, NAME
 
-from ..driver.foreign import refuse_unknown
+from ..driver.foreign import is_auto, refuse_unknown
 from .networkx_suite import on_start_tests as on_start_tests
 
 if TYPE_CHECKING:
@@ -213,7 +213,8 @@ def should_run(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool
     """The dispatcher asks this only where the user did not name a backend."""
     G = args[0] if args else kwargs["G"]
     only_ours = kwargs.keys() & EXTRA_PARAMETERS.keys() or ("leiden" in name and not HAS_OWN_LEIDEN)
-    if only_ours or not isinstance(G, nx.Graph):
+    resolution = args[2] if len(args) > 2 and name != "modularity" else kwargs.get("resolution")
+    if only_ours or is_auto(resolution) or not isinstance(G, nx.Graph):
         return True
     if G.number_of_edges() < FEWEST_EDGES[name]:
         return f"under {FEWEST_EDGES[name]:,} edges, NetworkX is done before the backend has loaded"

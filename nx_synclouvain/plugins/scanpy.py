@@ -8,26 +8,29 @@ from typing import Any
 import numpy as np
 
 from ..core.runtime.threads.cores import usable_cores
+from ..driver.checks import check_count_argument
 from ..driver.options import check_keywords
 from ..driver.problem import prepare
 from ..driver.run import run
 from ..driver.score import modularity_of
 from ..graph import CSRGraph
 from ..inputs.anndata import entry_of, neighbour_matrix
-from ..inputs.columns import as_column, index_of, is_default
+from ..inputs.columns import as_column, index_of, is_anndata, is_default
 from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, is_community, take
 from ..model.solution import Solution
 from ..objectives.base import Objective
 from ..result import Result
+from ..searches.consensus import find_consensus
 
 KEY = "synclouvain"
 
 
 def sync_louvain(
     adata: Any,
-    resolution: float | None = 1.0,
+    resolution: float | str | None = 1.0,
     *,
+    runs: int | None = None,
     key_added: str = KEY,
     restrict_to: tuple[str, Sequence[str]] | None = None,
     neighbors_key: str | None = None,
@@ -45,8 +48,10 @@ def sync_louvain(
     ----------
     adata : anndata.AnnData
         On which `scanpy.pp.neighbors` has run.
-    resolution : float
-        Higher values give smaller clusters.
+    resolution : float or "auto"
+        Higher values give smaller clusters. With "auto" the graph picks it.
+    runs : int, optional
+        Return the `consensus` of so many searches, and not a single one.
     key_added : str
         The column of `obs` for the clusters. With `restrict_to`, the default and ``"leiden"`` get
         ``"_R"``.
@@ -82,16 +87,17 @@ def sync_louvain(
     >>> list(adata.obs["synclouvain"].cat.categories[:3])
     ['0', '1', '2']
     """
-    if not hasattr(adata, "obsp"):
+    if not is_anndata(adata):
         raise TypeError(f"adata must be an AnnData object, not {type(adata).__name__}")
     if "seed" in options:
         raise TypeError("the seed is called rng or random_state here, as in scanpy")
     if rng is not ... and not (isinstance(random_state, int) and random_state == 0):
         raise TypeError("rng and random_state both give the seed; omit one")
+    runs = None if runs is None else check_count_argument("runs", runs)
     column = _column_for(out, key_added, is_restricted=restrict_to is not None)
     chosen = np.ones(adata.n_obs, np.bool_) if restrict_to is None else _chosen(adata, restrict_to)
     matrix = neighbour_matrix(adata, options.pop("adjacency", None), use, obsp, neighbors_key)
-    params = {"random_state": random_state if rng is ... else rng, **options}
+    params = {"random_state": random_state if rng is ... else rng, "runs": runs, **options}
     use_weights = options.pop("use_weights", True)
     graph = _graph(matrix, chosen, use_weights, directed=options.pop("directed", None))
     # A cell goes by its position among all cells, or by its name.
@@ -104,7 +110,7 @@ def sync_louvain(
     options["seed"] = params["random_state"] if is_plain_seed else np.random.default_rng(rng)
     options["resolution"] = 1.0 if resolution is None else resolution
     graph, checked = prepare(CSRGraph(graph), check_keywords("sync_louvain", options))
-    solution = run(graph, checked)
+    solution = run(graph, checked) if runs is None else find_consensus(graph, checked, runs)
 
     clusters = _clusters(adata, solution, restrict_to, chosen)
     if column is None:

@@ -13,7 +13,7 @@ def sync_louvain(
     *,
     weight: Any = ...,
     objective: str = "modularity",
-    resolution: float = 1.0,
+    resolution: float | str = 1.0,
     node_weights: Any = None,
     initial: Any = None,
     fixed: Any = None,
@@ -40,15 +40,17 @@ def sync_louvain(
 
     Parameters
     ----------
-    graph : CSRGraph, NetworkX graph, igraph graph, square matrix or labelled table
-        Anything but a `CSRGraph` is converted with the defaults of its ``from_*`` function.
+    graph : CSRGraph, NetworkX graph, igraph graph, square matrix, labelled table or AnnData
+        Anything but a `CSRGraph` is converted with the defaults of its ``from_*`` function. An
+        AnnData object is its neighbour graph, with the columns of `obs` as its attributes.
     weight : attribute name or None, optional
         The edge attribute of a NetworkX or igraph graph; None is unweighted. The default is
         ``"weight"``, in any letter case, if the graph has it.
     objective : {"modularity", "cpm", "signed", "signed-asymmetric"}
         The score to maximise, in any letter case. All but modularity take negative weights.
-    resolution : float
-        0 or more. Higher values give smaller communities.
+    resolution : float or "auto"
+        0 or more. Higher values give smaller communities. "auto" picks the one whose communities
+        describe the graph most briefly, and the result's `resolution` says which.
     node_weights : sequence, mapping or attribute name, optional
         CPM's node sizes; 1 by default.
     initial : membership, mapping, list of sets or Result, optional

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import combinations
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,21 @@ from ..core.objective import expected_inside
 from ..core.overlap import jaccard
 from ..core.partition import Partition, singletons, total_volume
 from ..core.runtime.dtypes import Floats
+from ..core.runtime.threads.pool import Threads
 from ..driver.checks import check_count_argument
+from ..driver.description import Description
 from ..driver.feasibility import check_min_size
-from ..driver.options import check_keywords, check_options
+from ..driver.foreign import is_auto
+from ..driver.options import Options, check_keywords, check_options
 from ..driver.problem import Problem, local_problem, prepare
 from ..driver.progress import counted
+from ..driver.run import run
 from ..inputs.columns import as_column
+from ..model.converted import ConvertedGraph
 from ..model.labels import node_list
 from ..model.stored import StoredAsAttributes
 from ..plots.profile import draw_profile
+from ..plots.tree import draw_tree
 from ..result import Result, solution_of
 from .profile_range import useful_range
 
@@ -37,14 +44,19 @@ class ResolutionProfile(StoredAsAttributes):
     stability : numpy.ndarray
         For each resolution, the mean overlap between its own searches, as in `confidence`. It is
         NaN for a single search.
+    best : Result or None
+        The one of `results` that describes the graph most briefly, as ``resolution="auto"``
+        judges that. If none shows any groups, it is the result of "auto" itself. With negative
+        weights it is None.
     """
 
     resolutions: np.ndarray
     results: list[Result]
     stability: np.ndarray
+    best: Result | None
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the number of communities and the stability, and shade the plateaus.
+        """Draw the number of communities and the stability, shade the plateaus, and mark `best`.
 
         Parameters
         ----------
@@ -62,7 +74,36 @@ class ResolutionProfile(StoredAsAttributes):
         'communities'
         """
         partitions = [solution_of(result).partition for result in self.results]
-        return draw_profile(self.resolutions, partitions, self.stability, ax)
+        return draw_profile(
+            self.resolutions, partitions, self.stability, self._best_resolution(), ax
+        )
+
+    def plot_tree(self, ax: Any = None) -> Any:
+        """Draw how the communities split from one resolution to the next, as clustree does.
+
+        A row is a resolution, and a disc is a community under its number in that result. A line
+        is as thick as the nodes are many that go from one community to the other.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default those of a new figure, whose size fits the tree.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> resolution_profile(nx.ring_of_cliques(8, 6), [0.1, 1], seed=0).plot_tree().get_ylabel()
+        'resolution (communities)'
+        """
+        memberships = [solution_of(result).membership for result in self.results]
+        return draw_tree(self.resolutions, memberships, self._best_resolution(), ax)
+
+    def _best_resolution(self) -> float | None:
+        return None if self.best is None else self.best.resolution
 
 
 def resolution_profile(
@@ -97,7 +138,8 @@ def resolution_profile(
     refused = ("resolution", "n_communities", "max_level")
     checked = check_keywords("resolution_profile", options, refused)
     points = None if resolutions is None else _read_resolutions(resolutions)
-    problem = local_problem(*prepare(graph, checked))
+    converted, checked = prepare(graph, checked)
+    problem = local_problem(converted, checked)
     if not len(problem.outline):
         raise ValueError("the graph has no nodes, and so no profile")
     with problem.open(1.0) as opened:
@@ -116,7 +158,29 @@ def resolution_profile(
         Result(problem.solution(final, resolution, checked.draw_seed()))
         for final, resolution in zip(best.partitions, points.tolist(), strict=True)
     ]
-    return ResolutionProfile(points, results, np.array(stability))
+    return ResolutionProfile(
+        points, results, np.array(stability), best=_briefest(converted, checked, results)
+    )
+
+
+def _briefest(graph: ConvertedGraph, options: Options, results: list[Result]) -> Result | None:
+    if graph.negative_edge is not None:
+        return None
+    if graph.linked_pairs:
+        by_resolution = sorted(results, key=attrgetter("resolution"))
+        with Threads(options.n_jobs, len(graph)) as threads:
+            description = Description(graph.opened(threads), graph)
+            fits = [description.fit(solution_of(result).partition) for result in by_resolution]
+        most = max(fits, key=attrgetter("saving"))
+        if most.finds_groups:
+            # Along a plateau the same partition stands several times. The middle is safest.
+            equals = [
+                r
+                for r, fit in zip(by_resolution, fits, strict=True)
+                if fit.saving >= most.saving * (1 - 1e-9)
+            ]
+            return equals[len(equals) // 2]
+    return Result(run(graph, replace(options, picks_resolution=True, progress=False)))
 
 
 class BestAtEach:
@@ -156,4 +220,8 @@ def _read_resolutions(resolutions: Any) -> Floats:
     values = node_list(as_column(resolutions, "resolutions"))
     if not values:
         raise ValueError("resolutions must not be empty")
+    if any(map(is_auto, values)):
+        raise ValueError(
+            "resolutions must be numbers; the profile's `best` is the choice of 'auto'"
+        )
     return np.array([check_options({"resolution": value}).resolution for value in values])

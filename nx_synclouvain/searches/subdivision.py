@@ -14,7 +14,7 @@ from ..core.runtime.threads.pool import Threads
 from ..driver.checks import check_count_argument
 from ..driver.options import Options, check_keywords
 from ..driver.problem import Problem, local_problem, prepare
-from ..driver.run import run
+from ..driver.run import chosen_problem, solve_local
 from ..driver.search import Search
 from ..model.converted import ConvertedGraph
 from ..model.solution import Solution
@@ -54,13 +54,14 @@ def subdivide(graph: Any, above: int, strict: bool = False, **options: Any) -> R
     converted, checked = prepare(graph, check_keywords("subdivide", options, refused=["max_level"]))
     if strict and (checked.min_size or 1) > above:
         raise ValueError(f"min_size={checked.min_size} contradicts above={above} with strict=True")
-    top = run(converted, checked)
+    problem = chosen_problem(converted, checked)
+    top = solve_local(problem)
     question = top.question
     levels = [renumber(*top.partition)]
     if _larger(levels[0], above).any():
         fixed = None if question.fixed is None else np.ma.masked_less(question.fixed, 0)
         below = replace(
-            checked, initial=None, fixed=fixed, resolution=cast(float, question.resolution)
+            problem.options, initial=None, fixed=fixed, resolution=cast(float, question.resolution)
         )
         levels += subdivisions(converted, below, levels[0], above=above, strict=strict)
     solution = Solution(

@@ -9,6 +9,7 @@ import time
 import tracemalloc
 from unittest.mock import Mock
 
+import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -315,3 +316,10 @@ def test_bad_arguments_are_named():
         search(T.assign(w="2"))
     with pytest.raises(TypeError, match="from_edges"):
         sync_louvain(T)
+
+
+def test_the_graph_picks_the_same_resolution_on_dask():
+    G = nx.ring_of_cliques(40, 5)
+    edges = dd.from_pandas(nx.to_pandas_edgelist(G), npartitions=2)
+    found = sync_louvain(edges, resolution="auto", local_edges=300, levels=False, seed=0)
+    assert (len(found), found.resolution) == (40, sl.sync_louvain(G, resolution="auto").resolution)

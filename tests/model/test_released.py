@@ -31,6 +31,7 @@ SIGNATURES = {
     ":from_edges": "source, target, weights=None, directed=False, *, bipartite=False, "
     "exact_ids=False",
     ":subdivide": "graph, above, strict=False, **options",
+    ":consensus": "graph, *, runs=20, **options",
     ":resolution_profile": "graph, resolutions=None, *, runs=3, **options",
     ":plot": "graph, result, *, ax=None, pos=None",
     ":confidence": "graph, result, *, runs=8, **options",
@@ -50,6 +51,7 @@ SIGNATURES = {
     ":tl.sync_louvain": "adata, resolution=1.0, *, key_added='synclouvain', restrict_to=None, "
     "neighbors_key=None, obsp=None, random_state=0, copy=False, **options",
     ".searches.profile:ResolutionProfile.plot": "self, ax=None",
+    ".searches.profile:ResolutionProfile.plot_tree": "self, ax=None",
     ".layers.result:MultilayerResult.plot": "self, ax=None",
     ".layers.result:MultilayerResult.to_frame": "self",
     ".plugins.networkx:louvain_communities": f"{LOUVAIN}, max_level=None, seed=None, **extras",

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import nx_synclouvain as sl
-from helpers import NAMED, planted
+from helpers import NAMED, nested, planted
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
@@ -79,3 +79,28 @@ def test_the_profiles_picture_has_the_counts_the_stability_and_the_plateaus(ax):
     assert profile.plot(ax).lines[0].get_ydata().tolist() == [1, 8, 8, 8]
     assert ax.figure.axes[1].lines[0].get_ydata().tolist() == [1, 1, 1, 1]
     assert (len(ax.patches), [text.get_text() for text in ax.figure.axes[1].texts]) == (1, ["8"])
+
+
+def test_the_tree_has_a_disc_for_each_community_and_a_line_for_each_split(ax):
+    W = nested(1000, 25, 200, degree=30)
+    profile = sl.resolution_profile(W, np.geomspace(0.5, 6, 10), runs=1, preset="fast", seed=0)
+    tree = profile.plot_tree()
+    tree.figure.canvas.draw()
+    counts = [len(result) for result in profile.results]
+    assert (counts[0], counts[-1]) == (5, 40)
+    lines, rows = tree.collections[:9], tree.collections[9:]
+    assert [len(row.get_offsets()) for row in rows] == counts
+    assert all(len(c.get_segments()) >= k for c, k in zip(lines, counts[1:], strict=True))
+    for row in rows:  # No two discs touch.
+        x = tree.transData.transform(row.get_offsets())[:, 0] * 72 / tree.figure.dpi
+        radii = np.sqrt(row.get_sizes())[x.argsort()] / 2
+        assert (np.diff(np.sort(x)) > radii[1:] + radii[:-1]).all()
+    assert min(text.get_size() for text in tree.texts) > 7
+    assert profile.plot_tree(ax) is ax
+    assert f"{profile.best.resolution:.3g}" in profile.plot().get_title("right")
+
+
+def test_a_long_profiles_tree_says_what_it_leaves_out():
+    G = nx.disjoint_union(nx.ring_of_cliques(70, 4), nx.empty_graph(5))
+    profile = sl.resolution_profile(G, np.geomspace(0.1, 20, 20), runs=1, preset="fast", seed=0)
+    assert "of 20 resolutions; the 60 largest" in profile.plot_tree().get_title("right")

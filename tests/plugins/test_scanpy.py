@@ -165,3 +165,33 @@ def test_bad_input_is_named_and_writes_nothing(adata, arguments, message):
     with pytest.raises((TypeError, ValueError), match=message):
         sl.tl.sync_louvain(adata, **arguments)
     assert list(adata.obs) == columns
+
+
+def test_auto_and_a_consensus(adata):
+    sl.tl.sync_louvain(adata, "auto", runs=5, rng=0)
+    expected = sl.consensus(adata, resolution="auto", runs=5, seed=0)
+    assert adata.obs["synclouvain"].cat.codes.tolist() == expected.membership.tolist()
+    params = {"resolution": expected.resolution, "runs": 5, "random_state": 0}
+    assert adata.uns["synclouvain"]["params"] == params
+
+
+def test_an_anndata_object_is_its_neighbour_graph_and_a_column_is_a_partition(adata):
+    W = adata.obsp["connectivities"]
+    found = sl.sync_louvain(adata, seed=0)
+    assert found.nodes == adata.obs_names.tolist()
+    assert found.membership.tolist() == sl.sync_louvain(W, seed=0).membership.tolist()
+    table = sl.summary(adata, "louvain")
+    assert table["size"].to_dict() == adata.obs["louvain"].value_counts().to_dict()
+    assert table.index.tolist() == adata.obs["louvain"].cat.categories.tolist()
+    assert table["quality"].sum() == pytest.approx(equation_1(W, adata.obs["louvain"].cat.codes))
+    assert sl.sync_louvain(adata, initial="louvain").quality >= table["quality"].sum()
+    assert len(sl.confidence(adata, "bulk_labels", runs=1, seed=0)) == adata.n_obs
+    assert adata.obs_names[0] in sl.Tracker(adata).labels
+    with pytest.raises(KeyError, match="'leiden'"):
+        sl.summary(adata, "leiden")
+    adata.obs_names = ["twin"] * 2 + adata.obs_names[2:].tolist()
+    with pytest.raises(ValueError, match="obs_names_make_unique"):
+        sl.sync_louvain(adata)
+    del adata.obsp["connectivities"]
+    with pytest.raises(ValueError, match=r"scanpy\.pp\.neighbors"):
+        sl.sync_louvain(adata[2:])
