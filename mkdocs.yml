@@ -44,6 +44,7 @@ nav:
       - Read tables and matrices: how-to/tables.md
       - Cluster single cells: how-to/single-cells.md
       - Cluster two-mode data: how-to/two-mode.md
+      - Cluster many small graphs: how-to/many-graphs.md
       - Choose the settings: how-to/choosing.md
       - Constrain the communities: how-to/constraints.md
       - Describe and draw a result: how-to/results.md

@@ -16,6 +16,7 @@ from .inputs.networkx import from_networkx as from_networkx
 from .layers.search import multilayer as multilayer
 from .plots.partition import plot as plot
 from .result import Result as Result
+from .searches.batch import sync_louvain_batch as sync_louvain_batch
 from .searches.consensus import consensus as consensus
 from .searches.plain import sync_louvain as sync_louvain
 from .searches.profile import resolution_profile as resolution_profile

@@ -13,6 +13,7 @@ from .model.formats import load_solution, solution_state
 from .model.labels import inherited_names, node_list, shorten
 from .model.solution import Solution, as_sets
 from .model.stored import State
+from .model.tree_table import rows_of_levels, tree_table
 
 SHOWN_COMMUNITIES = 10
 SHOWN_MEMBERS = 5
@@ -166,6 +167,23 @@ class Result:
 
         columns = {f"level_{number}": level for number, level in enumerate(self.levels, 1)}
         return pd.DataFrame(columns, self._index())
+
+    def tree(self) -> Any:
+        """The hierarchy as a table, with each distinct community of `levels` once.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by an id, which at the top is the community's number. The columns are `depth`,
+            `parent`, `size`, and `members` as a set. At the top, depth is 0 and parent is missing.
+
+        Examples
+        --------
+        >>> import networkx as nx, nx_synclouvain as sl
+        >>> sl.subdivide(nx.complete_graph(4), 2, strict=True, seed=0).tree()["size"].to_dict()
+        {0: 4, 1: 2, 2: 2}
+        """
+        return tree_table(rows_of_levels(self._solution.nodes, self.levels))
 
     @lazy
     def _node_list(self) -> list[Any]:

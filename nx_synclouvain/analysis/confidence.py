@@ -1,6 +1,7 @@
 """How far to trust a node's community."""
 
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..driver.checks import check_count_argument
 from ..driver.counts import resolution_giving
 from ..driver.problem import local_problem
 from ..driver.progress import counted
-from ..driver.run import run
+from ..driver.repeats import run_each
 from ..result import Result
 from .partitions import lay_on
 
@@ -61,6 +62,7 @@ def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.
         problem = local_problem(placed.graph, repeats)
         repeats = replace(repeats, resolution=resolution_giving(problem, placed.partition.k))
     total = np.zeros(len(placed.graph))
+    solutions = run_each(repeat(placed.graph, runs), repeats)
     for _ in counted(range(runs), checked.progress):
-        total += jaccard(placed.partition, run(placed.graph, repeats).partition)
+        total += jaccard(placed.partition, next(solutions).partition)
     return total[placed.places] / runs

@@ -128,13 +128,11 @@ def check_keywords(function: str, given: Mapping[str, Any], refused: Iterable[st
 
 
 def refuse_beyond_plain_search(function: str, options: Options) -> None:
-    """Check the options of a function that moves single nodes, and keeps its own volumes."""
+    """Check the options of a function that moves single nodes to an optimum."""
 
     def refuse(name: str, value: object) -> None:
         raise ValueError(f"{function} does not support {name}={value!r}; omit it")
 
-    if options.objective.reads_edges:
-        refuse("objective", options.objective.name)
     if options.preset == "paper":
         refuse("preset", options.preset)
     if options.threshold > THRESHOLD:

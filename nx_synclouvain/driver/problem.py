@@ -39,14 +39,13 @@ class Problem(Generic[G]):
         """Begin a search of a graph that `open` gave."""
         return Search(graph, Context(self._config(graph), seed, observer))
 
-    def search_of_parts(self, graph: G, seed: int) -> Search[G]:
-        """Begin a search that divides many communities at once, each as a graph of its own."""
+    def search_of_parts(self, graph: G, seed: int, may_stabilise: bool = True) -> Search[G]:
+        """Begin a search of many parts at once, each of which is a graph of its own."""
         config = self._config(graph)
         config = config._replace(
             steps=PRESETS[self.options.preset].for_parts or config.steps,
             threshold=0.0,
-            # Near ties would settle very slowly.
-            stable=config.stable and not self.options.objective.parts_have_ties,
+            stable=config.stable and may_stabilise,
         )
         return Search(graph, Context(config, seed))
 
@@ -96,12 +95,12 @@ class Problem(Generic[G]):
         return Solution(
             self.outline.nodes,
             self.of_nodes(final),
-            self._question(resolution),
+            self.question(resolution),
             quality=find_quality,
             levels=find_levels,
         )
 
-    def _question(self, resolution: float) -> Question:
+    def question(self, resolution: float) -> Question:
         """Return what a result remembers, so that it can be scored and searched for again."""
         options = self.options
         weight = options.weight
@@ -163,7 +162,7 @@ def problem_of(
         outline=graph,
         options=options,
         open=open_graph,
-        unit=objective.unit_of(graph),
+        unit=objective.unit(objective.scale_of(graph)),
         sizes=sizes,
         start=start,
         constraints=constraints,

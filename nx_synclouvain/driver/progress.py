@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from io import StringIO
 from typing import Any
@@ -29,7 +29,7 @@ def progress_bar(shown: bool, unit: float) -> Iterator[Observer | None]:
         yield show
 
 
-def counted(items: Collection[Any], shown: bool) -> Iterator[Any]:
+def counted(items: Iterable[Any], shown: bool) -> Iterator[Any]:
     """Yield the items, under a bar if that is `shown`."""
     if not shown:
         yield from items

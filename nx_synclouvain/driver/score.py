@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.graph.interface import Graph
 from ..core.graph.quality import null_terms, weight_in_communities, weight_inside
 from ..core.partition import Partition
 from ..core.runtime.dtypes import Floats, Id
@@ -23,12 +24,16 @@ def quality_shares(graph: ConvertedGraph, options: Options, partition: Partition
         return np.empty(0)
     problem = local_problem(graph, options.without_constraints())
     with problem.open(options.resolution) as opened:
-        by_node = weight_inside(opened, partition.label, opened.nodes)
-        by_node += options.objective.loops_of(graph, opened)
-        expected = null_terms(opened, partition)
-    inside = np.bincount(partition.label, by_node, partition.k) / 2
+        shares = core_shares(opened, partition, options.objective.loops_of(graph, opened))
     with np.errstate(over="ignore"):
-        return (inside - expected) * problem.unit
+        return shares * problem.unit
+
+
+def core_shares(graph: Graph, partition: Partition, loops: Floats) -> Floats:
+    """Return each community's share of the quality, in the core's unit."""
+    by_node = weight_inside(graph, partition.label, graph.nodes) + loops
+    inside = np.bincount(partition.label, by_node, partition.k) / 2
+    return inside - null_terms(graph, partition)
 
 
 def quality_of(graph: ConvertedGraph, options: Options, partition: Partition) -> float:

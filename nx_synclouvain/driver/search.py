@@ -11,7 +11,7 @@ from ..core.multilevel.candidate import Candidate
 from ..core.multilevel.context import Context
 from ..core.multilevel.levels import levels_within, nested_levels
 from ..core.multilevel.min_size.search import search_with_min_size
-from ..core.multilevel.scheme import finish
+from ..core.multilevel.scheme import comparable, finish
 from ..core.multilevel.search import best_partition
 from ..core.partition import Partition, singletons
 
@@ -54,7 +54,8 @@ class Search(Generic[G]):
 
     def stabilised(self, partition: Partition) -> Partition:
         """Move nodes and merge communities until none of that gains."""
-        return finish(Candidate(self.graph, partition), self.context, stable=True).partition
+        start = comparable(Candidate(self.graph, partition), self.context)
+        return finish(start, self.context, stable=True).partition
 
     def report(self, final: Partition) -> None:
         """Show the final state on the progress bar, if there is one."""

@@ -10,7 +10,7 @@ from unicodedata import normalize
 import numpy as np
 
 from ..core.graph.building.tidy import scaled
-from ..core.runtime.dtypes import Id, Ids, every
+from ..core.runtime.dtypes import Floats, Id, Ids, every
 from ..inputs.building import first_negative
 from ..inputs.columns import Values, as_column
 from ..inputs.edge_rows import columns_of_rows
@@ -24,30 +24,88 @@ from ..model.numbering import encode, number_ids
 from .edges import EditableEdges
 from .graph import Batch, EditableGraph
 
+NO_EDGES = Edges(source=every(0), target=every(0), weight=np.empty(0))
+
+# What is left of an edge counts as nothing under this weight, in the graph's unit.
+ROUNDING_OF_UNIT = 1e-12
+# But that bound is kept between these two shares of the edge's own weight.
+LEAST_ROUNDING = 1e-9
+MOST_ROUNDING = 1e-6
+
 SAME = 1e-12  # Weights that differ by this share differ only by rounding.
 
 
 def read_batch(
     graph: EditableGraph,
+    *,
     add: Any,
     remove: Any,
+    subtract: Any,
     remove_nodes: Any,
     weight: Hashable,
     exact_ids: bool,
 ) -> Batch:
     """`weight` names the column of weights in a table."""
     gone = _read_nodes(graph, remove_nodes, exact_ids)
-    removed = _merged(graph.edges, _read_removals(graph, remove, exact_ids), gone)
+    removed = _read_removals(graph, remove, exact_ids)
+    reduced = NO_EDGES
+    if not (isinstance(subtract, tuple | list) and not subtract):  # Most updates subtract nothing.
+        reduced, emptied = _read_subtractions(graph, subtract, removed, weight, exact_ids)
+        reduced = reduced.only(~np.isin(reduced.source, gone) & ~np.isin(reduced.target, gone))
+        removed = removed.and_also(emptied)
+    removed = _merged(graph.edges, removed, gone)
+
     rows, ids, ends = _read_rows(graph, add, "add", weight, exact_ids)
-    weights = rows.float_weights()
-    weights = np.ones(len(ends[0])) if weights is None else weights.copy()  # It is logged.
-    negative = first_negative(weights, rows.describe)
-    if negative:
-        raise ValueError(f"{negative}; to take an edge away, pass it in remove")
+    weights = _amounts(rows, advice="to take weight away, pass it in subtract or remove")
     places, new = _numbered(graph, ids)
     if len(gone):  # A node that comes back has only lost its edges.
         gone = np.setdiff1d(gone, places)
-    return Batch(removed, gone, new, added=Edges(places[ends[0]], places[ends[1]], weights))
+    added = Edges(places[ends[0]], places[ends[1]], weights)
+    return Batch(removed=removed, reduced=reduced, gone=gone, new=new, added=added)
+
+
+def _amounts(rows: EdgeColumns, advice: str) -> Floats:
+    """Return a copy of the weights, since a batch is logged."""
+    weights = rows.float_weights()
+    if weights is None:
+        return np.ones(rows.length)
+    negative = first_negative(weights, rows.describe)
+    if negative:
+        raise ValueError(f"{negative}; {advice}")
+    return weights.copy()
+
+
+def _read_subtractions(
+    graph: EditableGraph, subtract: Any, removed: Edges, weight: Hashable, exact_ids: bool
+) -> tuple[Edges, Edges]:
+    """Return what comes off the edges that stay, and the edges that reach zero."""
+    rows, ids, ends = _read_rows(graph, subtract, "subtract", weight, exact_ids)
+    amounts = _amounts(rows, advice="pass the amount to take off, which is 0 or more")
+    source, target = (_known(graph, ids, column, rows.row_name) for column in ends)
+    directed = graph.edges.directed
+    codes = edge_codes(Edges(source, target, amounts), directed)
+    _, first_row, edge_of_row = np.unique(codes, return_index=True, return_inverse=True)
+    edges = Edges(source, target, graph.edges.weights_of(source, target)).only(first_row)
+    is_removed = np.isin(codes[first_row], edge_codes(removed, directed))
+    has = np.where(is_removed, 0.0, edges.weight)
+    with np.errstate(over="ignore"):
+        taken = np.bincount(edge_of_row, scaled(amounts, graph.unit)).astype(np.float64)
+
+    # A light edge may once have been heavy, and then keeps the rounding of that time.
+    rounding = np.clip(ROUNDING_OF_UNIT, LEAST_ROUNDING * has, MOST_ROUNDING * has)
+    is_bad = taken > has + rounding
+    if is_bad.any():
+        edge = int(is_bad.argmax())
+        row = int(np.flatnonzero(edge_of_row == edge)[-1])
+        if not has[edge]:
+            fault = "remove has too" if is_removed[edge] else "is not in the graph"
+            raise UnknownNameError(f"the {rows.describe(row)} {fault}")
+        raise ValueError(
+            f"the {rows.describe(row)} has the weight {has[edge] * graph.unit:.10g}, but the batch "
+            f"subtracts {amounts[edge_of_row == edge].sum():.10g}"
+        )
+    stays = taken < has - rounding
+    return edges._replace(weight=taken).only(stays & (taken > 0)), edges.only(~stays & (has > 0))
 
 
 def _read_nodes(graph: EditableGraph, remove_nodes: Any, exact_ids: bool) -> Ids:
@@ -88,7 +146,7 @@ def difference(old_graph: EditableGraph, graph: ConvertedGraph, exact_ids: bool)
     removed = before.only(np.delete(np.arange(len(was)), old[same]))
     added = after.only(np.delete(np.arange(len(now)), kept[same]))
     gone = np.setdiff1d(np.fromiter(index.values(), Id, len(index)), place)
-    return Batch(removed, gone, new, added)
+    return Batch(removed=removed, reduced=NO_EDGES, gone=gone, new=new, added=added)
 
 
 def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: ConvertedGraph) -> None:

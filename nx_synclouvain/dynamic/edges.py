@@ -135,6 +135,20 @@ class EditableEdges:
         nodes, more = np.unique(np.concatenate([source, target]), return_counts=True)
         self._store.make_room(nodes, more.astype(Offset))
         there, back = self._find_both(source, target, append=True)
+        self._add_at(there, back, weight)
+
+    def reduce(self, edges: Edges) -> None:
+        """Take weight off distinct edges that have more than that."""
+        if not len(edges.source):
+            return
+        is_loop = edges.source == edges.target
+        self.loop[edges.source[is_loop]] -= edges.weight[is_loop]
+        source, target, weight = edges.only(~is_loop)
+        there, back = self._find_both(source, target, append=False)
+        self._add_at(there, back, -weight)
+
+    def _add_at(self, there: np.ndarray, back: np.ndarray, weight: Floats) -> None:
+        """Add to the edges that have these entries in their sources' and their targets' rows."""
         rows, forward = self._store.arrays
         if self.directed:
             np.add.at(forward, there, weight)

@@ -83,6 +83,7 @@ def move_around(
     first_new = len(graph.names) - len(batch.new)
     mover.add_nodes(first_new, _volumes_alone(graph, batch.new, options))
     mover.add_weight(batch.removed, sign=-1, directed=edges.directed)
+    mover.add_weight(batch.reduced, sign=-1, directed=edges.directed)
     mover.add_weight(batch.added, sign=1, directed=edges.directed)
     mover.remove_nodes(batch.gone)
     active = distinct(batch.ends(), np.arange(first_new, n, dtype=Id))

@@ -24,15 +24,20 @@ class Batch(NamedTuple):
     """Nodes are indices, and new ones follow those that there are."""
 
     removed: Edges  # in the graph's unit, and with those of the nodes that go
+    reduced: Edges  # These are distinct, and lose so much in the graph's unit, but not all.
     gone: Ids
     new: list[Any]
     added: Edges  # in the user's unit
 
+    @property
+    def is_empty(self) -> bool:
+        edges = len(self.removed.source) + len(self.reduced.source) + len(self.added.source)
+        return not (edges or len(self.gone) or self.new)
+
     def ends(self) -> Ids:
         """Return the ends of the edges that change."""
-        return distinct(
-            self.removed.source, self.removed.target, self.added.source, self.added.target
-        )
+        changed = (self.removed, self.reduced, self.added.only(self.added.weight > 0))
+        return distinct(*(end for edges in changed for end in (edges.source, edges.target)))
 
 
 class EditableGraph:
@@ -109,6 +114,7 @@ class EditableGraph:
             del self.index[self.names[i]]
         self.edges.reserve_nodes(len(self.names))
         self.edges.remove(batch.removed.source, batch.removed.target)
+        self.edges.reduce(batch.reduced)
         heaviest = float(batch.added.weight.max(initial=0))
         if heaviest and not 1 / FAR < heaviest / self.unit < FAR:
             self._change_unit(heaviest)

@@ -73,6 +73,8 @@ class Mover:
         self.volume[nodes] = 0
 
     def add_weight(self, edges: Edges, sign: int, directed: bool) -> None:
+        if not len(edges.weight):
+            return
         volume = edges.weight * (sign * self.volume_a_weight)
         for side, nodes in enumerate((edges.source, edges.target)):
             for axis in (side,) if directed else (0, 1):

@@ -14,6 +14,7 @@ from ..inputs.spelling import folded
 from ..model.converted import ConvertedGraph
 from ..model.migrations import migrated_tracker
 from ..model.stored import State, version_of
+from ..model.tree_table import tree_table
 from ..searches.subdivision import check_division
 from .batch import difference, read_batch
 from .graph import Batch
@@ -53,7 +54,7 @@ class Tracker:
     >>> import networkx as nx
     >>> tracker = Tracker(nx.barbell_graph(3, 0), seed=0)
     >>> tracker.update(add=[(6, 5), (6, 4)])
-    Changes(moved={6: (None, 1)}, created=set(), dissolved=set(), changed={1})
+    Changes(moved={6: (None, 1)}, created=set(), dissolved=set(), changed={1}, touched={1})
     >>> tracker.members(1)
     {3, 4, 5, 6}
     """
@@ -66,6 +67,10 @@ class Tracker:
         above = None if above is None else check_division(above, strict)
         checked = check_keywords("Tracker", options, refused=NOT_FOR_TRACKER)
         refuse_beyond_plain_search("Tracker", checked)
+        if checked.objective.reads_edges:  # Its volumes could not follow an update.
+            raise ValueError(
+                f"Tracker does not support objective={checked.objective.name!r}; omit it"
+            )
         converted, checked = prepare(graph, checked)
         _refuse_negative(converted)
         checked = (
@@ -94,7 +99,7 @@ class Tracker:
 
     @property
     def resolution(self) -> float:
-        """The resolution of every update, which "auto" has chosen at the start."""
+        """The resolution of every update. If "auto" was passed, this is what it chose."""
         with self._lock:
             return self._history.current().options().resolution
 
@@ -141,10 +146,33 @@ class Tracker:
         with self._lock:
             return self._having(id).tree.communities[id].parent
 
+    def tree(self) -> Any:
+        """The hierarchy as a table, with each community once.
+
+        Returns
+        -------
+        pandas.DataFrame
+            As from `Result.tree`, and indexed by the tracker's lasting ids.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> Tracker(nx.complete_graph(4), above=2, strict=True, seed=0).tree()["depth"].to_dict()
+        {0: 0, 1: 1, 2: 1}
+        """
+        with self._lock:
+            return tree_table(self._history.current().tree_rows())
+
     def update(
-        self, add: Any = (), remove: Any = (), *, remove_nodes: Any = (), exact_ids: bool = False
+        self,
+        add: Any = (),
+        remove: Any = (),
+        *,
+        subtract: Any = (),
+        remove_nodes: Any = (),
+        exact_ids: bool = False,
     ) -> Changes:
-        """Apply a batch of changes. Removals come first. A bad batch raises, and changes nothing.
+        """Apply a batch of changes. Additions come last. A bad batch raises, and changes nothing.
 
         Parameters
         ----------
@@ -153,6 +181,9 @@ class Tracker:
             columns `source`, `target` and the tracker's weight, or just two, or no names.
         remove : the same
             Each edge goes whole, and its ends stay.
+        subtract : the same
+            The weight comes off the edge, which goes once it reaches zero, up to rounding. More
+            than the edge has is an error.
         remove_nodes : list of nodes
             They go with their edges.
         exact_ids : bool
@@ -172,7 +203,15 @@ class Tracker:
             tracking = self._history.current()
             weight = tracking.settings.weight
             column = weight if weight is None or isinstance(weight, str) else "weight"
-            batch = read_batch(tracking.graph, add, remove, remove_nodes, column, exact_ids)
+            batch = read_batch(
+                tracking.graph,
+                add=add,
+                remove=remove,
+                subtract=subtract,
+                remove_nodes=remove_nodes,
+                weight=column,
+                exact_ids=exact_ids,
+            )
             return self._apply(batch)
 
     def replace(self, graph: Any, *, exact_ids: bool = False) -> Changes:
@@ -212,8 +251,7 @@ class Tracker:
 
     def _apply(self, batch: Batch) -> Changes:
         self._history.current().graph.check(batch)
-        removed, gone, new, added = batch
-        if not (len(removed.source) or len(added.source) or len(gone) or new):
+        if batch.is_empty:
             return Changes()
         return self._history.apply(batch)
 

@@ -13,6 +13,7 @@ from ..driver.options import Options, check_options
 from ..driver.run import run
 from ..model.converted import ConvertedGraph
 from ..model.stored import State, require
+from ..model.tree_table import TreeRow
 from ..searches.subdivision import subdivisions
 from .budget import Budget
 from .edges import EditableEdges
@@ -59,7 +60,7 @@ class Tracking:
                 converted, below, top, above=settings.above, strict=settings.strict
             )
             record_levels(tree, nodes, levels, top, settings.above)
-        tree.commit(names=[])
+        tree.commit(names=[], ends=every(0))
         tree.find_anchors()
         return cls(
             settings=settings,
@@ -83,6 +84,12 @@ class Tracking:
         nodes = self.graph.edges.reached(label, self.tree.anchors[community])
         return set(map(self.graph.names.__getitem__, nodes.tolist()))
 
+    def tree_rows(self) -> list[TreeRow]:
+        return [
+            TreeRow(c, community.depth, community.parent, self.members(c))
+            for c, community in self.tree.communities.items()
+        ]
+
     def apply(self, batch: Batch) -> tuple[Changes, bool]:
         """Apply a batch that was checked. Also tells whether the whole graph was searched."""
         graph = self.graph
@@ -99,7 +106,7 @@ class Tracking:
             follow(graph.edges, tree, batch.ends(), batch.removed, above, divide)
         if not searches_all:
             self._renew_anchors(batch)
-        changes = tree.commit(graph.names)
+        changes = tree.commit(graph.names, batch.ends())
         if searches_all:
             graph.keep_nodes(nodes, converted)
             tree.keep_nodes(nodes)
@@ -117,6 +124,7 @@ class Tracking:
         first_new = len(graph.names)
         had_weight = budget.weight_left > 0
         budget.spend(batch.removed, tree.label[0], sign=-1)
+        budget.spend(batch.reduced, tree.label[0], sign=-1)
         batch = graph.apply(batch)
         tree.reserve_nodes(len(graph.names))
         tree.assign(0, batch.gone, NOBODY)

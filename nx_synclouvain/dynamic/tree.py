@@ -3,14 +3,15 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ..core.overlap import UNMATCHED, match_by_overlap
 from ..core.partition import Partition
 from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct, every
-from ..model.stored import StoredAsAttributes, require, stored_array
+from ..model.migrations import migrated_changes
+from ..model.stored import State, StoredAsAttributes, require, stored_array, version_of
 from .growing import extended
 
 
@@ -39,12 +40,20 @@ class Changes(StoredAsAttributes):
         The ids of the communities that are new, and of those that are gone.
     changed : set
         The ids of those that go on with other members.
+    touched : set
+        The ids of those that go on, and at whose nodes an edge has changed.
     """
 
     moved: dict[Any, tuple[int | None, int | None]] = field(default_factory=dict)
     created: set[int] = field(default_factory=set)
     dissolved: set[int] = field(default_factory=set)
     changed: set[int] = field(default_factory=set)
+    touched: set[int] = field(default_factory=set)
+
+    _VERSION: ClassVar[int] = 2
+
+    def __setstate__(self, state: State) -> None:
+        super().__setstate__(migrated_changes(state, version_of(state, newest=self._VERSION)))
 
 
 class Tree:
@@ -160,8 +169,11 @@ class Tree:
         nodes = distinct(*self._assigned[depth])
         return nodes[self.label[depth][nodes] != self.before[depth][nodes]]
 
-    def commit(self, names: list[Any]) -> Changes:
-        """End an update, and report it. Without the nodes' `names`, no move is listed."""
+    def commit(self, names: list[Any], ends: Ids) -> Changes:
+        """End an update, and report it. `ends` are those of the edges that have changed.
+
+        Without the nodes' `names`, no move is listed.
+        """
         moved = [self.moved(depth) for depth in range(len(self.label))]
         concerned = set()
         for label, before, nodes in zip(self.label, self.before, moved, strict=True):
@@ -175,11 +187,13 @@ class Tree:
             self.anchors.pop(c, None)
         self._assigned = [[every(0)] for _ in self.label]
         self._first_new = self.next_id
+        touched = set(distinct(*(label[ends] for label in self.label)).tolist()) - {NOBODY}
         return Changes(
             moved=self._renew_leaves(distinct(*moved), names),
             created=new - empty,
             dissolved=empty - new,
             changed=concerned - empty - new,
+            touched=touched - new,
         )
 
     def _renew_leaves(self, nodes: Ids, names: list[Any]) -> dict[Any, tuple[Any, Any]]:

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,34 @@ from ..model.symmetry import asymmetric_entry
 from ..null_model import NO_LOOPS, Strengths
 
 Describe = Callable[[int], str]  # This turns a place in the input into, say, "edge (2, 3)".
+
+
+class EdgeList(NamedTuple):
+    """This is a graph that was read and not yet converted. See `graph_from_edges`."""
+
+    ids: NodeIds
+    source: np.ndarray
+    target: np.ndarray
+    weights: Floats | None
+    directed: bool
+    name: Hashable = "weight"
+
+    def converted(self, n_jobs: int = 1) -> ConvertedGraph:
+        graph = graph_from_edges(
+            self.ids.nodes,
+            self.source,
+            self.target,
+            self.weights,
+            directed=self.directed,
+            name=self.name,
+            n_jobs=n_jobs,
+        )
+        return graph if self.ids.aliases is None else replace(graph, ids=self.ids)
+
+
+def edge_list_of(graph: ConvertedGraph) -> EdgeList:
+    edges = graph.edges().with_loops(every(len(graph)), graph.loops())
+    return EdgeList(graph.ids, *edges, directed=graph.directed, name=graph.weight_names[0])
 
 
 def describing(nodes: Nodes, source: np.ndarray, target: np.ndarray) -> Describe:

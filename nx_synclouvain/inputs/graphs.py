@@ -6,6 +6,7 @@ from typing import Any
 from ..graph import CSRGraph, converted_in
 from ..model.converted import ConvertedGraph
 from .anndata import entry_of, read_anndata
+from .building import EdgeList
 from .columns import is_anndata
 from .igraph import attribute_values, read_igraph
 from .networkx import node_values, read_networkx
@@ -15,10 +16,9 @@ def read_graph(
     graph: Any, weight: Any, n_jobs: int, as_host: bool = False, directed: bool | None = None
 ) -> ConvertedGraph:
     """`weight` is `...` where the user has not said. `directed` applies to a matrix only."""
-    if is_graph_of("networkx", graph):
-        return read_networkx(graph, "weight" if weight is ... else weight, n_jobs, as_host)
-    if is_graph_of("igraph", graph):
-        return read_igraph(graph, weight, n_jobs, as_host)
+    edges = read_hosted(graph, weight, as_host)
+    if edges is not None:
+        return edges.converted(n_jobs)
     if isinstance(graph, CSRGraph):
         converted = converted_in(graph)
     elif is_anndata(graph):
@@ -33,6 +33,15 @@ def read_graph(
             "Omit the argument, or convert the graph again"
         )
     return converted
+
+
+def read_hosted(graph: Any, weight: Any, as_host: bool = False) -> EdgeList | None:
+    """Read a graph of igraph or NetworkX. Returns None for anything else."""
+    if is_graph_of("igraph", graph):
+        return read_igraph(graph, weight, as_host)
+    if is_graph_of("networkx", graph):
+        return read_networkx(graph, "weight" if weight is ... else weight, as_host)
+    return None
 
 
 def look_up(graph: Any, values: Any, argument: str) -> Any:
@@ -57,3 +66,9 @@ def is_graph_of(library: str, graph: Any) -> bool:
 def is_hosted(graph: Any) -> bool:
     """Tell whether this is a graph of NetworkX or igraph, whose attributes have names."""
     return is_graph_of("networkx", graph) or is_graph_of("igraph", graph)
+
+
+def is_one_graph(value: Any) -> bool:
+    """Tell a single graph from a collection of graphs."""
+    is_matrix = len(getattr(value, "shape", ())) == 2
+    return isinstance(value, CSRGraph) or is_matrix or is_hosted(value)

@@ -1,13 +1,11 @@
 """igraph graphs to CSRGraph."""
 
-from dataclasses import replace
 from typing import Any
 
 from ..core.runtime.threads.cores import usable_cores
 from ..graph import CSRGraph
-from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, check_size
-from .building import describing, graph_from_edges
+from .building import EdgeList, describing
 from .columns import Values, as_column, check_length
 from .errors import UnknownNameError
 from .headers import weight_attribute
@@ -39,29 +37,34 @@ def from_igraph(g: Any, weights: Any = ...) -> CSRGraph:
     """
     if not hasattr(g, "get_edgelist"):
         raise TypeError(f"g must be an igraph graph, not {type(g).__name__}")
-    return CSRGraph(read_igraph(g, weights, usable_cores()))
+    return CSRGraph(read_igraph(g, weights).converted(usable_cores()))
 
 
-def read_igraph(g: Any, weights: Any, n_jobs: int, as_host: bool = False) -> ConvertedGraph:
+def read_igraph(g: Any, weights: Any, as_host: bool = False) -> EdgeList:
     """With `as_host`, igraph's own rule holds: only the attribute of that very name counts."""
-    check_size(g.vcount())
-    if weights is ... or (isinstance(weights, str) and weights == "weight" and not as_host):
-        found = weight_attribute("weight", g.edge_attributes())
-        weights = found if weights is ... else found or weights
     nodes = range(g.vcount())
-    ends = edge_ends(g)
+    check_size(len(nodes))
+    if weights is ... or (isinstance(weights, str) and weights == "weight" and not as_host):
+        attributes = g.edge_attributes()
+        found = weight_attribute("weight", attributes) if attributes else None
+        weights = found if weights is ... else found or weights
+    source, target = edge_ends(g)
     values = edge_values(g, weights)
+    floats = None
     if values is not None:
-        values = as_floats(values, lambda e: f"{describing(nodes, *ends)(e)} at index {e}")
+        describe = describing(nodes, source, target)
+        floats = as_floats(values, lambda e: f"{describe(e)} at index {e}")
     name = weights if isinstance(weights, str) else "weight"
-    graph = graph_from_edges(nodes, *ends, values, g.is_directed(), name=name, n_jobs=n_jobs)
-    return replace(graph, ids=NodeIds(nodes, aliases=vertex_names(g)))
+    return EdgeList(NodeIds(nodes, vertex_names(g)), source, target, floats, g.is_directed(), name)
 
 
 def vertex_names(g: Any) -> list[Any] | None:
     """Return what identifies the vertices from one graph to the next."""
     known = g.vertex_attributes()
-    return next((g.vs[name] for name in ("name", "_nx_name", "id") if name in known), None)
+    for name in ("name", "_nx_name", "id"):
+        if name in known:
+            return g.vs[name]
+    return None
 
 
 def edge_values(g: Any, weights: Any) -> Values | None:

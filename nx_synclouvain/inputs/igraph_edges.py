@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.runtime.dtypes import Id, Ids
 
+FEWEST_TO_COPY = 100  # Fewer are listed sooner than the struct is read.
 KNOWN_VERSIONS = ("0.10.", "1.0.")  # of the C library
 
 
@@ -33,6 +34,8 @@ class _Graph(ctypes.Structure):
 
 
 def edge_ends(g: Any) -> tuple[Ids, Ids]:
+    if g.ecount() < FEWEST_TO_COPY:
+        return ends_from_list(g)
     igraph = sys.modules.get("igraph")
     # A subclass may report other edges than it stores.
     own = igraph is not None and type(g).get_edgelist is igraph.GraphBase.get_edgelist
@@ -40,7 +43,7 @@ def edge_ends(g: Any) -> tuple[Ids, Ids]:
 
 
 def ends_from_list(g: Any) -> tuple[Ids, Ids]:
-    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), Id, 2 * g.ecount())
+    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), Id)
     return ends[::2], ends[1::2]
 
 

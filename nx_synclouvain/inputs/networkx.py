@@ -11,9 +11,8 @@ import numpy as np
 from ..core.runtime.log import warn
 from ..core.runtime.threads.cores import usable_cores
 from ..graph import CSRGraph
-from ..model.converted import ConvertedGraph
-from ..model.labels import check_size
-from .building import describing, graph_from_edges
+from ..model.labels import NodeIds, check_size
+from .building import EdgeList, describing
 from .headers import spelt_alike, weight_attribute
 from .weights import as_floats
 
@@ -46,10 +45,10 @@ def from_networkx(G: Any, weight: Hashable = "weight") -> CSRGraph:
     >>> from_networkx(nx.karate_club_graph())
     <CSRGraph: undirected, 34 nodes, 78 linked pairs>
     """
-    return CSRGraph(read_networkx(G, weight, usable_cores()))
+    return CSRGraph(read_networkx(G, weight).converted(usable_cores()))
 
 
-def read_networkx(G: Any, weight: Hashable, n_jobs: int, as_host: bool = False) -> ConvertedGraph:
+def read_networkx(G: Any, weight: Hashable, as_host: bool = False) -> EdgeList:
     """With `as_host`, NetworkX's own rule holds: only the attribute of that very name counts."""
     import networkx as nx
 
@@ -65,9 +64,7 @@ def read_networkx(G: Any, weight: Hashable, n_jobs: int, as_host: bool = False) 
     if weight is not None:
         weight, values = _read_weights(list(attributes), weight, as_host)
     weights = None if values is None else as_floats(values, describing(nodes, source, target))
-    return graph_from_edges(
-        nodes, source, target, weights, G.is_directed(), name=weight, n_jobs=n_jobs
-    )
+    return EdgeList(NodeIds(nodes), source, target, weights, G.is_directed(), name=weight)
 
 
 def _read_weights(

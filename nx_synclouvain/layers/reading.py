@@ -8,8 +8,7 @@ import numpy as np
 
 from ..core.runtime.dtypes import Floats, Id, Ids, every
 from ..driver.options import Options
-from ..graph import CSRGraph
-from ..inputs.graphs import is_hosted, read_graph
+from ..inputs.graphs import is_one_graph, read_graph
 from ..inputs.per_node import read_sizes
 from ..inputs.spelling import unify
 from ..model.converted import ConvertedGraph
@@ -28,9 +27,11 @@ class Layers(NamedTuple):
 
 
 def read_layers(given: Any, options: Options, exact_ids: bool) -> Layers:
-    is_matrix = len(getattr(given, "shape", ())) == 2
-    is_one_graph = isinstance(given, CSRGraph) or is_matrix or is_hosted(given)
-    if is_one_graph or isinstance(given, str | bytes | Set) or not isinstance(given, Iterable):
+    if (
+        is_one_graph(given)
+        or isinstance(given, str | bytes | Set)
+        or not isinstance(given, Iterable)
+    ):
         raise TypeError(f"layers must be a list or a dict of graphs, not {type(given).__name__}")
     if isinstance(given, np.ndarray) and given.ndim == 3:
         _check_axis(given)
@@ -40,7 +41,7 @@ def read_layers(given: Any, options: Options, exact_ids: bool) -> Layers:
     graphs = []
     ids = {}
     for key, graph in keyed.items():
-        with _naming_layer(key):
+        with naming_layer(key):
             graphs.append(read_graph(graph, options.weight, options.n_jobs))
             ids[key] = graphs[-1].ids.lasting()
     _check_directions(keyed, graphs)
@@ -66,7 +67,7 @@ def read_layer_weights(given: Any, keys: list[Any]) -> Floats:
 
 
 @contextmanager
-def _naming_layer(key: Any) -> Iterator[None]:
+def naming_layer(key: Any) -> Iterator[None]:
     try:
         yield
     except (TypeError, ValueError) as error:

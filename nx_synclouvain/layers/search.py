@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.graph.local import LocalGraph
+from ..core.graph.quality import quality
 from ..core.grouping import by_falling_size
 from ..core.partition import Partition, overlay, singletons
 from ..core.runtime.dtypes import Floats, Ids
@@ -40,6 +41,7 @@ def multilayer(
     Maximises the multilayer modularity of Mucha, Richardson, Macon, Porter and Onnela (Science,
     2010). Each layer has its own null model, and each node is tied to itself across layers.
     At the end no move of a node in one layer gains, and no renaming of a layer's communities.
+    Under a signed objective that is not promised, since the communities must stay connected.
 
     Parameters
     ----------
@@ -58,7 +60,7 @@ def multilayer(
     exact_ids : bool
         Match the ids exactly as they are spelt, as in `from_edges`.
     **options
-        `sync_louvain`'s `weight`, `objective` (modularity or CPM), `resolution`, `node_weights`,
+        `sync_louvain`'s `weight`, `objective`, `resolution`, `node_weights`,
         `preset` (all but "paper"), `seed`, `n_jobs` and `progress`.
 
     Returns
@@ -138,7 +140,11 @@ def _with_best_names(
         better = renamed(found, layers.layer, ties, ordered)
         if better is None:
             break
-        found = search.stabilised(better)
+        better = search.stabilised(better)
+        # Where the null model attracts, connecting the renamed communities may lose more.
+        if search.graph.attracts and quality(search.graph, better) <= quality(search.graph, found):
+            break
+        found = better
     return found
 
 

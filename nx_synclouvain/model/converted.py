@@ -28,13 +28,17 @@ class ConvertedGraph(Outline):
     def linked_pairs(self) -> int:
         return len(self.rows.columns) // 2
 
+    @property
+    def knows_directions(self) -> bool:
+        return not self.directed or self.arcs is not None
+
     def pair_weights(self) -> Floats:
         """Return W + Wᵀ at each entry of `rows`."""
         return np.broadcast_to(self.rows.weights, self.rows.columns.shape) * 2 * self.peak
 
     def edges(self) -> Edges:
         """Return the edges, without the loops."""
-        if self.directed and self.arcs is None:
+        if not self.knows_directions:
             raise ValueError(
                 "this graph was stored by a release that did not keep the directions of its "
                 "edges; convert it again"

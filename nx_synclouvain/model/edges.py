@@ -18,14 +18,16 @@ class Edges(NamedTuple):
     def only(self, chosen: np.ndarray) -> "Edges":
         return Edges(self.source[chosen], self.target[chosen], self.weight[chosen])
 
+    def and_also(self, others: "Edges") -> "Edges":
+        return Edges(
+            source=np.concatenate([self.source, others.source]),
+            target=np.concatenate([self.target, others.target]),
+            weight=np.concatenate([self.weight, others.weight]),
+        )
+
     def with_loops(self, nodes: Ids, weight: Floats) -> "Edges":
         """Add a loop at each of `nodes` whose `weight` is not 0."""
-        has_loop = weight != 0
-        return Edges(
-            source=np.concatenate([self.source, nodes[has_loop]]),
-            target=np.concatenate([self.target, nodes[has_loop]]),
-            weight=np.concatenate([self.weight, weight[has_loop]]),
-        )
+        return self.and_also(Edges(nodes, nodes, weight).only(weight != 0))
 
 
 def edge_codes(edges: Edges, directed: bool) -> np.ndarray:

@@ -7,7 +7,8 @@
 3. A graph has its arcs, loops and sides, and a result has its constraints.
 4. A graph has the names of its vertices, and has a range for its nodes only if they have no ids.
 
-Version 2 of `Tracker` has a unit of weight of its own, and a budget for losses.
+Version 2 of `Tracker` has a unit of weight of its own, and a budget for losses. Version 2 of
+`Changes` has the communities that were touched.
 """
 
 import numpy as np
@@ -79,3 +80,7 @@ def migrated_tracker(state: State, version: int) -> State:
         "loss_left": FIRST_LOSS_BUDGET * inside,
         "inside_share": inside / (total or 1.0),
     }
+
+
+def migrated_changes(state: State, version: int) -> State:
+    return state if version >= 2 else {**state, "touched": set()}

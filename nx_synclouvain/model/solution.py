@@ -35,7 +35,8 @@ Memberships = list[np.ndarray]
 class Solution:
     """The quality is in the user's unit. It and the levels may be given as functions.
 
-    Each of those is called once, when first needed, and then lets go of the graph.
+    Each of those is called once, when first needed, and then lets go of the graph. A caller that
+    has numbered the communities already passes that `membership`.
     """
 
     def __init__(
@@ -46,12 +47,13 @@ class Solution:
         *,
         quality: float | Callable[[], float],
         levels: Memberships | Callable[[], Memberships],
+        membership: np.ndarray | None = None,
     ) -> None:
         assert len(partition.label) == len(nodes)
         self.nodes = nodes
         self.partition = partition
         self.question = question
-        self.membership = by_falling_size(partition)
+        self.membership = by_falling_size(partition) if membership is None else membership
         self._quality = quality
         self._levels = levels
 

@@ -75,9 +75,12 @@ class Objective(ABC):
             raise ValueError(reason)
 
     def volumes(self, graph: Outline, resolution: float, sizes: Floats | None = None) -> Volumes:
-        factor = self.volume_factor(resolution, graph.scale)
+        return self.volumes_with(graph, self.volume_factor(resolution, graph.scale), sizes)
+
+    def volumes_with(self, graph: Outline, factor: float | Floats, sizes: Floats | None) -> Volumes:
+        """Multiply the masses by a `volume_factor`, or by a column with one for each node."""
         if not self.counts_nodes:
-            return _strength_masses(graph) * min(factor, LARGEST_VOLUME)
+            return _strength_masses(graph) * np.minimum(factor, LARGEST_VOLUME)
         with np.errstate(over="ignore"):
             return np.minimum(_size_masses(graph, sizes) * factor, LARGEST_VOLUME)
 
@@ -87,9 +90,9 @@ class Objective(ABC):
         """Return the graph that the core searches."""
         return graph.opened(threads, self.volumes(graph, resolution, sizes))
 
-    def unit_of(self, graph: ConvertedGraph) -> float:
-        """Return the `unit` of the graph that `opened` gives."""
-        return self.unit(graph.scale)
+    def scale_of(self, graph: ConvertedGraph) -> Scale:
+        """Return the scale from which the `unit` of an `opened` graph follows."""
+        return graph.scale
 
     def loops_of(self, graph: ConvertedGraph, opened: LocalGraph) -> Floats:
         """Return each node's loop, as it counts in the graph that `opened` gave."""

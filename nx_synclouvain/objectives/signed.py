@@ -10,7 +10,7 @@ from ..core.partition import Partition
 from ..core.runtime.dtypes import Floats, Id
 from ..core.runtime.threads.pool import Threads
 from ..model.converted import ConvertedGraph
-from ..model.outline import Outline
+from ..model.outline import Outline, Scale
 from .base import ratio_or_zero
 from .modularity import Modularity, signed_strengths, sum_in_part, volumes_in_parts
 
@@ -81,14 +81,14 @@ class AsymmetricSignedModularity(SignedModularity):
         factor = np.where(share > 0, share, 1.0)
         return with_negatives_scaled(opened, factor), factor
 
-    def unit_of(self, graph: ConvertedGraph) -> float:
+    def scale_of(self, graph: ConvertedGraph) -> Scale:
         if graph.negative_edge is None:
-            return super().unit_of(graph)
+            return graph.scale
         # This is summed on its own, since it may be tiny beside the negative weight.
         with Threads(count=1, n=0) as threads:
             in_rows = strengths_by_sign(graph.opened(threads))[:, 0].sum()
         positive = float(in_rows + graph.core_loops().clip(min=0).sum()) / 2
-        return 1 / positive if positive else super().unit_of(graph)
+        return graph.scale._replace(total=positive or graph.scale.total)
 
     def loops_of(self, graph: ConvertedGraph, opened: LocalGraph) -> Floats:
         loops = graph.core_loops()

@@ -120,7 +120,9 @@ def _divided(
     parts = completed(np.where(chosen, partition.label.astype(np.int64), -1))
     inside = opened.restrict(parts)
     modelled = options.objective.on_parts(inside, graph, parts, options.resolution)
-    search = problem.search_of_parts(inside, options.draw_seed())
+    # Near ties would settle very slowly.
+    may_stabilise = not options.objective.parts_have_ties
+    search = problem.search_of_parts(inside, options.draw_seed(), may_stabilise)
     found = problem.of_nodes(_search_linked(search.on(problem.constraints.applied(modelled))))
     return inside, overlay(partition, Partition(np.where(chosen, found.label, Id(0)), found.k))
 

@@ -13,7 +13,7 @@ from helpers import (
     to_matrix,
 )
 from nx_synclouvain.analysis import confidence as confidence_module
-from nx_synclouvain.driver.run import run
+from nx_synclouvain.driver.repeats import run_each
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
@@ -31,9 +31,13 @@ def overlaps(first, second):
 def test_confidence_is_the_mean_overlap_with_new_searches(monkeypatch):
     G, options = nx.gnm_random_graph(80, 240, seed=0), {"objective": "cpm", "resolution": 0.05}
     result, searched = sl.sync_louvain(G, node_weights=[1, 2] * 40, seed=0, **options), []
-    monkeypatch.setattr(
-        confidence_module, "run", lambda *a: searched.append(run(*a)) or searched[-1]
-    )
+
+    def recording(*arguments):
+        for solution in run_each(*arguments):
+            searched.append(solution)
+            yield solution
+
+    monkeypatch.setattr(confidence_module, "run_each", recording)
     found = sl.confidence(G, result, runs=3, seed=0)
     searched = [sl.Result(solution) for solution in searched]
     assert found == pytest.approx(np.mean([overlaps(result, other) for other in searched], axis=0))

@@ -101,15 +101,20 @@ def test_a_rising_path_leaves_the_first_level_of_the_rest_alone():
 
 @pytest.mark.parametrize("preset", ["fast", "balanced"])
 def test_pairs_in_a_clique_take_about_the_memory_of_a_plain_call(preset):
-    graph, peaks = sl.from_scipy(1 - np.eye(600)), []
-    # Some seeds make a single community of the clique at once, and then need hardly any memory.
-    for seed, max_size in enumerate([None] * 8 + [2]):
+    graph = sl.from_scipy(1 - np.eye(600))
+
+    def peak_of(**options):
         tracemalloc.start()
-        result = sl.sync_louvain(graph, max_size=max_size, preset=preset, seed=seed)
-        peaks.append(tracemalloc.get_traced_memory()[1])
+        result = sl.sync_louvain(graph, preset=preset, **options)
+        peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-    assert result.sizes.tolist() == [2] * 300
-    assert peaks[-1] < 2 * max(peaks[:-1])
+        assert "max_size" not in options or result.sizes.tolist() == [2] * 300
+        return peak
+
+    plain = peak_of(seed=0)
+    peaks = [peak_of(max_size=2, seed=seed) for seed in range(7)]
+    assert np.median(peaks) < 2 * plain
+    assert max(peaks) < 4 * plain  # Combining two runs that hardly agree takes one more graph.
 
 
 def test_cpm_subdivides_at_each_communitys_own_density():

@@ -129,7 +129,7 @@ def test_edges_given_as_a_graph_are_told_where_to_go(edges):
 
 def test_anndata_is_told_what_to_pass():
     with pytest.raises(ValueError, match=r'obsp\["connectivities"\]'):
-        sl.sync_louvain(SimpleNamespace(obsp={}))
+        sl.from_scipy(SimpleNamespace(obsp={}))
 
 
 def reading(nodes, **per_node):

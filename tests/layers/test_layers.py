@@ -163,7 +163,6 @@ def test_every_kind_of_graph_is_matched_by_its_ids():
         *(({name: 2}, name) for name in ("max_size", "min_size", "n_communities", "max_level")),
         *(({name: {0: 0}}, name) for name in ("initial", "fixed")),
         ({"preset": "paper"}, "preset='paper'"),
-        ({"objective": "signed"}, "objective='signed'"),
     ],
 )
 def test_bad_input_is_named(arguments, message):

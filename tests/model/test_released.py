@@ -31,6 +31,9 @@ SIGNATURES = {
     ":from_edges": "source, target, weights=None, directed=False, *, bipartite=False, "
     "exact_ids=False",
     ":subdivide": "graph, above, strict=False, **options",
+    ":sync_louvain_batch": "graphs, **options",
+    ":Result.tree": "self",
+    ":Tracker.tree": "self",
     ":consensus": "graph, *, runs=20, **options",
     ":resolution_profile": "graph, resolutions=None, *, runs=3, **options",
     ":plot": "graph, result, *, ax=None, pos=None",
@@ -44,7 +47,7 @@ SIGNATURES = {
     ":Result.to_series": "self, index=None",
     ":Result.to_frame": "self",
     ":Tracker": "graph, *, above=None, strict=False, **options",
-    ":Tracker.update": "self, add=(), remove=(), *, remove_nodes=()",
+    ":Tracker.update": "self, add=(), remove=(), *, subtract=(), remove_nodes=()",
     ":Tracker.replace": "self, graph",
     ":Tracker.members": "self, id",
     ":Tracker.parent": "self, id",

@@ -36,7 +36,7 @@ def test_a_profile_is_its_runs_overlap_and_one_seed_gives_one(monkeypatch, capsy
     monkeypatch.setattr(Search, "communities", lambda *a: found.append(search(*a)) or found[-1])
     profile = sl.resolution_profile(G, [2, 1], runs=2, seed=0, progress=True)
     assert "2/2" in capsys.readouterr().err
-    for a, b, stability in zip(found[::2], found[1::2], profile.stability, strict=True):
+    for a, b, stability in zip(found[0:4:2], found[1:4:2], profile.stability, strict=True):
         same_a, same_b = (p.label[:, None] == p.label for p in (a, b))
         assert stability == pytest.approx(
             ((same_a & same_b).sum(1) / (same_a | same_b).sum(1)).mean()

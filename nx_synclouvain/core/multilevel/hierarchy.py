@@ -1,7 +1,7 @@
 """The hierarchy of levels: coarsen by Algorithm 1, and uncoarsen with local moving."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 from ..coarsening.level import begin_level, find_level
@@ -136,8 +136,18 @@ def shrinks(pieces: Partition, k: int) -> bool:
 def cycle(graph: Graph, context: Context, pieces: Partition | None = None) -> Partition:
     """Coarsen and uncoarsen, with `pieces` as the first level if they are given."""
     levels = [] if pieces is None else [Level.of(graph, pieces)]
-    levels += coarsen(levels[0].coarse if levels else graph, context)
+    coarser = coarsen(levels[0].coarse if levels else graph, context)
+    if graph.is_limited:  # Then several levels in a row may merge only a few nodes each.
+        levels = without_similar_levels(chain(_taken_from(levels), coarser))
+    else:
+        levels += coarser
     return uncoarsen(levels, graph.n, context).partition
+
+
+def _taken_from(levels: list[Level]) -> Iterator[Level]:
+    """Yield the levels and empty the list, so that it keeps no graph alive."""
+    while levels:
+        yield levels.pop(0)
 
 
 def cycle_within(graph: Graph, partition: Partition, context: Context) -> Moved:

@@ -51,7 +51,7 @@ def tidy(matrix: Matrix, threads: Threads, peak: float | None = None) -> Tidied:
     return Tidied(matrix, strength, loop, peak)
 
 
-def scaled(weights: Floats, peak: float) -> Floats:
+def scaled(weights: Floats, peak: float | Floats) -> Floats:
     """Divide the weights by `peak`. One that would underflow becomes `LIGHTEST`."""
     shares = weights / peak
     return np.where(np.abs(shares) < LIGHTEST, np.sign(weights) * LIGHTEST, shares)

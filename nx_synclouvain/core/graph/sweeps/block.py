@@ -291,7 +291,9 @@ def _null_term(
         totals = communities.layer_totals
         # A block's nodes mostly share a layer, so its changes are not kept by layer.
         own_change = expected(own, change)
-        return own_change + expected_in_layers(layers, totals, i, c, is_home, enough - own_change)
+        # Where the null model attracts, a later layer may lower the sum again.
+        enough = np.inf if communities.attracts else enough - own_change
+        return own_change + expected_in_layers(layers, totals, i, c, is_home, enough)
     out, into = _volume(communities.totals, c, kind)
     others = out + change[0], into + change[1]
     return expected(own, minus(others, own) if is_home else others)
