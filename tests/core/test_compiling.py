@@ -4,13 +4,23 @@ import os
 import shutil
 import sys
 
+import llvmlite.binding as llvm
 import numpy as np
 import pytest
+from llvmlite import ir
 
 from helpers import run_code
 from nx_synclouvain.core.layered import LayerVolumes, _enter_all
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.log import announce
+from nx_synclouvain.core.runtime.native.compiler.intrinsics import pause
+from nx_synclouvain.core.runtime.native.compiler.symbols import (
+    MACOS_ONLY,
+    PROVIDED,
+    WINDOWS_ONLY,
+    imports_of,
+)
+from nx_synclouvain.core.runtime.native.loader import _address_of
 from nx_synclouvain.core.runtime.native.object_file import CORE, ObjectFile
 from nx_synclouvain.driver.progress import progress_bar
 
@@ -231,21 +241,58 @@ def test_a_wrong_array_is_an_error_that_names_it(wrong):
     [("x86_64-unknown-linux-gnu", "pause"), ("arm64-apple-darwin", "isb")],
 )
 def test_a_waiting_thread_pauses_on_either_architecture(triple, instruction):
-    import llvmlite.binding as llvm
-    from llvmlite import ir
-
-    from nx_synclouvain.core.runtime.native.compiler.intrinsics import pause
-
     module = ir.Module()
     module.triple = triple
     function = ir.Function(module, ir.FunctionType(ir.VoidType(), []), "wait")
     builder = ir.IRBuilder(function.append_basic_block())
     pause(None)[1](None, builder, None, ())
     builder.ret_void()
+    assert instruction in machine_for(triple).emit_assembly(llvm.parse_assembly(str(module)))
+
+
+def machine_for(triple):
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     try:
-        machine = llvm.Target.from_triple(triple).create_target_machine()
+        return llvm.Target.from_triple(triple).create_target_machine()
     except RuntimeError:
         pytest.skip("this llvmlite cannot generate code for that architecture")
-    assert instruction in machine.emit_assembly(llvm.parse_assembly(str(module)))
+
+
+def object_for(triple, source):
+    module = llvm.parse_assembly(source)
+    module.triple = triple
+    return machine_for(triple).emit_object(module)
+
+
+CLEARING = """
+declare void @llvm.memset.p0i8.i64(i8*, i8, i64, i1)
+declare void @PyErr_SetString(i8*, i8*)
+define void @clear(i64 %size) {
+  %frame = alloca i8, i32 100000
+  call void @llvm.memset.p0i8.i64(i8* %frame, i8 0, i64 %size, i1 0)
+  call void @PyErr_SetString(i8* %frame, i8* %frame)
+  ret void
+}
+"""
+REMAINDER = "define double @f(double %a, double %b) { %c = frem double %a, %b ret double %c }"
+ADDED_SYMBOLS = {
+    "x86_64-unknown-linux-gnu": ["memset"],
+    "aarch64-unknown-linux-gnu": ["memset"],
+    "x86_64-pc-windows-msvc-elf": ["__chkstk", "memset"],
+    "x86_64-apple-macosx11": ["__bzero"],
+    "arm64-apple-macosx11": ["bzero"],
+}
+
+
+@pytest.mark.parametrize("triple", ADDED_SYMBOLS)
+def test_the_build_sees_the_symbols_that_generating_code_adds(triple):
+    assert imports_of(object_for(triple, CLEARING)) == ["PyErr_SetString", *ADDED_SYMBOLS[triple]]
+    with pytest.raises(RuntimeError, match="needs fmod, which the loader does not provide"):
+        imports_of(object_for(triple, REMAINDER))
+
+
+def test_the_loader_finds_all_that_the_build_allows_on_this_platform():
+    foreign = {"win32": MACOS_ONLY, "darwin": WINDOWS_ONLY}
+    names = PROVIDED - set(foreign.get(sys.platform, MACOS_ONLY + WINDOWS_ONLY))
+    assert all(map(_address_of, names))

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Lock
@@ -47,7 +48,7 @@ def _link(found: ObjectFile) -> dict[str, Callable[..., Any]]:
     llvm.check_jit_execution()  # Where a policy forbids it, this raises in place of a crash.
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     for name in found.imports.split():
-        llvm.add_symbol(name, ctypes.cast(ctypes.pythonapi[name], ctypes.c_void_p).value)
+        llvm.add_symbol(name, _address_of(name))
     engine.add_object_file(llvm.ObjectFileRef.from_data(found.code))
     engine.finalize_object()
     needs = (np.ndarray, TypeError, IndexError)
@@ -57,6 +58,13 @@ def _link(found: ObjectFile) -> dict[str, Callable[..., Any]]:
     }
     engine.detach()  # The code must outlive every thread.
     return functions
+
+
+def _address_of(name: str) -> int | None:
+    """Find a function of CPython or of the system. Only Windows keeps those in two libraries."""
+    is_elsewhere = sys.platform == "win32" and not name.startswith("Py")
+    library = ctypes.CDLL("ntdll") if is_elsewhere else ctypes.pythonapi
+    return ctypes.cast(library[name], ctypes.c_void_p).value
 
 
 def _renew_lock() -> None:

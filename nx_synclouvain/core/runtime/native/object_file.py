@@ -19,7 +19,7 @@ class ObjectFile(NamedTuple):
     sources: str  # the digest of every file of the core, which is quick to check
     fingerprint: str  # the digest of only that which decides the machine code
     exports: str  # the entry points, between spaces
-    imports: str  # the functions of CPython that it calls
+    imports: str  # the functions of CPython and of the system that it calls
     code: bytes
 
     def to_bytes(self) -> bytes:

@@ -14,8 +14,9 @@ from ..object_file import ObjectFile, digest_of_sources, this_target
 from ..registry import Role, full_name, leader_among, marked_functions
 from ..target import target_machine
 from . import intrinsics
-from .entry_points import CPYTHON, EntryPoint
+from .entry_points import EntryPoint
 from .signatures import parameters_of
+from .symbols import imports_of
 
 # Kernels allocate nothing. That spares them reference counting, and NumPy's arrays get huge pages.
 OPTIONS: dict[str, Any] = {
@@ -25,7 +26,6 @@ OPTIONS: dict[str, Any] = {
     "no_cpython_wrapper": True,
 }
 LONGEST_NAME = 1_000_000
-IMPORTS = [*CPYTHON, "PyThread_acquire_lock", "PyThread_release_lock"]
 
 
 def main() -> None:
@@ -45,7 +45,7 @@ def main() -> None:
         sources=digest_of_sources(),
         fingerprint=own_fingerprint,
         exports=" ".join(exports),
-        imports=" ".join(IMPORTS),
+        imports=" ".join(imports_of(code)),
         code=code,
     )
     print()  # This ends whatever a site's start-up hooks have printed.
@@ -117,9 +117,4 @@ def _link(modules: list[str], exports: list[str]) -> bytes:
         passes.add_global_dead_code_eliminate_pass()
     passes.run(whole, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
     whole.verify()
-    # LLVM would end the user's process over a symbol that it cannot find.
-    needed = {f.name for f in whole.functions if f.is_declaration and f.name[:5] != "llvm."}
-    unknown = needed - set(IMPORTS)
-    if unknown:
-        raise RuntimeError(f"a kernel needs {min(unknown)}, which the loader does not provide")
     return bytes(machine.emit_object(whole))
