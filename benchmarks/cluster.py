@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import psutil
 
+import nx_synclouvain as sl
 from distributed import Client, LocalCluster
 from graphs import planted_edges
 from harness import parser, print_table, timed
@@ -76,19 +77,29 @@ def measure(folder: Path, run: Run) -> list[str]:
         )
         cpu, moved, spilled = counters(client) - before
         workers = max(client.run(memory, "VmHWM").values())
+    caller = memory("VmHWM") - resting
+    alone, _ = timed(search_alone, folder)
     return [
         f"{run.edges:,}",
         f"{run.nodes:,}",
         f"{run.edges / run.block_edges:.0f}",
         f"{seconds:.0f}",
+        f"{alone:.1f}",
         f"{cpu:.0f}",
         f"{seconds / run.edges * 1e6:.2f}",
         f"{moved / run.edges:.0f}",
-        f"{(memory('VmHWM') - resting) / run.nodes:.0f}",
+        f"{caller / run.nodes:.0f}",
         f"{workers / 2**30:.2f}",
         f"{spilled / 2**30:.1f}",
         f"{result.quality:.4f}",
     ]
+
+
+def search_alone(folder: Path) -> sl.Result:
+    """Do the same job in this process, from the same files."""
+    edges = pd.read_parquet(folder)
+    graph = sl.from_edges(edges["source"], edges["target"], edges["weight"])
+    return sl.sync_louvain(graph, preset="fast", seed=0)
 
 
 def table(edges: int, nodes: int, part: int = 0) -> pd.DataFrame:
@@ -131,6 +142,7 @@ def main() -> None:
         "nodes",
         "blocks",
         "seconds",
+        "seconds without Dask",
         "CPU seconds",
         "µs an edge",
         "bytes moved an edge",

@@ -10,19 +10,24 @@ from graphs import count_edges, from_folder, generated, quality
 from harness import COLOURS, parser, print_table, race, save, subplots
 
 PRESETS = ["paper", "fast", "balanced", "strong"]
-REFERENCE = "igraph Leiden"
+REFERENCE = "igraph Leiden"  # It runs two iterations.
+THOROUGH = "Leiden ×10"
 
 
 def contenders(objective: str, resolution: float, threads: int) -> dict:
     problem = {"objective": objective, "resolution": resolution}
     found = {p: partial(methods.ours, preset=p, n_jobs=threads, **problem) for p in PRESETS}
     found[REFERENCE] = partial(methods.leiden, **problem)
-    found["Leiden ×10"] = partial(methods.leiden, n_iterations=10, **problem)
+    found[THOROUGH] = partial(methods.leiden, n_iterations=10, **problem)
     if objective == "modularity":
         found["igraph Louvain"] = partial(methods.louvain, resolution=resolution)
-        found["NetworKit PLM"] = partial(methods.plm, resolution=resolution, threads=threads)
+        parallel = {"resolution": resolution, "threads": threads}
+        found["NetworKit PLM"] = partial(methods.plm, **parallel)
+        found["NetworKit Leiden"] = partial(methods.parallel_leiden, **parallel)
         found["scikit-network"] = partial(methods.scikit_network, resolution=resolution)
-        found["NetworkX"] = partial(methods.networkx, resolution=resolution)
+        found["NetworkX Louvain"] = partial(methods.networkx_louvain, resolution=resolution)
+        if methods.HAS_NETWORKX_LEIDEN:
+            found["NetworkX Leiden"] = partial(methods.networkx_leiden, resolution=resolution)
     return found
 
 
@@ -34,7 +39,7 @@ def draw(summary: dict[str, tuple[float, float]], objective: str, threads: int):
         above = (0, 8 if name in PRESETS or "Leiden" in name else -16)
         ax.annotate(name, point, above, textcoords="offset points", ha="center", color=colour)
     ax.set(xscale="log", xlabel="seconds, with the graph already converted (geometric mean)")
-    ax.set(ylabel=f"{objective} against {REFERENCE} (median %)")
+    ax.set(ylabel=f"{objective} against {REFERENCE}, two iterations (median %)")
     ax.set_title(
         "nx-synclouvain's presets (circles) and their peers: up and left is better\n"
         f"The presets and NetworKit use {threads} threads, and the others one",
@@ -84,16 +89,19 @@ def main() -> None:
     seconds = {name: statistics.geometric_mean(m[name][0] for m in measured) for name in chosen}
     summary = {name: (seconds[name], statistics.median(gaps(name, REFERENCE))) for name in chosen}
     print()
-    spread = (statistics.median, statistics.mean, min)
+    peers = [peer for peer in (REFERENCE, THOROUGH) if peer in chosen]
+    spread = {"median": statistics.median, "worst": min}
     print_table(
-        ["method", "seconds", "median % against Leiden", "mean %", "worst %"],
+        ["method", "seconds", *(f"{kind} % against {peer}" for peer in peers for kind in spread)],
         (
-            [k, f"{seconds[k]:.3g}", *(f"{f(gaps(k, REFERENCE)):+.2f}" for f in spread)]
-            for k in chosen
+            [
+                name,
+                f"{seconds[name]:.3g}",
+                *(f"{of(gaps(name, peer)):+.2f}" for peer in peers for of in spread.values()),
+            ]
+            for name in chosen
         ),
     )
-    if {"strong", "Leiden ×10"} <= chosen.keys():
-        print(f"\nstrong against Leiden ×10, worst: {min(gaps('strong', 'Leiden ×10')):+.2f}%")
     save(draw(summary, args.objective, args.threads), args.out / "compare.png")
 
 

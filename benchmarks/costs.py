@@ -37,7 +37,7 @@ def row(name: str, W: sp.csr_array) -> list[str]:
         lambda _: len(next(rewired)),
         lambda seed: sl.sync_louvain(random_graph, seed=seed),
     ]
-    plain, *others = (t for t, _ in race(dict(zip(["", *JOBS], jobs, strict=True)), 3).values())
+    plain, *others = (t for t, _ in race(dict(zip(["", *JOBS], jobs, strict=True)), 9).values())
     return [name, f"{count_edges(W):,}", f"{plain:.2g} s", *(f"{t / plain:.1f}×" for t in others)]
 
 

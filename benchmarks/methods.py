@@ -1,5 +1,6 @@
 """Each contender, as a function that builds its own graph and returns `run(seed) -> membership`."""
 
+import inspect
 import random
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,7 +12,7 @@ import scipy.sparse as sp
 
 import classical
 import nx_synclouvain as sl
-from graphs import is_directed
+from graphs import is_directed, quality
 
 Run = Callable[[int], Sequence[int]]
 
@@ -59,17 +60,21 @@ louvain = partial(_igraph, method="community_multilevel")
 label_propagation = partial(_igraph, method="community_label_propagation")
 
 
-def leiden(W: sp.csr_array, objective: str = "modularity", **options) -> Run:
-    return _igraph(W, "community_leiden", is_directed(W), objective_function=objective, **options)
+def leiden(W: sp.csr_array, objective: str = "modularity", resolution: float = 1, **options) -> Run:
+    """On a directed graph, Leiden gets the form that scores higher in a trial: W, or W + Wᵀ."""
+    options |= {"objective_function": objective, "resolution": resolution}
+    undirected = _igraph(W, "community_leiden", directed=False, **options)
+    if not is_directed(W) or objective == "cpm":  # Under CPM the two forms are one problem.
+        return undirected
+    directed = _igraph(W, "community_leiden", directed=True, **options)
+    return max(undirected, directed, key=lambda run: quality(W, run(0), objective, resolution))
 
 
-def networkx(W: sp.csr_array, resolution: float) -> Run:
+def networkx(W: sp.csr_array, function: Callable[..., list[set]], **options) -> Run:
     G = to_networkx(W)
 
     def run(seed: int) -> np.ndarray:
-        found = nx.community.louvain_communities(
-            G, "weight", resolution, seed=seed, backend="networkx"
-        )
+        found = function(G, weight="weight", seed=seed, backend="networkx", **options)
         membership = np.empty(len(G), int)
         for number, community in enumerate(found):
             membership[list(community)] = number
@@ -78,16 +83,24 @@ def networkx(W: sp.csr_array, resolution: float) -> Run:
     return run
 
 
-def plm(W: sp.csr_array, resolution: float, threads: int) -> Run:
+networkx_louvain = partial(networkx, function=nx.community.louvain_communities)
+networkx_leiden = partial(networkx, function=nx.community.leiden_communities, metric="modularity")
+HAS_NETWORKX_LEIDEN = "metric" in inspect.signature(nx.community.leiden_communities).parameters
+
+
+def _networkit(W: sp.csr_array, method: str, resolution: float, threads: int) -> Run:
     import networkit
 
     networkit.setNumberOfThreads(threads)
     edges = edge_list(W, directed=False)
     ends = (edges.row.astype(np.uint64), edges.col.astype(np.uint64))
     graph = networkit.GraphFromCoo((edges.data, ends), n=W.shape[0], weighted=True)
-    return lambda _: (
-        networkit.community.PLM(graph, gamma=resolution).run().getPartition().getVector()
-    )
+    search = getattr(networkit.community, method)
+    return lambda _: search(graph, gamma=resolution).run().getPartition().getVector()
+
+
+plm = partial(_networkit, method="PLM")
+parallel_leiden = partial(_networkit, method="ParallelLeiden")
 
 
 def scikit_network(W: sp.csr_array, resolution: float) -> Run:

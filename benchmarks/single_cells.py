@@ -1,6 +1,11 @@
-"""`tl.sync_louvain` beside `scanpy.tl.leiden` with igraph, on scanpy's own neighbour graph."""
+"""`tl.sync_louvain` beside `scanpy.tl.leiden`, on scanpy's own neighbour graph.
 
+Its flavour "networkit" needs scanpy 1.13.
+"""
+
+import os
 import statistics
+from functools import partial
 
 import numpy as np
 import scanpy as sc
@@ -30,14 +35,14 @@ def main() -> None:
     W = sp.csr_array(adata.obsp["connectivities"], dtype=float)
 
     def clusters(function, seed: int, **more) -> np.ndarray:
-        function(adata, random_state=seed, key_added="found", **more)
+        function(adata, rng=seed, key_added="found", **more)
         return adata.obs["found"].cat.codes.to_numpy()
 
+    leiden = partial(clusters, sc.tl.leiden)
     runs = {
-        "`sl.tl.sync_louvain`": lambda seed: clusters(sl.tl.sync_louvain, seed),
-        "`sc.tl.leiden`": lambda seed: clusters(
-            sc.tl.leiden, seed, flavor="igraph", n_iterations=2
-        ),
+        "`sl.tl.sync_louvain`": partial(clusters, sl.tl.sync_louvain),
+        "`sc.tl.leiden`, igraph": partial(leiden, flavor="igraph", n_iterations=2, directed=False),
+        "`sc.tl.leiden`, NetworKit": partial(leiden, flavor="networkit", n_jobs=os.cpu_count()),
     }
     race(runs, 1)
     cells = [

@@ -9,6 +9,7 @@ from ..core.partition import singletons
 from ..model.labels import node_list, shorten
 from .canvas import PALETTE
 from .layout import place_discs, place_nodes
+from .names import extent_of, free_places
 from .shapes import disc_colours, draw_discs, draw_lines, draw_negative, write
 from .subject import (
     MOST_DISCS,
@@ -27,7 +28,8 @@ NEGATIVE_PER_NODE = 3  # These cross the whole picture.
 NODE_RADIUS = 0.62  # This suits nodes that are about 1.8 apart.
 
 
-def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> None:
+def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> str:
+    """Draw the nodes, and return what the title must add."""
     graph, partition, sizes, names = subject
     label = partition.label
     n = len(graph)
@@ -58,16 +60,44 @@ def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> None:
     edge_colours = np.where(is_inside, colours.take(edges.a), "#CCCCCC")
     draw_lines(ax, places, edges, edge_colours, widths=np.where(is_inside, 1.0, 0.6) * thinning)
     draw_negative(ax, places, negative, widths=np.full(1, 0.7 * thinning))
-    scale = draw_discs(ax, places, np.full(n, radius), colours, marks) * radius / NODE_RADIUS
+    scale = draw_discs(ax, places, np.full(n, radius), colours, marks)
 
-    if n <= MOST_NAMES:
-        for place, node in zip(places, node_list(graph.nodes), strict=True):
-            name = shorten(str(node))
-            write(ax, place, name, size=float(np.clip(3.2 * scale / (len(name) + 2), 5.5, 12)))
-    box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "alpha": 0.9}
+    marks = marks[:MOST_NUMBERS]
     size = 11 if len(names) <= 30 else 7
-    for mark, name, colour in zip(marks[:MOST_NUMBERS], names, palette, strict=False):
+    left_out = 0
+    if n <= MOST_NAMES:
+        boxes = [extent_of(name, size) + (1 + 1j) * size / 2 for name in names[: len(marks)]]
+        texts = [shorten(str(node)) for node in node_list(graph.nodes)]
+        left_out = _write_names(ax, texts, places, radius, scale, marks=marks, boxes=boxes)
+    box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "alpha": 0.9}
+    for mark, name, colour in zip(marks, names, palette, strict=False):
         write(ax, mark, name, size=size, weight="bold", bbox={**box, "edgecolor": colour})
+    return f"\nnames without room: {left_out}" if left_out else ""
+
+
+def _write_names(
+    ax: Any,
+    texts: list[str],
+    places: np.ndarray,
+    radius: float,
+    scale: float,
+    *,
+    marks: np.ndarray,
+    boxes: list[complex],
+) -> int:
+    """Write the names clear of each other and of the communities' boxes at the `marks`.
+
+    Return how many had no room. `scale` is the points to a unit of the places.
+    """
+    room = 3.2 * scale * radius / NODE_RADIUS
+    sizes = [float(np.clip(room / (len(text) + 2), 5.5, 12)) for text in texts]
+    extents = np.array([*boxes, *map(extent_of, texts, sizes)])
+    found = free_places(np.r_[marks, places] * scale, extents, fixed=len(marks))
+    found = found[len(marks) :] / scale
+    for place, text, size in zip(found, texts, sizes, strict=True):
+        if not np.isnan(place):
+            write(ax, place, text, size=size)
+    return int(np.isnan(found).sum())
 
 
 def _shown_edges(edges: Links, n: int, each: int) -> Links:

@@ -52,7 +52,7 @@ def plot(graph: Any, result: Any, *, ax: Any = None, pos: Any = None) -> Any:
     if n > MOST_NODES and places is None:
         title += draw_communities(ax, subject)
     elif n:
-        draw_nodes(ax, subject, places)
+        title += draw_nodes(ax, subject, places)
     ax.set_title(title)
     ax.set_axis_off()
     return ax

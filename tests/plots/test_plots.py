@@ -1,6 +1,7 @@
 """The pictures."""
 
 import io
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -40,6 +41,22 @@ def test_a_small_graph_shows_its_nodes_and_their_names_as_text(ax):
         6,
         [0, 0, 0, 3, 3, 3],
     )
+
+
+@pytest.mark.parametrize("size", [(8, 8), (8, 6.5), (4, 4)])
+@pytest.mark.parametrize("placed", [False, True])
+@pytest.mark.parametrize("make", [nx.les_miserables_graph, nx.davis_southern_women_graph])
+def test_names_never_collide_and_the_title_counts_those_without_room(make, placed, size):
+    G = make()
+    figure = pytest.importorskip("matplotlib.figure").Figure(figsize=size, layout="constrained")
+    pos = nx.spring_layout(G, seed=0) if placed else None
+    ax = sl.plot(G, sl.sync_louvain(G, seed=0), ax=figure.subplots(), pos=pos)
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts if not text.get_text().isdigit()]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    missing = len(G) - len(boxes)
+    assert ax.get_title().endswith(f"names without room: {missing}") == (missing > 0)
+    assert placed or size == (4, 4) or not missing
 
 
 def test_nodes_are_drawn_where_pos_says(ax):
