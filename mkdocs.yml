@@ -55,6 +55,7 @@ nav:
       - Come from another package: how-to/coming-from.md
   - Explanation:
       - The algorithm: algorithm.md
+      - Methods beyond a plain search: methods.md
       - The guarantees: guarantees.md
       - Performance: performance.md
       - The paper's experiments: paper.md
@@ -62,3 +63,4 @@ nav:
   - Reference:
       - Functions and classes: api.md
       - Errors, warnings and limits: limits.md
+      - Glossary: glossary.md

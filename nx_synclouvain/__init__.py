@@ -7,7 +7,7 @@ import lazy_loader as _lazy_loader
 
 from .plugins.igraph_hook import install as _install_igraph_method
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # NetworkX loads this package even for calls that the backend declines. So the names that
 # __init__.pyi lists are imported on first use.

@@ -10,7 +10,7 @@ import nx_synclouvain as sl
 from helpers import ROOT, run_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-OPTIONAL = ("igraph", "matplotlib", "pandas", "polars", "pyarrow", "dask", "scanpy")
+OPTIONAL = ("igraph", "matplotlib", "pandas", "polars", "pyarrow", "dask", "scanpy", "sklearn")
 
 
 def run_script(path, folder):

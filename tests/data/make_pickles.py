@@ -22,7 +22,8 @@ def others() -> dict:
     changes = tracker.update([("Victor", "Myriel", 2)], remove_nodes=["Javert"])
     objects = [
         (tracker, ["quality"]),
-        (changes, ["moved", "created", "dissolved", "changed"]),
+        (changes, ["moved", "created", "dissolved", "changed", "touched"]),
+        (sl.resolution_profile(G, [0.5, 1, 2], runs=2, seed=0), ["resolutions", "stability"]),
         (sl.significance(G, sl.sync_louvain(G, seed=0), runs=3), ["quality", "null", "z", "p"]),
         (
             sl.multilayer({"all": G, "some": G.subgraph(list(G)[:40])}, coupling=0.1, seed=0),
@@ -34,6 +35,8 @@ def others() -> dict:
         for kept, names in objects
     }
     stored["Tracker"][1]["labels"] = dict(tracker.labels)
+    profile = pickle.loads(stored["ResolutionProfile"][0])
+    stored["ResolutionProfile"][1]["best.communities"] = profile.best.communities
     return stored
 
 

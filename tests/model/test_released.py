@@ -3,6 +3,7 @@
 import inspect
 import pickle
 import pickletools
+from operator import attrgetter
 from pkgutil import resolve_name
 
 import networkx as nx
@@ -150,7 +151,7 @@ def test_the_other_stored_classes_open_whole(path):
     for pickled, shown in stored.values():
         opened = pickle.loads(pickled)
         for name, value in shown.items():
-            assert np.all(getattr(opened, name) == value)
+            assert np.all(attrgetter(name)(opened) == value)
     tracker = pickle.loads(stored["Tracker"][0])
     assert tracker.update(add=[("Hugo", "Cosette")]).moved["Hugo"][0] is None
     assert {"Hugo", "Cosette"} <= tracker.members(tracker.parent(tracker.labels["Cosette"]))
