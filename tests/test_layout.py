@@ -3,11 +3,12 @@
 import ast
 import re
 from collections import Counter
+from pathlib import Path
 
-from helpers import ROOT
+import nx_synclouvain
 from nx_synclouvain.objectives.named import OBJECTIVES
 
-PACKAGE = ROOT / "nx_synclouvain"
+PACKAGE = Path(nx_synclouvain.__file__).parent
 SOURCES = {path.relative_to(PACKAGE): path.read_text("utf-8") for path in PACKAGE.rglob("*.py")}
 NODES = [(path, node) for path, text in SOURCES.items() for node in ast.walk(ast.parse(text))]
 

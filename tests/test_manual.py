@@ -15,7 +15,7 @@ OPTIONAL = ("igraph", "matplotlib", "pandas", "polars", "pyarrow", "dask", "scan
 
 def run_script(path, folder):
     for library in OPTIONAL:
-        if re.search(rf"^(import|from) {library}", path.read_text(), re.MULTILINE):
+        if re.search(rf"^(import|from) {library}", path.read_text("utf-8"), re.MULTILINE):
             pytest.importorskip(library)
     return run_python(path, cwd=folder)
 

@@ -254,7 +254,7 @@ def machine_for(triple):
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     try:
-        return llvm.Target.from_triple(triple).create_target_machine()
+        return llvm.Target.from_triple(triple).create_target_machine(codemodel="default")
     except RuntimeError:
         pytest.skip("this llvmlite cannot generate code for that architecture")
 
