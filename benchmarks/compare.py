@@ -13,6 +13,12 @@ PRESETS = ["paper", "fast", "balanced", "strong"]
 REFERENCE = "igraph Leiden"  # It runs two iterations.
 THOROUGH = "Leiden ×10"
 
+# In the chart a name stands below its point, unless close rivals need that room.
+BELOW = ((0, -16), "center")
+LEFT = ((-8, -3), "right")
+RIGHT = ((8, -3), "left")
+SIDES = {REFERENCE: RIGHT, "NetworKit PLM": LEFT, "scikit-network": RIGHT}
+
 
 def contenders(objective: str, resolution: float, threads: int) -> dict:
     problem = {"objective": objective, "resolution": resolution}
@@ -36,10 +42,10 @@ def draw(summary: dict[str, tuple[float, float]], objective: str, threads: int):
     for name, point in summary.items():
         colour, marker = (COLOURS[0], "o") if name in PRESETS else (COLOURS[1], "s")
         ax.plot(*point, color=colour, marker=marker, markersize=8)
-        above = (0, 8 if name in PRESETS or "Leiden" in name else -16)
-        ax.annotate(name, point, above, textcoords="offset points", ha="center", color=colour)
+        offset, alignment = SIDES.get(name, BELOW)
+        ax.annotate(name, point, offset, textcoords="offset points", ha=alignment, color=colour)
     ax.set(xscale="log", xlabel="seconds, with the graph already converted (geometric mean)")
-    ax.set(ylabel=f"{objective} against {REFERENCE}, two iterations (median %)")
+    ax.set(ylabel=f"{objective} against {REFERENCE}\nwith two iterations (median %)")
     ax.set_title(
         "nx-synclouvain's presets (circles) and their peers: up and left is better\n"
         f"The presets and NetworKit use {threads} threads, and the others one",
