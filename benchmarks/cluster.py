@@ -15,9 +15,9 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import psutil
+from distributed import Client, LocalCluster
 
 import nx_synclouvain as sl
-from distributed import Client, LocalCluster
 from graphs import planted_edges
 from harness import parser, print_table, timed
 from nx_synclouvain.distributed import sync_louvain

@@ -20,14 +20,12 @@ JOBS = [
 ]
 
 
-def row(name: str, W: sp.csr_array) -> list[str]:
+def row(name: str, W: sp.csr_array, repeats: int) -> list[str]:
     graph = sl.from_scipy(W)
     result = sl.sync_louvain(graph, seed=99)
-    tenth, rewired = (
-        int(result.sizes[0]) // 10 + 1,
-        random_graphs(converted_in(graph), seed=0, n_jobs=2),
-    )
-    random_graph = next(rewired)
+    tenth = int(result.sizes[0]) // 10 + 1
+    rewired = random_graphs(converted_in(graph), seed=0, n_jobs=2)
+    random_graph = sl.CSRGraph(next(rewired))
     jobs = [
         lambda seed: sl.sync_louvain(graph, seed=seed),
         lambda seed: sl.sync_louvain(graph, min_size=20, seed=seed),
@@ -37,7 +35,8 @@ def row(name: str, W: sp.csr_array) -> list[str]:
         lambda _: len(next(rewired)),
         lambda seed: sl.sync_louvain(random_graph, seed=seed),
     ]
-    plain, *others = (t for t, _ in race(dict(zip(["", *JOBS], jobs, strict=True)), 9).values())
+    outcomes = race(dict(zip(["", *JOBS], jobs, strict=True)), repeats)
+    plain, *others = (seconds for seconds, _ in outcomes.values())
     return [name, f"{count_edges(W):,}", f"{plain:.2g} s", *(f"{t / plain:.1f}×" for t in others)]
 
 
@@ -46,7 +45,8 @@ def main() -> None:
     options.add_argument("--graphs", type=Path, help="a folder of Matrix Market files")
     args = options.parse_args()
     graphs = from_folder(args.graphs) if args.graphs else generated(500 if args.quick else 200_000)
-    print_table(["graph", "edges", "a search", *JOBS], (row(*graph) for graph in graphs))
+    rows = (row(*graph, repeats=1 if args.quick else 7) for graph in graphs)
+    print_table(["graph", "edges", "a search", *JOBS], rows)
 
 
 if __name__ == "__main__":

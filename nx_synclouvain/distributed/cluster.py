@@ -12,7 +12,6 @@ import dask.base
 import dask.config
 from dask.delayed import Delayed, delayed
 from dask.sizeof import sizeof
-
 from distributed import futures_of, get_client
 
 # Node state travels inside the task graph on purpose: unlike scattered data, Dask can then
