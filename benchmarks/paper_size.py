@@ -31,7 +31,7 @@ class Series(NamedTuple):
 SERIES = {
     "growing": Series(
         "mean degree N/100",
-        [1000, 2000, 5000, 10_000, 20_000, 50_000],
+        [1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000],
         lambda n: n / 100,
         lambda n: (n // 100, n // 10),
         list(PAPER_METHODS),
@@ -40,7 +40,7 @@ SERIES = {
     ),
     "constant": Series(
         "mean degree 15",
-        [1000, 10_000, 100_000, 300_000],
+        [1000, 10_000, 100_000, 1_000_000],
         lambda n: 15,
         lambda n: (20, 100),
         [name + end for name in ("paper", "balanced", "Louvain") for end in ("", ", CPM")],
