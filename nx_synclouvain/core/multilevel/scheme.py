@@ -1,7 +1,7 @@
 """The scheme: for each step of the preset, propose a partition, combine it, and keep the best."""
 
 from ..graph.interface import Graph
-from ..partition import overlay, same, singletons
+from ..partition import Partition, overlay, same
 from ..refinement.local_moving import move_nodes
 from ..refinement.stability import stabilise
 from .candidate import Candidate
@@ -11,7 +11,8 @@ from .hierarchy import cycle, shrinks
 
 def run_steps(graph: Graph, context: Context) -> Candidate:
     """Return the best partition that the steps find. `finish` then gives it the guarantees."""
-    unsearched = Candidate(graph, singletons(graph.n))
+    # The list of nodes serves as their labels. A copy would be held through the peak of memory.
+    unsearched = Candidate(graph, Partition(graph.nodes, graph.n))
     best = unsearched
     for step in context.config.steps:
         if context.uncoarsening_share < step.least_uncoarsening_share:
