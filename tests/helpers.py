@@ -123,6 +123,12 @@ def assert_connected(W, membership):
     assert connected_components(inside, directed=False)[0] == len(set(membership.tolist()))
 
 
+def is_connected(G, nodes):
+    """Whether these nodes of a NetworkX graph hang together, whichever way the edges point."""
+    test = nx.is_weakly_connected if G.is_directed() else nx.is_connected
+    return test(G.subgraph(nodes))
+
+
 def assert_hierarchy(W, result, **objective):
     """Connected, nested levels of rising quality that end in the result."""
     assert np.array_equal(result.levels[-1], result.membership)

@@ -23,10 +23,11 @@ def plain_schuetz_caflisch(A):
     B = A - np.outer(degree, degree) / A.sum()
     width, groups = max(int(0.25 * np.sqrt((A > 0).sum() / 2)), 1), {i: [i] for i in range(n)}
     while True:
-        gains = {
-            (i, j): round(B[np.ix_(groups[i], groups[j])].sum(), 9)
-            for i, j in itertools.combinations(sorted(groups), 2)
-        }
+        names = sorted(groups)
+        member = np.array([np.bincount(groups[name], minlength=n) for name in names])
+        between = (member @ B @ member.T).round(9).tolist()
+        pairs = itertools.combinations(range(len(names)), 2)
+        gains = {(names[i], names[j]): between[i][j] for i, j in pairs}
         highest = sorted({gain for gain in gains.values() if gain > 0})[-width:]
         if not highest:
             break

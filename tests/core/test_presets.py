@@ -77,16 +77,15 @@ def test_quality_keeps_up_with_leiden(name, objective, resolution):
         assert ours >= theirs * (1 - slack)
 
 
-@pytest.mark.parametrize("preset", ["fast", "balanced"])
-def test_recovery_when_edges_between_communities_are_heavier(preset):
-    shares = []
+def test_recovery_when_edges_between_communities_are_heavier():
     for seed in range(20):
         G = nx.planted_partition_graph(10, 200, 0.075, 0.0083, seed=seed)
         for u, v, data in G.edges(data=True):
             data["weight"] = 0.8 if u // 200 == v // 200 else 1.2
         truth = nx.community.modularity(G, G.graph["partition"])
-        shares.append(sl.sync_louvain(G, preset=preset, seed=seed).quality / truth)
-    assert sum(share > 0.9 for share in shares) == 20, shares  # stuck runs get about 0.55
+        for preset in ("fast", "balanced"):
+            share = sl.sync_louvain(G, preset=preset, seed=seed).quality / truth
+            assert share > 0.9, (preset, seed)  # Stuck runs get about 0.55.
 
 
 def test_cpm_separates_the_cliques_that_modularity_merges(preset):

@@ -147,11 +147,7 @@ def test_strong_finds_the_optimum_of_tiny_graphs():
 
 def heavy_bridges(mu_t, mu_w, seed, n=10_000, degree=30, sizes=(100, 1000)):
     W, truth = lfr(n, mu_t, mu_w, mean_degree=degree, sizes=sizes, seed=seed)
-    return W, truth, nx.community.modularity(nx.DiGraph(W), groups_of(truth))
-
-
-def groups_of(labels):
-    return [np.flatnonzero(labels == label).tolist() for label in np.unique(labels)]
+    return W, truth, equation_1(W, truth)
 
 
 @pytest.mark.parametrize("preset", ["fast", "balanced"])

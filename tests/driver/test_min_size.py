@@ -13,7 +13,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
 
 def is_whole_component(G, nodes):
-    return nodes == nx.node_connected_component(G.to_undirected(), min(nodes))
+    return nodes == nx.node_connected_component(G.to_undirected(as_view=True), min(nodes))
 
 
 @pytest.mark.parametrize("seed", range(120))

@@ -9,7 +9,17 @@ import numpy as np
 import pytest
 
 import nx_synclouvain as sl
-from helpers import agreement, as_set, equation_1, nested, planted, to_matrix, triangles, work_of
+from helpers import (
+    agreement,
+    as_set,
+    equation_1,
+    is_connected,
+    nested,
+    planted,
+    to_matrix,
+    triangles,
+    work_of,
+)
 from nx_synclouvain.dynamic import budget
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
@@ -79,7 +89,7 @@ def test_a_tracker_follows_a_networkx_graph(seed, monkeypatch):
         used |= changes.created
         for c, nodes in members.items():
             assert tracker.members(c) == nodes
-            assert nx.is_connected(G.subgraph(nodes).to_undirected())
+            assert is_connected(G, nodes)
             if (parent := tracker.parent(c)) is not None:
                 assert len(members[parent]) > max(above, len(nodes))
         if strict:

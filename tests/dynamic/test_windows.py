@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import nx_synclouvain as sl
-from helpers import ROOT, triangles
+from helpers import ROOT, is_connected, triangles
 
 pd = pytest.importorskip("pandas")
 
@@ -27,10 +27,11 @@ def assert_is_tree(table, nodes):
     top = table[table["depth"] == 0]
     assert top["parent"].isna().all()
     assert sorted(node for members in top["members"] for node in members) == sorted(nodes)
-    for parent, children in table.groupby("parent"):
-        assert (children["depth"] == table.loc[parent, "depth"] + 1).all()
-        inside = sorted(node for members in children["members"] for node in members)
-        assert inside == sorted(table.loc[parent, "members"])
+    depth, members = table["depth"].to_dict(), table["members"].to_dict()
+    for parent, children in nx.utils.groups(table["parent"].dropna().to_dict()).items():
+        assert all(depth[child] == depth[parent] + 1 for child in children)
+        inside = sorted(node for child in children for node in members[child])
+        assert inside == sorted(members[parent])
 
 
 @pytest.mark.parametrize("above", [None, 6])
@@ -51,7 +52,7 @@ def test_a_window_slides_as_a_networkx_graph_does(seed, directed, above):
         assert_is_tree(table, G)
         top = table.loc[table["depth"] == 0, "members"].tolist()
         assert tracker.quality == pytest.approx(nx.community.modularity(G, top))
-        assert all(nx.is_connected(G.subgraph(c).to_undirected()) for c in table["members"])
+        assert all(is_connected(G, c) for c in table["members"])
         ends = {node for u, v, _ in old + new for node in (u, v)}
         assert changes.touched == {c for c, own in table["members"].items() if own & ends} & before
     for c, row in table.iterrows():
