@@ -43,9 +43,10 @@ def test_a_window_slides_as_a_networkx_graph_does(seed, directed, above):
     target = (source + rng.integers(rng.choice([4, 60], 700, p=[0.85, 0.15]))) % 60
     events = list(zip(source.tolist(), target.tolist(), rng.lognormal(0, 2, 700), strict=True))
     tracker = sl.Tracker(window_graph(events[:300], range(60), directed), above=above, seed=0)
+    table = tracker.tree()
     for first in range(0, 400, 4):
         old, new = events[first : first + 4], events[first + 300 : first + 304]
-        before = set(tracker.tree().index)
+        before = set(table.index)
         changes = tracker.update(add=new, subtract=old)
         G = window_graph(events[first + 4 : first + 304], range(60), directed)
         table = tracker.tree()
