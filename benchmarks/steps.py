@@ -1,5 +1,6 @@
 """Where the time of a search goes, how much work it does, and the share that is serial."""
 
+import statistics
 import time
 from collections import Counter
 from pathlib import Path
@@ -52,7 +53,7 @@ def serial_share(graph: sl.CSRGraph, preset: str) -> float:
         seconds, _ = timed(sl.sync_louvain, graph, preset=preset, seed=0, n_jobs=2)
         return 2 * seconds / (time.process_time() - before) - 1
 
-    return min(once() for _ in range(5))  # Noise only adds to it.
+    return statistics.median(once() for _ in range(9))
 
 
 def main() -> None:

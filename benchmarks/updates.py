@@ -34,7 +34,9 @@ def row(name: str, W: sp.csr_array) -> list[str]:
         for _ in range(BATCHES):
             seconds += timed(tracker.update, rows(stop, half), rows(first, half))[0] / BATCHES
             first, stop = first + half, stop + half
-        cells.append(f"{1000 * seconds:.1f} ms, {anew / seconds:.0f}×")
+        gain = anew / seconds
+        decimals = 1 if gain < 10 else 0
+        cells.append(f"{1000 * seconds:.1f} ms, {gain:.{decimals}f}×")
     gap = tracker.quality / sl.sync_louvain(converted(first, stop), seed=0).quality - 1
     return [name, f"{anew:.2g} s", *cells, f"{gap:+.2%}"]
 

@@ -16,9 +16,5 @@ jobs:
       - uses: actions/checkout@v4
         with:
           fetch-depth: 0 # one install is from the checkout's git URL
-      - uses: actions/setup-python@v5
-        with:
-          python-version: |
-            3.13
-            3.11
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
