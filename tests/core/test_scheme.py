@@ -113,8 +113,7 @@ def test_pairs_in_a_clique_take_about_the_memory_of_a_plain_call(preset):
 
     plain = peak_of(seed=0)
     peaks = [peak_of(max_size=2, seed=seed) for seed in range(7)]
-    assert np.median(peaks) < 2 * plain
-    assert max(peaks) < 4 * plain  # Combining two runs that hardly agree takes one more graph.
+    assert max(peaks) < 2 * plain
 
 
 def test_cpm_subdivides_at_each_communitys_own_density():

@@ -106,6 +106,8 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
     pointer, link, _ = assign(graph, context.keys())
     order = np.argsort(-link, kind="stable")
     pieces = joined_in_order(order, pointer.take(order), graph.n, limits=graph.limits)
+    # Nodes that are left alone find a place first, or the contracted graph would be hardly smaller.
+    pieces = move_nodes(graph, pieces, context.config.coarsening, context.keys)
     return comparable(Candidate(graph, cycle(graph, context, pieces)), context)
 
 
