@@ -50,7 +50,7 @@ def column(n: int) -> dict[str, str]:
 
 def main() -> None:
     args = parser(__doc__).parse_args()
-    sizes = [100] if args.quick else [100, 1000, 4000, 20_000, 50_000]
+    sizes = [100] if args.quick else [100, 1000, 4000, 20_000, 100_000]
     columns = [column(n) for n in sizes]
     table = ([name, *(cells[name] for cells in columns)] for name in columns[0])
     print_table(["nodes", *(f"{n:,}" for n in sizes)], table)
