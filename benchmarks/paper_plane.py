@@ -46,7 +46,7 @@ def draw_areas(planes: dict[str, np.ndarray]):
 def main() -> None:
     options = parser(__doc__, writes=True)
     options.add_argument("--step", type=float, default=0.1, help="of the grid; the paper: 0.05")
-    options.add_argument("--repeats", type=int, default=2, help="graphs a point; the paper: 50")
+    options.add_argument("--repeats", type=int, default=5, help="graphs a point; the paper: 50")
     options.add_argument("--processes", type=int, default=2)
     args = options.parse_args()
     n, step, repeats = (400, 0.33, 1) if args.quick else (10_000, args.step, args.repeats)
