@@ -9,7 +9,7 @@ import dask.dataframe as dd
 
 from ..core.graph.interface import Graph
 from ..core.runtime.threads.pool import Threads
-from ..driver.choice import best_factor, with_factor
+from ..driver.choice import pick_resolution
 from ..driver.options import Options, check_dask_options
 from ..driver.problem import Problem
 from ..driver.run import run, solve
@@ -135,8 +135,7 @@ def _solve(
             unit=objective.unit(outline.scale),
         )
         if options.picks_resolution:
-            factor = best_factor(problem, presets=["fast"])
-            problem = replace(problem, options=with_factor(options, problem, factor))
+            problem = replace(problem, options=options.at_resolution(pick_resolution(problem)))
         found = solve(problem)
         return Solution(
             found.nodes,

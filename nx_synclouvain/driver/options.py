@@ -69,6 +69,9 @@ class Options:
         """Return the options of further searches, which have no bar and their own generator."""
         return replace(self, seed=random.Random(seed), progress=False)
 
+    def at_resolution(self, resolution: float) -> Self:
+        return replace(self, resolution=resolution, picks_resolution=False)
+
     def without_constraints(self) -> Self:
         """Leave out the constraints and the start."""
         return replace(

@@ -79,7 +79,7 @@ def multilayer(
     refuse_beyond_plain_search("multilayer", checked)
     if checked.picks_resolution:
         raise ValueError(
-            "resolution='auto' describes a single graph, so it cannot apply to layers; pass a "
+            "resolution='auto' is chosen on a single graph, so it cannot apply to layers; pass a "
             "number, such as the resolution that sync_louvain picks for a typical layer"
         )
     if isinstance(coupling, bool) or not real_or_nan(coupling) >= 0:

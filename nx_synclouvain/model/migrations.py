@@ -8,7 +8,8 @@
 4. A graph has the names of its vertices, and has a range for its nodes only if they have no ids.
 
 Version 2 of `Tracker` has a unit of weight of its own, and a budget for losses. Version 2 of
-`Changes` has the communities that were touched.
+`Changes` has the communities that were touched. Version 2 of `ResolutionProfile` has the scores
+that chose its best result, and knows which nodes are in large components.
 """
 
 import numpy as np
@@ -84,3 +85,14 @@ def migrated_tracker(state: State, version: int) -> State:
 
 def migrated_changes(state: State, version: int) -> State:
     return state if version >= 2 else {**state, "touched": set()}
+
+
+def migrated_profile(state: State, version: int) -> State:
+    """The first version chose its best result by another rule, and keeps that choice."""
+    if version >= 2:
+        return state
+    return {
+        **state,
+        "_persistence": np.full(len(state["resolutions"]), np.nan),
+        "_is_large": np.ones(len(state["results"][0].nodes), np.bool_),
+    }

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.runtime.dtypes import Floats
 from ..objectives.base import ratio_or_zero
 from .canvas import GREEN, PALETTE, axes
-from .profile import describe_best
+from .profile import profile_notes
 
 MOST_ROWS = 12
 MOST_IN_ROW = 60  # Only the largest communities are drawn.
@@ -25,14 +25,15 @@ ROW_HEIGHT = 52
 
 class Row(NamedTuple):
     resolution: float
-    membership: np.ndarray  # The communities are numbered by falling size.
+    membership: np.ndarray  # The communities are numbered by falling size, without gaps.
+    numbers: np.ndarray  # what the result calls each of them
     sizes: np.ndarray  # of those that are drawn
-    communities: int  # This counts those that are not drawn too.
 
 
 def draw_tree(
-    resolutions: Floats, memberships: list[np.ndarray], best: float | None, ax: Any
+    resolutions: Floats, memberships: list[np.ndarray], best: float | None, left_out: int, ax: Any
 ) -> Any:
+    """`left_out` counts the nodes of the small components, which the memberships lack."""
     from matplotlib.collections import LineCollection
 
     every_row = [_row(resolutions[k], memberships[k]) for k in resolutions.argsort(kind="stable")]
@@ -69,19 +70,23 @@ def draw_tree(
         ax.scatter(x, np.full(len(x), number), s=areas, color=colour, edgecolors="white", zorder=2)
         for community, place in enumerate(x):
             size = scale * (5 + 0.4 * radius[community])
-            ax.text(place, number, str(community), size=size, ha="center", va="center_baseline")
+            name = str(rows[number].numbers[community])
+            ax.text(place, number, name, size=size, ha="center", va="center_baseline")
 
-    ax.set_yticks(range(len(rows)), [f"{row.resolution:.3g} ({row.communities:,})" for row in rows])
+    ax.set_yticks(
+        range(len(rows)), [f"{row.resolution:.3g} ({len(row.numbers):,})" for row in rows]
+    )
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xticks=[])
     ax.set_ylabel("resolution (communities)")
-    ax.set_title(_notes(rows, len(every_row), best), loc="right", size=10)
+    notes = ["; ".join(_notes(rows, len(every_row))), "; ".join(profile_notes(best, left_out))]
+    ax.set_title("\n".join(notes).strip(), loc="right", size=10)
     ax.spines[:].set_visible(False)
     return ax
 
 
 def _row(resolution: float, membership: np.ndarray) -> Row:
-    sizes = np.bincount(membership)
-    return Row(float(resolution), membership, sizes[:MOST_IN_ROW], communities=len(sizes))
+    numbers, places, sizes = np.unique(membership, return_inverse=True, return_counts=True)
+    return Row(float(resolution), places, numbers, sizes=sizes[:MOST_IN_ROW])
 
 
 def _shown_rows(rows: list[Row], best: float | None) -> list[Row]:
@@ -134,12 +139,10 @@ def _apart(wanted: Floats, radii: Floats, order: np.ndarray) -> Floats:
     return places
 
 
-def _notes(rows: list[Row], all_rows: int, best: float | None) -> str:
+def _notes(rows: list[Row], all_rows: int) -> list[str]:
     notes = []
     if len(rows) < all_rows:
         notes.append(f"{len(rows)} of {all_rows} resolutions")
-    if any(row.communities > MOST_IN_ROW for row in rows):
+    if any(len(row.numbers) > MOST_IN_ROW for row in rows):
         notes.append(f"the {MOST_IN_ROW} largest communities of each")
-    if best is not None:
-        notes.append(describe_best(best))
-    return "; ".join(notes)
+    return notes

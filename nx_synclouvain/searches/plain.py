@@ -49,8 +49,8 @@ def sync_louvain(
     objective : {"modularity", "cpm", "signed", "signed-asymmetric"}
         The score to maximise, in any letter case. All but modularity take negative weights.
     resolution : float or "auto"
-        0 or more. Higher values give smaller communities. "auto" picks the one whose communities
-        describe the graph most briefly, and the result's `resolution` says which.
+        0 or more. Higher values give smaller communities. "auto" picks that of the best
+        communities which persist when it changes, and the result's `resolution` says which.
     node_weights : sequence, mapping or attribute name, optional
         CPM's node sizes; 1 by default.
     initial : membership, mapping, list of sets or Result, optional

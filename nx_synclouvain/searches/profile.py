@@ -1,9 +1,8 @@
 """Communities over a range of resolutions, and how stable they are at each."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import combinations
-from operator import attrgetter
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,25 +10,22 @@ from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_in_communities
 from ..core.objective import expected_inside
 from ..core.overlap import jaccard
-from ..core.partition import Partition, singletons, total_volume
-from ..core.runtime.dtypes import Floats
-from ..core.runtime.threads.pool import Threads
+from ..core.partition import Partition, partition_of_ids, singletons, total_volume
+from ..core.runtime.dtypes import Flags, Floats
 from ..driver.checks import check_count_argument
-from ..driver.description import Description
 from ..driver.feasibility import check_min_size
 from ..driver.foreign import is_auto
-from ..driver.options import Options, check_keywords, check_options
+from ..driver.options import check_keywords, check_options
 from ..driver.problem import Problem, local_problem, prepare
 from ..driver.progress import counted
-from ..driver.run import run
 from ..inputs.columns import as_column
-from ..model.converted import ConvertedGraph
 from ..model.labels import node_list
-from ..model.stored import StoredAsAttributes
-from ..plots.profile import draw_profile
+from ..model.migrations import migrated_profile
+from ..model.stored import State, StoredAsAttributes, version_of
+from ..plots.profile import Curves, draw_profile
 from ..plots.tree import draw_tree
 from ..result import Result, solution_of
-from .profile_range import useful_range
+from .profile_points import score_points
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,20 +39,24 @@ class ResolutionProfile(StoredAsAttributes):
         For each resolution, the best there of all that any search at any resolution found.
     stability : numpy.ndarray
         For each resolution, the mean overlap between its own searches, as in `confidence`. It is
-        NaN for a single search.
-    best : Result or None
-        The one of `results` that describes the graph most briefly, as ``resolution="auto"``
-        judges that. If none shows any groups, it is the result of "auto" itself. With negative
-        weights it is None.
+        NaN for a single search. Like the pictures, it leaves out the small components.
+    best : Result
+        The one of `results` that the rule of ``resolution="auto"`` prefers.
     """
+
+    _VERSION: ClassVar[int] = 2
 
     resolutions: np.ndarray
     results: list[Result]
     stability: np.ndarray
-    best: Result | None
+    best: Result | None  # The first format has None where there were negative weights.
+    _persistence: Floats = field(repr=False)
+    _is_large: Flags = field(repr=False)  # by node: whether its component counts
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw the number of communities and the stability, shade the plateaus, and mark `best`.
+        """Draw the number of communities, the stability, and the score that chose `best`.
+
+        Plateaus are shaded. Components with under a tenth of the largest one's nodes are left out.
 
         Parameters
         ----------
@@ -73,16 +73,20 @@ class ResolutionProfile(StoredAsAttributes):
         >>> resolution_profile(nx.ring_of_cliques(8, 6), seed=0).plot().get_ylabel()
         'communities'
         """
-        partitions = [solution_of(result).partition for result in self.results]
-        return draw_profile(
-            self.resolutions, partitions, self.stability, self._best_resolution(), ax
+        curves = Curves(
+            self.resolutions,
+            partitions=[partition_of_ids(membership) for membership in self._memberships()],
+            stability=self.stability,
+            persistence=self._persistence,
         )
+        return draw_profile(curves, self._best_resolution(), self._left_out(), ax)
 
     def plot_tree(self, ax: Any = None) -> Any:
         """Draw how the communities split from one resolution to the next, as clustree does.
 
         A row is a resolution, and a disc is a community under its number in that result. A line
-        is as thick as the nodes are many that go from one community to the other.
+        is as thick as the nodes are many that go from one community to the other. The row of
+        `best` is green. Small components are left out, as in `plot`.
 
         Parameters
         ----------
@@ -99,11 +103,20 @@ class ResolutionProfile(StoredAsAttributes):
         >>> resolution_profile(nx.ring_of_cliques(8, 6), [0.1, 1], seed=0).plot_tree().get_ylabel()
         'resolution (communities)'
         """
-        memberships = [solution_of(result).membership for result in self.results]
-        return draw_tree(self.resolutions, memberships, self._best_resolution(), ax)
+        best = self._best_resolution()
+        return draw_tree(self.resolutions, self._memberships(), best, self._left_out(), ax)
+
+    def _memberships(self) -> list[np.ndarray]:
+        return [solution_of(result).membership[self._is_large] for result in self.results]
+
+    def _left_out(self) -> int:
+        return int(np.count_nonzero(~self._is_large))
 
     def _best_resolution(self) -> float | None:
         return None if self.best is None else self.best.resolution
+
+    def __setstate__(self, state: State) -> None:
+        super().__setstate__(migrated_profile(state, version_of(state, newest=self._VERSION)))
 
 
 def resolution_profile(
@@ -137,50 +150,33 @@ def resolution_profile(
     runs = check_count_argument("runs", runs)
     refused = ("resolution", "n_communities", "max_level")
     checked = check_keywords("resolution_profile", options, refused)
-    points = None if resolutions is None else _read_resolutions(resolutions)
+    given = None if resolutions is None else _read_resolutions(resolutions)
     converted, checked = prepare(graph, checked)
     problem = local_problem(converted, checked)
     if not len(problem.outline):
         raise ValueError("the graph has no nodes, and so no profile")
+    points = score_points(local_problem(converted, checked.without_constraints()), given)
     with problem.open(1.0) as opened:
-        if points is None:
-            # A least size would hide where the communities crumble.
-            unconstrained = replace(problem, options=replace(problem.options, min_size=None))
-            points = useful_range(unconstrained.search(opened, checked.draw_seed()))
-        best = BestAtEach(opened, points)
+        best = BestAtEach(opened, points.resolutions)
         stability = []
-        for resolution in counted(points, checked.progress):
+        for resolution in counted(points.resolutions, checked.progress):
             found = _searches(problem, opened.at_resolution(resolution), runs)
             for partition in found:
                 best.offer(partition)
-            stability.append(_mean_overlap([problem.of_nodes(partition) for partition in found]))
+            labels = [problem.of_nodes(partition).label[points.is_large] for partition in found]
+            stability.append(_mean_overlap([partition_of_ids(label) for label in labels]))
     results = [
         Result(problem.solution(final, resolution, checked.draw_seed()))
-        for final, resolution in zip(best.partitions, points.tolist(), strict=True)
+        for final, resolution in zip(best.partitions, points.resolutions.tolist(), strict=True)
     ]
     return ResolutionProfile(
-        points, results, np.array(stability), best=_briefest(converted, checked, results)
+        points.resolutions,
+        results,
+        np.array(stability),
+        best=results[points.best],
+        _persistence=points.persistence,
+        _is_large=points.is_large,
     )
-
-
-def _briefest(graph: ConvertedGraph, options: Options, results: list[Result]) -> Result | None:
-    if graph.negative_edge is not None:
-        return None
-    if graph.linked_pairs:
-        by_resolution = sorted(results, key=attrgetter("resolution"))
-        with Threads(options.n_jobs, len(graph)) as threads:
-            description = Description(graph.opened(threads), graph)
-            fits = [description.fit(solution_of(result).partition) for result in by_resolution]
-        most = max(fits, key=attrgetter("saving"))
-        if most.finds_groups:
-            # Along a plateau the same partition stands several times. The middle is safest.
-            equals = [
-                r
-                for r, fit in zip(by_resolution, fits, strict=True)
-                if fit.saving >= most.saving * (1 - 1e-9)
-            ]
-            return equals[len(equals) // 2]
-    return Result(run(graph, replace(options, picks_resolution=True, progress=False)))
 
 
 class BestAtEach:

@@ -323,3 +323,14 @@ def test_the_graph_picks_the_same_resolution_on_dask():
     edges = dd.from_pandas(nx.to_pandas_edgelist(G), npartitions=2)
     found = sync_louvain(edges, resolution="auto", local_edges=300, levels=False, seed=0)
     assert (len(found), found.resolution) == (40, sl.sync_louvain(G, resolution="auto").resolution)
+
+
+@pytest.mark.parametrize("objective", ["modularity", "cpm"])
+def test_auto_beside_hubs_and_small_components_is_the_local_choice(objective):
+    G = nx.planted_partition_graph(8, 25, 0.4, 0.01, seed=0)
+    G.add_edges_from((hub, node) for hub in range(3) for node in range(3, 200))
+    G.add_edges_from((node, node + 1) for node in range(200, 300, 2))
+    edges = dd.from_pandas(nx.to_pandas_edgelist(G), npartitions=2)
+    options = {"resolution": "auto", "objective": objective, "seed": 0}
+    found = sync_louvain(edges, local_edges=1000, levels=False, **options)
+    assert found.resolution == pytest.approx(sl.sync_louvain(G, **options).resolution)

@@ -1,6 +1,5 @@
 """A resolution that the graph picks."""
 
-import math
 import pickle
 
 import networkx as nx
@@ -11,8 +10,7 @@ import scipy.sparse as sp
 import nx_synclouvain as sl
 from helpers import agreement, as_set, equation_1, nested, opened_alone, to_matrix
 from nx_synclouvain.core.partition import partition_of_ids
-from nx_synclouvain.driver.description import Description
-from nx_synclouvain.graph import converted_in
+from nx_synclouvain.driver.component_scores import ComponentScores
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -20,34 +18,55 @@ RING = nx.ring_of_cliques(60, 5)
 CLIQUES = as_set(range(first, first + 5) for first in range(0, 300, 5))
 
 
-def saving(W, label, edges):
-    """The description length that a partition saves, by the plain formula."""
-    same = label[:, None] == label
-    p = W[same].sum() / W.sum()
-    q = np.outer(W.sum(axis=1), W.sum(axis=0))[same].sum() / W.sum() ** 2
-    divergence = p * math.log(p / q) + (1 - p) * math.log((1 - p) / (1 - q))
-    sizes = np.bincount(label).tolist()
-    n, k = sum(sizes), len(sizes)
-    ways = math.factorial(n) // math.prod(map(math.factorial, sizes)) * math.comb(n - 1, k - 1)
-    return edges * divergence - math.log(ways) + math.log(math.factorial(k))
+BOTH_OBJECTIVES = pytest.mark.parametrize("objective", ["modularity", "cpm"])
 
 
-@pytest.mark.parametrize("weighted", [False, True])
+def auto(graph, **options):
+    return sl.sync_louvain(graph, resolution="auto", seed=0, **options)
+
+
+def similarities(groups=4, size=50):
+    group = np.arange(groups * size) // size
+    noise = np.random.default_rng(0).random((len(group), len(group)))
+    upper = np.triu(1 + 0.5 * (group[:, None] == group) + noise, 1)
+    return upper + upper.T
+
+
 @pytest.mark.parametrize("seed", range(5))
-def test_the_description_length_is_the_plain_formulas(seed, weighted):
+def test_the_scores_are_those_of_networkx_and_scikit_learn(seed):
+    metrics = pytest.importorskip("sklearn.metrics")
     rng = np.random.default_rng(seed)
-    label = np.arange(60) // 15
-    W = to_matrix(nx.planted_partition_graph(4, 15, 0.6, 0.2, seed=seed))
-    if weighted:
-        upper = np.triu(W * rng.uniform(1, 9, W.shape) * np.where(label[:, None] == label, 3, 1))
-        W = upper + upper.T
-    weights = W[np.triu(W) > 0]
-    by_counts = saving(W > 0, label, edges=len(weights))
-    by_weights = saving(W, label, edges=weights.sum() ** 2 / (weights**2).sum())
-    graph = sl.from_scipy(W)
-    fit = Description(opened_alone(graph), converted_in(graph)).fit(partition_of_ids(label))
-    assert fit.saving == pytest.approx(max(by_counts, by_weights))
-    assert (by_weights > by_counts + 1) == weighted
+    G = nx.connected_watts_strogatz_graph(60, 6, 0.3, seed=seed)
+    nx.set_edge_attributes(G, {edge: rng.uniform(1, 9) for edge in G.edges}, "weight")
+    a = np.arange(60) // 10
+    b = np.where(rng.random(60) < 0.3, rng.integers(9, size=60), a)
+    expected = nx.community.modularity(G, [np.flatnonzero(b == c) for c in set(b)])
+    G.add_edge(0, 0, weight=5)
+    scores = ComponentScores(opened_alone(sl.from_networkx(G)))
+    assert scores.modularity(partition_of_ids(b)) == pytest.approx(expected)
+    for one, other in [(a, b), (a, a), (a, 0 * a), (0 * a, 0 * a), (np.arange(60),) * 2]:
+        index = scores.adjusted_rand_index(partition_of_ids(one), partition_of_ids(other))
+        assert index == pytest.approx(metrics.adjusted_rand_score(one, other))
+
+
+def test_each_component_has_its_own_null_model():
+    parts = [nx.barbell_graph(5, 0), nx.cycle_graph(8)]
+    label = np.r_[np.arange(10) // 5, 2 + np.arange(8) // 4]
+    halves = [nx.community.modularity(G, np.array_split(list(G), 2)) * G.size() for G in parts]
+    scores = ComponentScores(opened_alone(sl.from_networkx(nx.disjoint_union_all(parts))))
+    assert scores.modularity(partition_of_ids(label)) == pytest.approx(sum(halves) / 29)
+    wholes = partition_of_ids(label // 2)
+    assert scores.modularity(wholes) == pytest.approx(0)
+    assert scores.adjusted_rand_index(partition_of_ids(label), wholes) == pytest.approx(0)
+
+
+def test_with_negative_weights_the_score_is_signed_modularity():
+    W = similarities(size=10) - 1.6 * (1 - np.eye(40))
+    label = np.arange(40) // 10
+    positive, negative = W.clip(min=0), (-W).clip(min=0)
+    terms = [equation_1(part, label, "modularity", 1) * part.sum() for part in (positive, negative)]
+    found = ComponentScores(opened_alone(sl.from_scipy(W))).modularity(partition_of_ids(label))
+    assert found == pytest.approx((terms[0] - terms[1]) / abs(W).sum())
 
 
 @pytest.mark.parametrize("objective", ["modularity", "cpm", "signed"])
@@ -100,23 +119,93 @@ def test_small_groups_in_a_graph_with_directions_or_sides(kind):
     assert agreement(sl.sync_louvain(graph, resolution="auto", seed=0).membership, truth) > 0.98
 
 
-def test_a_higher_peak_at_a_finer_scale_is_found():
-    W = nested(4000, 20, 1000, shares=(0.5, 0.45, 0.05))
-    found = sl.sync_louvain(W, resolution="auto", seed=0)
-    assert agreement(found.membership, np.arange(4000) // 20) > 0.98
+def test_of_two_scales_that_persist_the_one_of_higher_modularity_wins():
+    for shares, size in [((0.5, 0.45, 0.05), 1000), ((0.8, 0.1, 0.1), 20)]:
+        found = auto(nested(4000, 20, 1000, shares=shares))
+        assert agreement(found.membership, np.arange(4000) // size) > 0.98
 
 
-@pytest.mark.parametrize("objective", ["modularity", "cpm"])
-@pytest.mark.parametrize("weights", ["equal", "uniform", "lognormal"])
-def test_a_large_random_graph_is_one_community_for_each_component(weights, objective):
-    G = nx.disjoint_union_all([nx.gnm_random_graph(800, 4000, seed=0), nx.path_graph(3)])
-    G.add_node("alone")
+@pytest.mark.parametrize("weights", ["equal", "uniform"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_random_graph_gets_the_neutral_resolution(weights, seed):
+    G = nx.gnm_random_graph(800, 8000, seed=seed)
+    rng = np.random.default_rng(seed)
+    for _, _, data in G.edges(data=True):
+        data["weight"] = 1 if weights == "equal" else rng.uniform()
+    assert auto(G).resolution == 1
+    assert auto(G, objective="cpm").resolution == pytest.approx(2 * G.size("weight") / 800**2)
+
+
+@BOTH_OBJECTIVES
+@pytest.mark.parametrize("density", [0.4, 1])
+def test_components_without_groups_stay_whole(density, objective):
+    G = nx.planted_partition_graph(10, 40, density, 0, seed=0)
+    assert auto(G, objective=objective).sizes.tolist() == [40] * 10
+
+
+@BOTH_OBJECTIVES
+def test_components_with_groups_are_divided(objective):
+    G = nx.disjoint_union_all(
+        nx.planted_partition_graph(4, 25, 0.5, 0.03, seed=s) for s in range(5)
+    )
+    assert agreement(auto(G, objective=objective).membership, np.arange(500) // 25) > 0.98
+
+
+@BOTH_OBJECTIVES
+def test_a_dense_matrix_of_similarities_keeps_its_groups(objective):
+    assert auto(similarities(), objective=objective).sizes.tolist() == [50] * 4
+
+
+def test_hubs_with_leaves_keep_their_groups():
+    G = nx.Graph((hub, (hub, leaf)) for hub in range(20) for leaf in range(50))
+    nx.add_cycle(G, range(20))
+    assert auto(G).sizes.tolist() == [51] * 20
+
+
+@BOTH_OBJECTIVES
+@pytest.mark.parametrize("size", [10, 40, 100])
+def test_a_separate_clique_does_not_erase_the_groups(size, objective):
+    G = nx.disjoint_union(nx.ring_of_cliques(30, 6), nx.complete_graph(size))
+    assert len(set(auto(G, objective=objective).membership[:180])) == 30
+
+
+@BOTH_OBJECTIVES
+@pytest.mark.parametrize("small", [nx.empty_graph(1), nx.path_graph(2), nx.barbell_graph(3, 0)])
+@pytest.mark.parametrize("G", [nx.les_miserables_graph(), nx.Graph(similarities(size=20))])
+def test_small_components_have_no_say(G, small, objective):
+    crowded = nx.disjoint_union_all([*[small] * 500, G, *[small] * 500])
+    expected = auto(G, objective=objective).resolution
+    if objective == "modularity":  # Its null model is divided by the total weight.
+        expected *= crowded.size("weight") / G.size("weight")
+    assert auto(crowded, objective=objective).resolution == pytest.approx(expected)
+
+
+@BOTH_OBJECTIVES
+@pytest.mark.parametrize("weight", [1, 1000])
+def test_loops_do_not_change_the_groups(weight, objective):
+    G = RING.copy()
+    G.add_edges_from(((node, node) for node in RING), weight=weight)
+    assert as_set(auto(G, objective=objective).communities) == CLIQUES
+
+
+def test_one_heavy_loop_costs_only_its_own_node():
+    G = RING.copy()
+    G.add_edge(2, 2, weight=1e5)
+    assert as_set(auto(G).communities) ^ CLIQUES == as_set([range(5), [2], [0, 1, 3, 4]])
+
+
+@pytest.mark.parametrize("objective", ["signed", "signed-asymmetric", "cpm"])
+def test_negative_weights_are_taken(objective):
     rng = np.random.default_rng(0)
-    for _, _, data in G.edges(data=True) if weights != "equal" else ():
-        data["weight"] = getattr(rng, weights)()
-    found = sl.sync_louvain(G, resolution="auto", objective=objective, seed=0)
-    assert as_set(found.communities) == as_set(nx.connected_components(G))
-    assert found.resolution == 0
+    W = np.corrcoef(rng.normal(size=(120, 200)) + rng.normal(size=(12, 200)).repeat(10, axis=0))
+    np.fill_diagonal(W, 0)
+    assert agreement(auto(W, objective=objective).membership, np.arange(120) // 10) == 1
+
+
+@pytest.mark.filterwarnings("ignore:no edge gains")
+@pytest.mark.parametrize("objective", ["signed", "cpm"])
+def test_only_negative_weights_give_a_resolution_above_0(objective):
+    assert 0 < auto(-to_matrix(RING), objective=objective).resolution < np.inf
 
 
 @pytest.mark.parametrize("objective", ["modularity", "cpm"])
@@ -168,7 +257,7 @@ def test_a_tracker_picks_once():
     [
         (lambda: sl.sync_louvain(RING, resolution="auto", n_communities=3), "both choose"),
         (lambda: sl.sync_louvain(RING, resolution="automatic"), "or 'auto'"),
-        (lambda: sl.sync_louvain(-to_matrix(RING), resolution="auto", objective="cpm"), "negative"),
+        (lambda: sl.sync_louvain(-to_matrix(RING), resolution="auto"), "is not defined"),
         (lambda: sl.multilayer([RING, RING], resolution="auto"), "cannot apply to layers"),
         (lambda: sl.resolution_profile(RING, [1, "auto"]), "must be numbers"),
     ],
@@ -183,6 +272,7 @@ def test_a_profile_offers_the_same_choice():
     assert any(result is profile.best for result in profile.results)
     assert as_set(profile.best.communities) == CLIQUES
     assert pickle.loads(pickle.dumps(profile)).best.resolution == profile.best.resolution
-    noise = nx.gnm_random_graph(500, 3000, seed=0)
-    assert len(sl.resolution_profile(noise, [1, 2], runs=1, seed=0).best) == 1
-    assert sl.resolution_profile(-to_matrix(RING), [1], objective="signed").best is None
+    assert profile.best.resolution == pytest.approx(auto(RING).resolution)
+    noise = nx.gnm_random_graph(500, 5000, seed=0)
+    assert sl.resolution_profile(noise, [0, 0.5, 1.2, 4], runs=1, seed=0).best.resolution == 1.2
+    assert sl.resolution_profile(nx.path_graph(2), runs=1, seed=0).best.resolution == 1

@@ -121,3 +121,17 @@ def test_a_long_profiles_tree_says_what_it_leaves_out():
     G = nx.disjoint_union(nx.ring_of_cliques(70, 4), nx.empty_graph(5))
     profile = sl.resolution_profile(G, np.geomspace(0.1, 20, 20), runs=1, preset="fast", seed=0)
     assert "of 20 resolutions; the 60 largest" in profile.plot_tree().get_title("right")
+
+
+@pytest.mark.parametrize("objective", ["modularity", "cpm"])
+def test_a_profiles_pictures_leave_out_tiny_components_and_explain_the_best(objective, ax):
+    G = nx.disjoint_union_all([nx.ring_of_cliques(8, 6), *[nx.path_graph(2)] * 300])
+    profile = sl.resolution_profile(G, objective=objective, runs=1, seed=0)
+    counts = profile.plot(ax).lines[0].get_ydata().tolist()
+    assert counts == [len(set(result.membership[:48])) for result in profile.results]
+    assert ax.figure.axes[1].texts[-1].get_text() == "8"
+    assert "without 600 of the nodes" in ax.get_title("right")
+    resolutions, scores = ax.figure.axes[1].lines[1].get_data()
+    assert scores[resolutions == profile.best.resolution] == pytest.approx(scores.max())
+    discs_by_row = [len(row.get_offsets()) for row in profile.plot_tree().collections]
+    assert 8 in discs_by_row and max(discs_by_row) <= 48

@@ -1,7 +1,5 @@
 """The quality of a partition."""
 
-from typing import Annotated
-
 import numpy as np
 
 from ..objective import expected_inside, out_and_in
@@ -58,32 +56,3 @@ def _weight_inside(chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, inside: Flo
             prefetch(label, neighbour_ahead(rows, e))
             weight += pick(label[rows.neighbours[e]] == label[i], weight_at(rows, e), 0.0)
         inside[k] = weight
-
-
-def moments_inside(graph: Graph, label: Ids) -> Floats:
-    """Sum for each node the powers 0, 1 and 2 of the weights of its edges into its community."""
-    moments = np.empty((graph.n, 3))
-    graph.scan(_moments_inside, graph.nodes, (label,), (moments,))
-    return moments
-
-
-@shared
-def _moments_inside(
-    chunk: Chunk, rows: Rows, nodes: Ids, label: Ids, moments: Annotated[Floats, (None, 3)]
-) -> None:
-    """Writes `moments`."""
-    for k in range(chunk.first, chunk.stop):
-        i = nodes[k]
-        edges = 0
-        weights = 0.0
-        squares = 0.0
-        for e in range(rows.start[i], rows.stop[i]):
-            prefetch(label, neighbour_ahead(rows, e))
-            is_inside = label[rows.neighbours[e]] == label[i]
-            weight = pick(is_inside, weight_at(rows, e), 0.0)
-            edges += int(is_inside)
-            weights += weight
-            squares += weight * weight
-        moments[k, 0] = edges
-        moments[k, 1] = weights
-        moments[k, 2] = squares
