@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from .core.runtime.lazy import lazy
 from .model.converted import ConvertedGraph
 from .model.formats import graph_state, load_graph
 from .model.labels import node_list
@@ -31,6 +32,10 @@ class CSRGraph:
     @property
     def nodes(self) -> list[Any]:
         """The nodes, in the order that memberships follow."""
+        return self._node_list
+
+    @lazy
+    def _node_list(self) -> list[Any]:
         return node_list(self._converted.nodes)
 
     def is_directed(self) -> bool:

@@ -11,7 +11,7 @@ from .core.runtime.lazy import lazy
 from .inputs.per_node import read_labels
 from .model.formats import load_solution, solution_state
 from .model.labels import inherited_names, node_list, shorten
-from .model.solution import Solution, as_sets
+from .model.solution import Solution, as_sets, resolution_note
 from .model.stored import State
 from .model.tree_table import rows_of_levels, tree_table
 
@@ -77,8 +77,8 @@ class Result:
 
     @property
     def sizes(self) -> np.ndarray:
-        """The number of nodes in each community."""
-        return np.sort(np.bincount(self._solution.partition.label))[::-1].copy()
+        """The number of nodes in each community, in an array that is read-only."""
+        return self._sizes
 
     def __len__(self) -> int:
         return self._solution.partition.k
@@ -190,6 +190,12 @@ class Result:
         return node_list(self._solution.nodes)
 
     @lazy
+    def _sizes(self) -> np.ndarray:
+        sizes = np.bincount(self._solution.membership)
+        sizes.flags.writeable = False  # Every read gives this same array.
+        return sizes
+
+    @lazy
     def _sets(self) -> list[set[Any]]:
         return as_sets(self._solution.nodes, self._solution.membership)
 
@@ -209,7 +215,7 @@ class Result:
 
     def __repr__(self) -> str:
         sizes = f"{len(self._solution.nodes)} nodes in {len(self)} communities"
-        return f"<Result: {sizes}, quality {self.quality:.6g}>"
+        return f"<Result: {sizes}, quality {self.quality:.6g}{resolution_note(self.resolution)}>"
 
     def _repr_html_(self) -> str:
         from html import escape

@@ -71,3 +71,20 @@ def test_membership_is_a_new_copy_on_every_read():
     for _ in range(200):
         result.membership[:] = 7
     assert result.membership.tolist() == [0, 0, 0, 1, 1, 1]
+
+
+def test_nodes_and_sizes_are_built_once_and_sizes_cannot_be_spoilt():
+    graph = sl.from_networkx(nx.barbell_graph(4, 0))
+    result = sl.sync_louvain(graph, seed=0)
+    assert graph.nodes is graph.nodes and result.sizes is result.sizes
+    with pytest.raises(ValueError, match="read-only"):
+        result.sizes[0] = 9
+
+
+@pytest.mark.parametrize(("resolution", "note"), [(1, False), (0.5, True)])
+def test_a_score_at_another_resolution_says_so(resolution, note):
+    G = nx.karate_club_graph()
+    result = sl.sync_louvain(G, resolution=resolution, seed=0)
+    layers = sl.multilayer([G, G], resolution=resolution, seed=0)
+    for shown in (result, layers, sl.significance(G, result, runs=2)):
+        assert ("at resolution 0.5" in repr(shown)) == ("resolution" in repr(shown)) == note

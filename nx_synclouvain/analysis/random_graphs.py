@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.graph.building.rewiring import rewire
+from ..core.graph.building.rewiring import are_among, rewire
 from ..core.runtime.chance import Keys, keys_from
-from ..core.runtime.dtypes import LIGHTEST, Flags, Floats, Id, Ids, every
+from ..core.runtime.dtypes import LIGHTEST, Flags, Floats, Id, Ids, every, rising_order
 from ..inputs.building import graph_from_edges
 from ..model.converted import ConvertedGraph
-from ..model.edges import Edges, edge_codes
+from ..model.edges import Edges
 
 ALIKE_EDGES = 16  # So many edges of the next lower and of the next higher weights count as alike.
 OUTLIER_SHARE = 0.1  # An outlier has this share of the strength at each end.
@@ -90,7 +90,8 @@ def _with_same_strengths(
         return factors[some.source] * factors[_heads(some, n, directed)]
 
     residuals = edges.weight / of_ends(edges)
-    order = np.lexsort((rng.random(len(residuals)), residuals))
+    order = rng.permutation(len(residuals))
+    order = order.take(rising_order(residuals.take(order)))
     rewired = edges._replace(weight=residuals).only(order)
     edges = edges.only(order)
     is_outlier = is_outlier[order]
@@ -121,11 +122,11 @@ def _expected(edges: Edges, strength: Floats, directed: bool) -> Floats:
 def _swap_ends(edges: Edges, chosen: np.ndarray, directed: bool, keys: Keys) -> Flags:
     """Rewire the chosen edges among themselves. Tells which are on a pair that one of them had."""
     some = edges.only(chosen)
-    before = edge_codes(some, directed)
+    before = some.source.copy(), some.target.copy()
     rewire(*some, directed=directed, window=ALIKE_EDGES, keys=keys)
     edges.source[chosen] = some.source
     edges.target[chosen] = some.target
-    return np.isin(edge_codes(some, directed), before)
+    return are_among(some.source, some.target, before, directed)
 
 
 def _exchanged(
@@ -138,11 +139,11 @@ def _exchanged(
     follows will again. As in a bootstrap of residuals, it is put back.
     """
     chosen = rng.permutation(chosen)
-    chosen = chosen[expected[chosen].argsort(kind="stable")]
+    chosen = chosen[rising_order(expected[chosen])]
     reach = max(2 * ALIKE_EDGES, len(chosen) / 20)
-    donors = chosen[(np.arange(len(chosen)) + reach * rng.random(len(chosen))).argsort()]
+    donors = chosen[rising_order(np.arange(len(chosen)) + reach * rng.random(len(chosen)))]
     exchanged = weight.copy()
-    power = 1 / max(1 - fitted / max(len(weight), 1), 0.75)
+    power = max(1 - fitted / max(len(weight), 1), 0.5) ** -0.5
     with np.errstate(over="ignore"):
         ratios = (weight[donors] / expected[donors]) ** power
     exchanged[chosen] = np.clip(ratios * expected[chosen], LIGHTEST, 1e100)

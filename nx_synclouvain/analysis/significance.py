@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,9 +15,13 @@ from ..driver.progress import counted
 from ..driver.repeats import run_each
 from ..driver.run import run
 from ..driver.score import normalised_question, quality_of
+from ..inputs.columns import is_anndata
 from ..inputs.graphs import is_hosted, read_graph
 from ..model.converted import ConvertedGraph
-from ..model.stored import StoredAsAttributes
+from ..model.migrations import migrated_score
+from ..model.solution import resolution_note
+from ..model.stored import State, StoredAsAttributes, version_of
+from .count_tables import as_count_table, random_tables
 from .partitions import Placed, lay_on
 from .random_graphs import random_graphs
 
@@ -39,18 +43,25 @@ class Significance(StoredAsAttributes):
         By how many of their standard deviations `quality` exceeds their mean. NaN for one run.
     p : float
         The share of all graphs, the given one included, that score at least as high.
+    resolution : float
+        At which the qualities are measured.
     """
+
+    _VERSION: ClassVar[int] = 2
 
     quality: float
     null: np.ndarray
     z: float
     p: float
+    resolution: float | None  # The first format lacks it.
 
     def __repr__(self) -> str:
+        quality = f"quality {self.quality:.4g}{resolution_note(self.resolution)}"
         chance = f"{self.null.mean():.4g} by chance"
-        return (
-            f"<Significance: quality {self.quality:.4g}, {chance}, z={self.z:.3g}, p={self.p:.3g}>"
-        )
+        return f"<Significance: {quality}, {chance}, z={self.z:.3g}, p={self.p:.3g}>"
+
+    def __setstate__(self, state: State) -> None:
+        super().__setstate__(migrated_score(state, version_of(state, newest=self._VERSION)))
 
 
 def significance(
@@ -63,7 +74,8 @@ def significance(
 ) -> Significance:
     """Compare a partition's quality with what the same search finds in random graphs.
 
-    By default each node of a random graph has its degree, and about its strength.
+    By default each node of a random graph has its degree, and about its strength. In a two-mode
+    table of counts with few columns, each row has its total.
 
     Parameters
     ----------
@@ -75,8 +87,8 @@ def significance(
         The number of random graphs. `p` is at least ``1 / (runs + 1)``.
     null : function, optional
         ``null(rng)`` gets a NumPy generator, and returns a graph without groups. Pass one where
-        the graph is computed from other data, as nearest neighbours are. A correlation matrix is
-        refused without it.
+        the graph is computed from other data, as nearest neighbours are. A correlation matrix and
+        an AnnData object are refused without it.
     **options
         Those of `sync_louvain`, such as `seed` and `progress`.
 
@@ -98,6 +110,12 @@ def significance(
     checked = placed.options("significance", {"preset": preset, **options})
     if checked.initial is not None:
         raise ValueError("initial makes no sense in significance; omit it")
+    if null is None and is_anndata(graph):
+        raise ValueError(
+            "an AnnData object is a graph of nearest neighbours, in which even noise scores higher "
+            "than any rewired graph. Pass null=, a function that returns the neighbours of cells "
+            "without groups"
+        )
     if null is None:
         _refuse_correlations(placed.graph)
     elif not callable(null):
@@ -105,18 +123,21 @@ def significance(
     seed = checked.draw_seed()
     peak = placed.graph.peak
     normalised, repeats = normalised_question(placed.graph, checked.for_repeats(seed))
-    if null is None:
-        graphs = random_graphs(normalised, seed + 1, checked.n_jobs)
+    rng = np.random.default_rng(seed)
+    if null is not None:
+        drawn = _drawn_graphs(null, placed, checked, rng)
+        graphs: Iterator[ConvertedGraph] = (each.with_peak(each.peak / peak) for each in drawn)
+    elif table := as_count_table(placed.graph):
+        graphs = random_tables(normalised, table, rng)
     else:
-        drawn = _drawn_graphs(null, placed, checked, np.random.default_rng(seed))
-        graphs = (each.with_peak(each.peak / peak) for each in drawn)
+        graphs = random_graphs(normalised, seed + 1, checked.n_jobs)
     quality = quality_of(normalised, repeats, placed.partition)
     qualities = _best_qualities(islice(graphs, runs), repeats)
     rivals = np.array([next(qualities) for _ in counted(range(runs), checked.progress)])
     z, p = _compared(quality, rivals)
     unit = peak if checked.objective.has_weight_unit else 1.0
     with np.errstate(over="ignore"):
-        return Significance(quality=quality * unit, null=rivals * unit, z=z, p=p)
+        return Significance(quality * unit, rivals * unit, z=z, p=p, resolution=checked.resolution)
 
 
 def _compared(quality: float, rivals: np.ndarray) -> tuple[float, float]:
@@ -138,7 +159,8 @@ def _refuse_correlations(graph: ConvertedGraph) -> None:
         return
     # Each node is most like itself, so its loop is the largest weight, and the same for all.
     loops = graph.normalised().loops()
-    has_unit_diagonal = np.allclose(loops, loops[0], rtol=1e-3, atol=0) and 2 * loops[0] > 0.999
+    has_unit_loops = np.allclose(loops, loops[0], rtol=1e-3, atol=0) and 2 * loops[0] > 0.999
+    has_unit_diagonal = graph.is_similarity or has_unit_loops
     is_complete = 2 * graph.linked_pairs >= NEARLY_ALL * n * (n - 1)
     # Ratings and votes take a few values, and correlations many.
     is_signed = is_complete and graph.negative_edge and len(np.unique(weights)) > min(n, 21)

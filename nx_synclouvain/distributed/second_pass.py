@@ -62,7 +62,8 @@ class IdIndex:
 
     @cached_property
     def _index(self) -> dict[Any, int]:
-        return dict(zip(node_list(self._ids), range(len(self._ids)), strict=True))
+        ids = node_list(self._ids)
+        return dict(zip(ids if self._exact_ids else map(clean, ids), range(len(ids)), strict=True))
 
     def _find(self, ids: Nodes) -> np.ndarray:
         if isinstance(self._ids, list) or isinstance(ids, list):

@@ -33,6 +33,7 @@ class Swept(NamedTuple):
     """This is what some blocks of a sweep have done."""
 
     made: Ids  # their moves, one block after another
+    weight_gained: Floats  # by move
     tallies: Floats
     slack: Loads  # of their nodes
 
@@ -69,7 +70,7 @@ def run_wave(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> No
 
 def run_lowering(graph: "ClusterGraph", moving: Moving, plan: Plan, moves: int) -> None:
     """See `lower_slack`."""
-    communities, active, (made, tallies) = moving
+    communities, active, (made, tallies, _) = moving
     made = made.take(_places_of_moves(plan, np.arange(plan.blocks), tallies[: plan.blocks]), axis=0)
     if graph.are_few(moves):
         with graph.fetched(made[:, NODE]) as (_, rows):
@@ -98,7 +99,7 @@ def losses_in_block(
     """Find on a worker whose slack these moves lower, by how much, and the entries read."""
     made = for_kernels(order.content)
     neighbours = distinct(block.excerpt(made[:, NODE]).neighbours)
-    moves = Moves(made, Moves.allocate(0, blocks=1).tallies)
+    moves = Moves.allocate(0, blocks=1)._replace(made=made)
     moves.tallies[0, MOVES] = len(made)
     with pool.lend_for(block) as (workspace, rows):
         workspace.active.slack[neighbours] = AMPLE_SLACK
@@ -117,14 +118,21 @@ def _sweep_apart(
     moves = Moves.allocate(len(nodes), blocks)
     moving = Moving(communities, workspace.active._replace(nodes=nodes), moves)
     workspace.threads.run(sweep_blocks, items=blocks, work=0, arguments=(rows, moving, plan, 0))
-    made = moves.made.take(_places_of_moves(plan, np.arange(blocks), moves.tallies), axis=0)
-    return Swept(made, moves.tallies, workspace.active.slack.take(nodes))
+    places = _places_of_moves(plan, np.arange(blocks), moves.tallies)
+    return Swept(
+        made=moves.made.take(places, axis=0),
+        weight_gained=moves.weight_gained.take(places),
+        tallies=moves.tallies,
+        slack=workspace.active.slack.take(nodes),
+    )
 
 
 def _record(moving: Moving, plan: Plan, blocks: np.ndarray, swept: Swept) -> None:
     """Write into `moving` what a sweep of these blocks in this process would have written."""
     moving.active.slack[moving.active.nodes.take(_places(plan, blocks))] = swept.slack
-    moving.moves.made[_places_of_moves(plan, blocks, swept.tallies)] = swept.made
+    places = _places_of_moves(plan, blocks, swept.tallies)
+    moving.moves.made[places] = swept.made
+    moving.moves.weight_gained[places] = swept.weight_gained
     moving.moves.tallies[blocks] = swept.tallies
 
 

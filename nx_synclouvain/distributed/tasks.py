@@ -87,12 +87,11 @@ def contract_block(
         contracted = contract_members(graph, rows, members)
     coarse = contracted.rows
     lengths = (coarse.stop - coarse.start).astype(Id)
-    # One thread has written the rows, so there is no gap between them.
-    assert coarse.stop[-1] == contracted.entries
+    entries = joined_ranges(coarse.start.astype(np.int64), lengths.astype(np.int64))
     arcs = (
         communities.repeat(lengths).astype(np.int32),
-        coarse.neighbours[: contracted.entries].astype(np.int32),
-        coarse.weights[: contracted.entries].copy(),
+        coarse.neighbours.take(entries).astype(np.int32),
+        coarse.weights.take(entries),
     )
     return arcs, (communities, lengths, contracted.inner)
 

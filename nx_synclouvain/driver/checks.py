@@ -1,4 +1,4 @@
-"""The checks of single options. Each returns the value in the form that the package uses."""
+"""The checks of single arguments. Most return the value in the form that the package uses."""
 
 import math
 import random
@@ -108,6 +108,22 @@ def check_count_argument(name: str, value: Any) -> int:
     if not _is_count(value):
         raise ValueError(f"{name} must be a positive integer, not {value!r}")
     return int(value)
+
+
+def check_stack(stack: Any, name: str) -> None:
+    """An array of matrices must have them on its first axis. In a cube only symmetry shows that."""
+    if not isinstance(stack, np.ndarray) or stack.ndim != 3:
+        return
+    first, middle, last = stack.shape
+    if first == middle == last and stack.dtype.kind in "biuf":
+        is_last = np.allclose(stack, stack.swapaxes(0, 1)) and not np.allclose(stack, stack.mT)
+    else:
+        is_last = first == middle != last
+    if is_last:
+        raise ValueError(
+            f"the {name} must be on the first axis, but in this array of shape {stack.shape} they "
+            f"are on the last; pass np.moveaxis({name}, -1, 0)"
+        )
 
 
 def real_or_nan(value: Any) -> float:

@@ -38,7 +38,8 @@ def run_each(graphs: Iterable[ConvertedGraph], options: Options) -> Iterator[Sol
 
 def _is_tiny(graph: ConvertedGraph, options: Options) -> bool:
     size = len(graph) + graph.linked_pairs
-    return 0 < size <= MOST_TINY_SIZE and allows_union(options) and has_plain_edges(graph)
+    is_plain = has_plain_edges(graph) and not options.objective.refusal(graph)
+    return 0 < size <= MOST_TINY_SIZE and allows_union(options) and is_plain
 
 
 def has_plain_edges(graph: ConvertedGraph) -> bool:

@@ -44,8 +44,10 @@ def size_of(graph: EdgeList) -> int:
     return len(graph.ids.nodes) + len(graph.source)
 
 
-def fits_union(graph: EdgeList) -> bool:
-    if not 0 < size_of(graph) <= MOST_MEMBER_SIZE:
+def fits_union(graph: EdgeList, options: Options) -> bool:
+    """A graph that the objective may refuse is searched alone, which checks it."""
+    may_be_refused = graph.directed and options.objective.needs_symmetry
+    if may_be_refused or not 0 < size_of(graph) <= MOST_MEMBER_SIZE:
         return False
     weights = graph.weights
     if weights is None:
@@ -73,13 +75,14 @@ def solve_union(members: list[EdgeList], options: Options, seed: int) -> list[So
     with problem.open(options.resolution) as graph:
         found = renumber(*problem.search_of_parts(graph, seed).communities())
         by_community = core_shares(graph, found, union.core_loops())
-    if found.k == len(union):
-        largest = max(members, key=lambda member: len(member.source))
-        warn_that_all_are_alone(largest.converted(), None, options)
 
     owner = np.empty(found.k, np.int64)
     owner[found.label] = member_of
     qualities = np.bincount(owner, by_community).tolist()
+    all_alone = [members[k] for k in np.flatnonzero(np.bincount(owner) == sizes)]
+    if all_alone:  # One warning stands for all, and is for the graph with the most edges.
+        largest = max(all_alone, key=lambda member: len(member.source))
+        warn_that_all_are_alone(largest.converted(), None, options)
     common = problem.question(options.resolution)
 
     @cache  # Many small graphs have the same total, and then share one question.

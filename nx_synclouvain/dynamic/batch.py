@@ -5,7 +5,6 @@ from contextlib import suppress
 from itertools import repeat
 from numbers import Real
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
@@ -23,14 +22,9 @@ from ..model.labels import node_list, plain
 from ..model.numbering import encode, number_ids
 from .edges import EditableEdges
 from .graph import Batch, EditableGraph
+from .ledger import ROUNDING, Account
 
 NO_EDGES = Edges(source=every(0), target=every(0), weight=np.empty(0))
-
-# What is left of an edge counts as nothing under this weight, in the graph's unit.
-ROUNDING_OF_UNIT = 1e-12
-# But that bound is kept between these two shares of the edge's own weight.
-LEAST_ROUNDING = 1e-9
-MOST_ROUNDING = 1e-6
 
 SAME = 1e-12  # Weights that differ by this share differ only by rounding.
 
@@ -49,9 +43,12 @@ def read_batch(
     gone = _read_nodes(graph, remove_nodes, exact_ids)
     removed = _read_removals(graph, remove, exact_ids)
     reduced = NO_EDGES
+    accounts: dict[int, Account] = {}
     if not (isinstance(subtract, tuple | list) and not subtract):  # Most updates subtract nothing.
-        reduced, emptied = _read_subtractions(graph, subtract, removed, weight, exact_ids)
+        reduced, emptied, accounts = _read_subtractions(graph, subtract, removed, weight, exact_ids)
         reduced = reduced.only(~np.isin(reduced.source, gone) & ~np.isin(reduced.target, gone))
+        codes = edge_codes(reduced, graph.edges.directed).tolist()
+        accounts = {code: accounts[code] for code in codes}
         removed = removed.and_also(emptied)
     removed = _merged(graph.edges, removed, gone)
 
@@ -61,7 +58,9 @@ def read_batch(
     if len(gone):  # A node that comes back has only lost its edges.
         gone = np.setdiff1d(gone, places)
     added = Edges(places[ends[0]], places[ends[1]], weights)
-    return Batch(removed=removed, reduced=reduced, gone=gone, new=new, added=added)
+    return Batch(
+        removed=removed, reduced=reduced, gone=gone, new=new, added=added, accounts=accounts
+    )
 
 
 def _amounts(rows: EdgeColumns, advice: str) -> Floats:
@@ -77,8 +76,8 @@ def _amounts(rows: EdgeColumns, advice: str) -> Floats:
 
 def _read_subtractions(
     graph: EditableGraph, subtract: Any, removed: Edges, weight: Hashable, exact_ids: bool
-) -> tuple[Edges, Edges]:
-    """Return what comes off the edges that stay, and the edges that reach zero."""
+) -> tuple[Edges, Edges, dict[int, Account]]:
+    """Return what comes off the edges that stay, the edges that reach zero, and their accounts."""
     rows, ids, ends = _read_rows(graph, subtract, "subtract", weight, exact_ids)
     amounts = _amounts(rows, advice="pass the amount to take off, which is 0 or more")
     source, target = (_known(graph, ids, column, rows.row_name) for column in ends)
@@ -87,25 +86,30 @@ def _read_subtractions(
     _, first_row, edge_of_row = np.unique(codes, return_index=True, return_inverse=True)
     edges = Edges(source, target, graph.edges.weights_of(source, target)).only(first_row)
     is_removed = np.isin(codes[first_row], edge_codes(removed, directed))
-    has = np.where(is_removed, 0.0, edges.weight)
-    with np.errstate(over="ignore"):
-        taken = np.bincount(edge_of_row, scaled(amounts, graph.unit)).astype(np.float64)
+    has = np.where(is_removed, 0.0, edges.weight) * graph.unit
+    taken = np.bincount(edge_of_row, amounts, len(has))
 
-    # A light edge may once have been heavy, and then keeps the rounding of that time.
-    rounding = np.clip(ROUNDING_OF_UNIT, LEAST_ROUNDING * has, MOST_ROUNDING * has)
-    is_bad = taken > has + rounding
-    if is_bad.any():
-        edge = int(is_bad.argmax())
-        row = int(np.flatnonzero(edge_of_row == edge)[-1])
+    # Most edges of a window hold a single amount, and need no account.
+    has_account = np.fromiter(map(graph.ledger.__contains__, codes[first_row].tolist()), np.bool_)
+    is_emptied = np.isclose(taken, has, rtol=ROUNDING, atol=0) & ~has_account & (taken > 0)
+    accounts: dict[int, Account] = {}
+    for row in np.flatnonzero(~is_emptied[edge_of_row] & (amounts > 0)).tolist():
+        edge = edge_of_row[row]
+        code = int(codes[row])
         if not has[edge]:
             fault = "remove has too" if is_removed[edge] else "is not in the graph"
             raise UnknownNameError(f"the {rows.describe(row)} {fault}")
-        raise ValueError(
-            f"the {rows.describe(row)} has the weight {has[edge] * graph.unit:.10g}, but the batch "
-            f"subtracts {amounts[edge_of_row == edge].sum():.10g}"
-        )
-    stays = taken < has - rounding
-    return edges._replace(weight=taken).only(stays & (taken > 0)), edges.only(~stays & (has > 0))
+        account = accounts.get(code) or graph.ledger.account(code, float(has[edge]))
+        accounts[code] = account.minus(amounts[row])
+        if accounts[code].is_overdrawn(has[edge]):
+            raise ValueError(
+                f"the {rows.describe(row)} has the weight {has[edge]:.10g}, but the batch "
+                f"subtracts {taken[edge]:.10g}"
+            )
+    accounted = np.searchsorted(codes[first_row], list(accounts))
+    is_emptied[accounted] = [account.is_empty for account in accounts.values()]
+    reduced = edges._replace(weight=scaled(taken.astype(np.float64), graph.unit))
+    return reduced.only(~is_emptied & (taken > 0)), edges.only(is_emptied), accounts
 
 
 def _read_nodes(graph: EditableGraph, remove_nodes: Any, exact_ids: bool) -> Ids:
@@ -146,7 +150,7 @@ def difference(old_graph: EditableGraph, graph: ConvertedGraph, exact_ids: bool)
     removed = before.only(np.delete(np.arange(len(was)), old[same]))
     added = after.only(np.delete(np.arange(len(now)), kept[same]))
     gone = np.setdiff1d(np.fromiter(index.values(), Id, len(index)), place)
-    return Batch(removed=removed, reduced=NO_EDGES, gone=gone, new=new, added=added)
+    return Batch(removed=removed, reduced=NO_EDGES, gone=gone, new=new, added=added, accounts={})
 
 
 def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: ConvertedGraph) -> None:
@@ -188,14 +192,16 @@ def _spelt_as_known(graph: EditableGraph, ids: list[Any], columns: list[np.ndarr
     strangers = [node for node in ids if node not in index]
     if not strangers:
         return ids
-    alike = (other for node in strangers for other in _other_spellings(node) if other in index)
+    alike = (
+        other for node in strangers for other in _other_spellings(graph, node) if other in index
+    )
     every_id = list(dict.fromkeys([*ids, *alike]))
     nodes = np.flatnonzero([node in index for node in every_id])
     spelt = unify(every_id, [*columns, nodes], known=index, keep_padding=graph.padded > 0)
     return spelt[: len(ids)]
 
 
-def _other_spellings(node: Any) -> list[Any]:
+def _other_spellings(graph: EditableGraph, node: Any) -> list[Any]:
     """List the ids that this one is most likely to be mistaken for."""
     if isinstance(node, Real):
         return [str(node), str(node).removesuffix(".0")]
@@ -204,7 +210,7 @@ def _other_spellings(node: Any) -> list[Any]:
     text = clean(node)
     cases = text.lower(), text.upper(), text.title()
     number = as_number(text, in_any_spelling=True)
-    return [text, normalize("NFD", text), number, text.removesuffix(".0"), *cases]
+    return [text, graph.uncomposed.get(text, text), number, text.removesuffix(".0"), *cases]
 
 
 def _renamed_as_known(graph: EditableGraph, ids: list[Any]) -> list[Any]:

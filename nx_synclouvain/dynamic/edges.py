@@ -128,36 +128,41 @@ class EditableEdges:
         rows.weights[back] = left
         drop_weightless(self._store.arrays, distinct(source, target))
 
-    def add(self, edges: Edges) -> None:
+    def add(self, edges: Edges) -> Floats:
+        """Add weights above 0, and return what each edge weighed before.
+
+        An edge that stands several times needs `set_weights` afterwards.
+        """
         is_loop = edges.source == edges.target
-        np.add.at(self.loop, edges.source[is_loop], edges.weight[is_loop])
-        source, target, weight = edges.only(~is_loop & (edges.weight > 0))
+        before = self.loop[edges.source]
+        self.loop[edges.source[is_loop]] += edges.weight[is_loop]
+        source, target, weight = edges.only(~is_loop)
         nodes, more = np.unique(np.concatenate([source, target]), return_counts=True)
         self._store.make_room(nodes, more.astype(Offset))
         there, back = self._find_both(source, target, append=True)
-        self._add_at(there, back, weight)
+        before[~is_loop] = self._forward(there)
+        self._set_at(there, back, before[~is_loop] + weight)
+        return before
 
-    def reduce(self, edges: Edges) -> None:
-        """Take weight off distinct edges that have more than that."""
+    def set_weights(self, edges: Edges) -> None:
+        """Give distinct edges that are there these weights, which are above 0."""
         if not len(edges.source):
             return
         is_loop = edges.source == edges.target
-        self.loop[edges.source[is_loop]] -= edges.weight[is_loop]
+        self.loop[edges.source[is_loop]] = edges.weight[is_loop]
         source, target, weight = edges.only(~is_loop)
         there, back = self._find_both(source, target, append=False)
-        self._add_at(there, back, -weight)
+        self._set_at(there, back, weight)
 
-    def _add_at(self, there: np.ndarray, back: np.ndarray, weight: Floats) -> None:
-        """Add to the edges that have these entries in their sources' and their targets' rows."""
+    def _set_at(self, there: np.ndarray, back: np.ndarray, weight: Floats) -> None:
+        """Set the edges that have these entries in their sources' and their targets' rows."""
         rows, forward = self._store.arrays
+        both_ways = 2 * weight
         if self.directed:
-            np.add.at(forward, there, weight)
+            forward[there] = weight
             both_ways = forward[there] + forward[back]
-            rows.weights[there] = both_ways
-            rows.weights[back] = both_ways
-        else:  # Both ends add in one order, and so round alike.
-            entries = np.stack([there, back], axis=1).ravel()
-            np.add.at(rows.weights, entries, 2 * weight.repeat(2))
+        rows.weights[there] = both_ways
+        rows.weights[back] = both_ways
 
     def heaviest(self) -> float:
         return float(self.leaving(every(len(self.loop))).weight.max(initial=0))

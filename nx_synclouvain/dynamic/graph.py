@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 from typing import Any, NamedTuple, Self
+from unicodedata import is_normalized, normalize
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from ..core.runtime.dtypes import Id, Ids, distinct, every
 from ..inputs.building import graph_from_edges
 from ..inputs.spelling import unpadded
 from ..model.converted import ConvertedGraph
-from ..model.edges import Edges, edge_codes
+from ..model.edges import Edges, coded_edges, edge_codes
 from ..model.labels import check_size, node_list
 from .edges import EditableEdges
+from .ledger import Account, Ledger
 
 # Sums of weights within this factor of the unit neither overflow nor lose digits.
 FAR = 1e100
@@ -28,6 +30,7 @@ class Batch(NamedTuple):
     gone: Ids
     new: list[Any]
     added: Edges  # in the user's unit
+    accounts: dict[int, Account]  # of the reduced edges, once they have lost that
 
     @property
     def is_empty(self) -> bool:
@@ -44,15 +47,24 @@ class EditableGraph:
     """A node that is gone keeps its place in `names`, but has none in `index`."""
 
     def __init__(
-        self, names: list[Any], present: Ids, edges: EditableEdges, two_mode: bool, unit: float
+        self,
+        names: list[Any],
+        present: Ids,
+        edges: EditableEdges,
+        ledger: Ledger,
+        *,
+        two_mode: bool,
+        unit: float,
     ) -> None:
         """`unit` is what the user calls an edge that has the weight 1 here."""
         self.names = names
         self.edges = edges
+        self.ledger = ledger
         self.two_mode = two_mode
         self.unit = unit
         self.index = {names[i]: i for i in present.tolist()}
         self.padded = _count_padded(self.index)  # If any are, padding tells nodes apart.
+        self.uncomposed = _uncomposed(self.index)
 
     @classmethod
     def of(cls, graph: ConvertedGraph) -> Self:
@@ -60,6 +72,7 @@ class EditableGraph:
             names=node_list(graph.ids.lasting()),
             present=every(len(graph)),
             edges=EditableEdges.of(graph),
+            ledger=Ledger({}),
             two_mode=graph.is_two_mode,
             unit=graph.peak,
         )
@@ -108,19 +121,40 @@ class EditableGraph:
         """Change the graph. Returns the batch with its added weights in the graph's new unit."""
         self.index.update((node, i) for i, node in enumerate(batch.new, len(self.names)))
         self.names += batch.new
+        self.uncomposed |= _uncomposed(batch.new)
         self.padded += _count_padded(batch.new)
         self.padded -= _count_padded(self.names[i] for i in batch.gone.tolist())
         for i in batch.gone.tolist():
             del self.index[self.names[i]]
         self.edges.reserve_nodes(len(self.names))
         self.edges.remove(batch.removed.source, batch.removed.target)
-        self.edges.reduce(batch.reduced)
+        self._settle(batch.accounts)
+        self.ledger.close(edge_codes(batch.removed, self.edges.directed))
         heaviest = float(batch.added.weight.max(initial=0))
         if heaviest and not 1 / FAR < heaviest / self.unit < FAR:
             self._change_unit(heaviest)
-        added = batch.added._replace(weight=scaled(batch.added.weight, self.unit))
-        self.edges.add(added)
-        return batch._replace(added=added)
+        self._add(batch.added.only(batch.added.weight > 0))
+        return batch._replace(added=self._in_own_unit(batch.added))
+
+    def _add(self, added: Edges) -> None:
+        """An edge that now holds more than one amount gets its weight from the ledger."""
+        before = self.edges.add(self._in_own_unit(added)) * self.unit
+        codes = edge_codes(added, self.edges.directed)
+        _, places, counts = np.unique(codes, return_inverse=True, return_counts=True)
+        is_sum = (before > 0) | (counts[places] > 1)
+        accounts: dict[int, Account] = {}
+        rows = (column[is_sum].tolist() for column in (codes, before, added.weight))
+        for code, weight, amount in zip(*rows, strict=True):
+            accounts[code] = (accounts.get(code) or self.ledger.account(code, weight)).plus(amount)
+        self._settle(accounts)
+
+    def _settle(self, accounts: dict[int, Account]) -> None:
+        if accounts:
+            edges = coded_edges(np.array(list(accounts)), weight=self.ledger.record(accounts))
+            self.edges.set_weights(self._in_own_unit(edges))
+
+    def _in_own_unit(self, edges: Edges) -> Edges:
+        return edges._replace(weight=scaled(edges.weight, self.unit))
 
     def _change_unit(self, heaviest_added: float) -> None:
         heaviest = self.edges.heaviest()
@@ -134,6 +168,9 @@ class EditableGraph:
     def keep_nodes(self, nodes: Ids, subgraph: ConvertedGraph) -> None:
         """Make these the nodes 0, 1, ..., which frees the indices of those that are gone."""
         if not np.array_equal(nodes, every(len(self.names))):
+            place = np.zeros(len(self.names), Id)
+            place[nodes] = every(len(nodes))
+            self.ledger.renumber(place, self.edges.directed)
             self.names = [*map(self.names.__getitem__, nodes.tolist())]
             self.index = dict(zip(self.names, range(len(nodes)), strict=True))
         del self.edges  # Two copies must never be held at once.
@@ -171,3 +208,9 @@ def _side_of(node: Any) -> int | None:
 
 def _count_padded(nodes: Iterable[Any]) -> int:
     return sum(isinstance(node, str) and unpadded(node) != node for node in nodes)
+
+
+def _uncomposed(nodes: Iterable[Any]) -> dict[str, str]:
+    """Return the ids whose accents are not composed, under the spelling in which they are."""
+    texts = (node for node in nodes if isinstance(node, str))
+    return {normalize("NFC", text): text for text in texts if not is_normalized("NFC", text)}

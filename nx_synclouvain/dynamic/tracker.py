@@ -22,7 +22,7 @@ from .history import History
 from .tracking import Settings, Tracking
 from .tree import Changes
 
-TRACKER_VERSION = 2  # of the pickle
+TRACKER_VERSION = 3  # of the pickle
 NOT_FOR_TRACKER = ("node_weights", "fixed", "max_size", "min_size", "n_communities", "max_level")
 KEPT = ("objective", "preset", "p", "n_jobs")
 
@@ -182,8 +182,8 @@ class Tracker:
         remove : the same
             Each edge goes whole, and its ends stay.
         subtract : the same
-            The weight comes off the edge, which goes once it reaches zero, up to rounding. More
-            than the edge has is an error.
+            The weight comes off the edge, which goes once it reaches zero. What was added can
+            always be subtracted, whatever its size. More than the edge has is an error.
         remove_nodes : list of nodes
             They go with their edges.
         exact_ids : bool

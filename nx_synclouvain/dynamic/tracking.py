@@ -20,6 +20,7 @@ from .edges import EditableEdges
 from .following import exact_quality, move_around, new_mover, search_all
 from .graph import Batch, EditableGraph
 from .hierarchy import divide_once, follow, record_levels
+from .ledger import Ledger
 from .moving import Mover
 from .tree import Changes, Tree
 
@@ -159,6 +160,7 @@ class Tracking:
             "two_mode": self.graph.two_mode,
             "unit": self.graph.unit,
             "edges": self.graph.edges.to_stored(),
+            "ledger": self.graph.ledger.to_stored(),
             "mover": self.mover.to_stored(),
             "tree": self.tree.to_stored(),
         }
@@ -173,7 +175,12 @@ class Tracking:
         return cls(
             settings=Settings(**{name: stored[name] for name in Settings._fields}),
             graph=EditableGraph(
-                names, present, edges, two_mode=stored["two_mode"], unit=stored["unit"]
+                names,
+                present,
+                edges,
+                Ledger(stored["ledger"]),
+                two_mode=stored["two_mode"],
+                unit=stored["unit"],
             ),
             tree=tree,
             mover=Mover.from_stored(stored["mover"], len(names)),

@@ -67,7 +67,7 @@ def _in_order_of_cells(table: Any, cells: list[str]) -> Any:
     """Turn a labelled table into a sparse matrix."""
     from .adjacency import read_adjacency
 
-    nodes, matrix = read_adjacency(table, labels=..., directed=None)
+    nodes, matrix = read_adjacency(table)
     if isinstance(nodes, range):
         return matrix.tocsr()
     order = places_of(cells, [str(node) for node in nodes])

@@ -8,7 +8,7 @@ import numpy as np
 from ..model.labels import is_blank
 from .columns import Values, columns_of, is_table
 from .headers import named_ends
-from .misread import refuse_misread_file
+from .misread import refuse_header_of_weights, refuse_misread_file
 from .spelling import folded
 from .tables import has_no_names
 
@@ -42,6 +42,7 @@ def _named_columns(table: dict[Any, Values], name: str, weight: Hashable) -> lis
         return [[], [], None]
     if not ends:
         refuse_misread_file(table, rows=None)
+        refuse_header_of_weights(table, rows=None, is_adjacency=False)
     if not ends and (len(filled) == 2 or (len(filled) == 3 and has_no_names(list(table)))):
         return [*(table[key] for key in filled), None][:3]
     if not ends:

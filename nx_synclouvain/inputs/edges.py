@@ -61,8 +61,8 @@ def from_edges(
     bipartite : bool
         Whether sources and targets are two kinds of thing, as in `from_biadjacency`.
     exact_ids : bool
-        Take the ids as given, and check nothing about them. By default a text loses its padding
-        and has its accents composed, and ids that may be one node or two are an error.
+        Take the ids as given, and check nothing about them. By default a text loses its padding,
+        two encodings of an accent are one, and ids that may be one node or two are an error.
 
     Returns
     -------

@@ -19,10 +19,10 @@ def is_total(label: Any) -> bool:
 
 
 def named_ends(names: Collection[Any], short_too: bool = False) -> list[Any]:
-    """Return the two columns whose names say that they hold the ends of edges, or none."""
+    """Return the two columns that are named as the ends of edges. A Node3 says they are nodes."""
     spelt = {folded(name): name for name in names}
     for pair in [*END_NAMES, ("u", "v")] if short_too else END_NAMES:
-        if spelt.keys() >= set(pair):
+        if spelt.keys() >= set(pair) and f"{pair[1][:-1]}3" not in spelt:
             return [spelt[name] for name in pair]
     return []
 

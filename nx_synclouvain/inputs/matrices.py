@@ -1,6 +1,7 @@
 """Matrices to CSRGraph."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,13 +16,19 @@ from ..core.runtime.threads.pool import Threads
 from ..graph import CSRGraph
 from ..model.converted import ConvertedGraph
 from ..model.labels import Nodes, check_size
-from ..model.symmetry import asymmetric_entry, is_corner, is_triangle, precision_of
+from ..model.symmetry import (
+    asymmetric_entry,
+    has_self_similarity,
+    is_corner,
+    is_triangle,
+    precision_of,
+)
 from .adjacency import read_adjacency
 from .building import as_ids, first_negative, graph_from_matrix, two_mode_graph
 from .columns import is_anndata, is_table
 from .errors import NotAGraphError
 from .spelling import unify
-from .tables import has_no_names, read_table, unclear_first_column
+from .tables import read_table, unclear_first_column
 from .weights import as_floats
 
 EDGE_LIST = (
@@ -35,7 +42,8 @@ def from_scipy(matrix: Any, *, directed: bool | None = None) -> CSRGraph:
     Parameters
     ----------
     matrix : SciPy sparse matrix or dense array
-        Entry (i, j) is the weight of the arc from i to j.
+        Entry (i, j) is the weight of the arc from i to j. A constant diagonal that no weight
+        exceeds, as in correlations, is left out. In a matrix of 0 and 1 it counts as loops.
     directed : bool, optional
         By default a matrix is undirected if it is symmetric up to rounding. For one triangle, say
         which it is: False mirrors it.
@@ -53,7 +61,9 @@ def from_scipy(matrix: Any, *, directed: bool | None = None) -> CSRGraph:
     return CSRGraph(read_matrix(matrix, directed, usable_cores()))
 
 
-def from_adjacency(table: Any, *, directed: bool | None = None, labels: Any = ...) -> CSRGraph:
+def from_adjacency(
+    table: Any, *, directed: bool | None = None, labels: Any = ..., exact_ids: bool = False
+) -> CSRGraph:
     """Convert a table whose labels are the nodes.
 
     Parameters
@@ -65,6 +75,8 @@ def from_adjacency(table: Any, *, directed: bool | None = None, labels: Any = ..
     labels : column name or None, optional
         The column that holds the rows' labels, or None if no column does. By default they are
         in the index, or in a column that has text or no name.
+    exact_ids : bool
+        Take the labels as given, as in `from_edges`.
 
     Returns
     -------
@@ -82,11 +94,11 @@ def from_adjacency(table: Any, *, directed: bool | None = None, labels: Any = ..
             f"table must be a pandas or polars DataFrame, not {type(table).__name__}; "
             "for a matrix without labels, call from_scipy"
         )
-    nodes, matrix = read_adjacency(table, labels, directed)
+    nodes, matrix = read_adjacency(table, labels, directed, exact_ids)
     return CSRGraph(_from_square(nodes, matrix, directed, usable_cores()))
 
 
-def from_biadjacency(table: Any, *, labels: Any = ...) -> CSRGraph:
+def from_biadjacency(table: Any, *, labels: Any = ..., exact_ids: bool = False) -> CSRGraph:
     """Convert two-mode data, such as users by items.
 
     Modularity is then Barber's, and under CPM only pairs across the sides cost anything.
@@ -95,7 +107,7 @@ def from_biadjacency(table: Any, *, labels: Any = ...) -> CSRGraph:
     ----------
     table : array, SciPy sparse matrix, or pandas, polars or pyarrow table
         Of any shape. A cell is the weight of the edge between its row and its column.
-    labels : column name or None, optional
+    labels, exact_ids : optional
         As in `from_adjacency`.
 
     Returns
@@ -110,13 +122,13 @@ def from_biadjacency(table: Any, *, labels: Any = ...) -> CSRGraph:
     [(0, 0), (1, 0), (1, 1), (1, 2)]
     """
     if is_table(table):
-        rows, columns, cells, may_be_ids = read_table(table, labels, is_adjacency=False)
-        if may_be_ids and not has_no_names(columns):
-            raise unclear_first_column(columns[0])
-        sides = rows or list(range(cells.shape[0])), columns
-        for side in sides:
+        found = read_table(table, labels, is_adjacency=False, exact_ids=exact_ids)
+        if found.may_be_ids and found.has_header:
+            raise unclear_first_column(found.columns[0])
+        sides = found.rows, found.columns
+        for side in () if exact_ids else sides:
             unify(side, [np.arange(len(side))])
-        return CSRGraph(two_mode_graph(sides, cells.row, cells.col, cells.data))
+        return CSRGraph(two_mode_graph(sides, found.cells.row, found.cells.col, found.cells.data))
     if labels is not ... and labels is not None:
         raise ValueError("labels names a column, but only a table has named columns; omit it")
     matrix = table if sp.issparse(table) else _dense(table)
@@ -131,7 +143,7 @@ def from_biadjacency(table: Any, *, labels: Any = ...) -> CSRGraph:
 
 def read_matrix(matrix: Any, directed: bool | None, n_jobs: int) -> ConvertedGraph:
     if is_table(matrix):
-        return _from_square(*read_adjacency(matrix, ..., directed), directed, n_jobs)
+        return _from_square(*read_adjacency(matrix, directed=directed), directed, n_jobs)
     matrix = matrix if sp.issparse(matrix) else _dense(matrix)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         problem = f"the matrix must be square, but has shape {matrix.shape}"
@@ -175,6 +187,9 @@ def _from_square(nodes: Nodes, matrix: Any, directed: bool | None, n_jobs: int) 
         raise ValueError(f"directed must be True, False or None, not {directed!r}")
     own = _copy_as_csr(matrix)
     own.sum_duplicates()
+    is_similarity = bool(np.isfinite(own.data).all()) and has_self_similarity(own)
+    if is_similarity:
+        own = sp.csr_array(own - sp.diags_array(own.diagonal())).sorted_indices()
     describe = partial(_describe_stored, own, nodes=nodes)
     negative = first_negative(as_floats(own.data, describe), describe)
     names = ("weight", None) if (own.data == 1).all() else ("weight",)
@@ -184,7 +199,7 @@ def _from_square(nodes: Nodes, matrix: Any, directed: bool | None, n_jobs: int) 
         directed = mirrored is None
         own = own if mirrored is None else sp.csr_array(mirrored).sorted_indices()
     with Threads(n_jobs, n=0) as threads:
-        return graph_from_matrix(
+        graph = graph_from_matrix(
             nodes,
             _parts(own),
             threads,
@@ -193,6 +208,7 @@ def _from_square(nodes: Nodes, matrix: Any, directed: bool | None, n_jobs: int) 
             weight_names=names,
             precision=precision,
         )
+    return replace(graph, is_similarity=is_similarity)
 
 
 def _is_exactly_symmetric(matrix: sp.csr_array) -> bool:

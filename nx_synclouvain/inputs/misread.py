@@ -6,6 +6,8 @@ from typing import Any
 from ..model.labels import is_blank
 from .columns import Values
 from .errors import NotAGraphError
+from .spelling import label_key
+from .weights import parsed
 
 # The readers of files give these names to an empty header cell, or to an index that was stored.
 UNNAMED = re.compile(r"\s*|Unnamed: \d+|_duplicated_\d+|__index_level_0__")
@@ -37,13 +39,22 @@ def refuse_misread_file(columns: dict[Any, Values], rows: list[Any] | None) -> N
             "skip it, as with read_csv(skiprows=1)"
         )
 
-    # The readers give a suffix to a name that the header repeats.
-    are_numerals = all(NUMERAL.fullmatch(str(name)) for name in filled[1:])
-    suffixed = {f"{name}{suffix}" for name in filled for suffix in (".1", "_duplicated_0")}
-    if are_numerals and not suffixed.isdisjoint(filled):
+
+def refuse_header_of_weights(
+    columns: dict[Any, Values], rows: list[Any] | None, is_adjacency: bool
+) -> None:
+    """The readers give a suffix to a name that the header repeats, as they would to a weight."""
+    names = [name for name in columns if not all(map(is_blank, columns[name]))]
+    suffixed = {f"{name}{suffix}" for name in names for suffix in (".1", "_duplicated_0")}
+    if suffixed.isdisjoint(names) or not all(NUMERAL.fullmatch(str(name)) for name in names[1:]):
+        return
+    labels = set(map(label_key, rows or columns[names[0]]))
+    is_square = not rows and len(names) == len(columns[names[0]]) and parsed(names[0]) is not None
+    are_codes = is_adjacency and (is_square or labels.issuperset(map(label_key, names[1:])))
+    if not are_codes and not is_unnamed(names[0]):
         raise NotAGraphError(
-            f"the header looks like a row of weights; {NO_HEADER}. If it holds labels, make them "
-            "numbers in place of text"
+            f"the header looks like a row of weights; {NO_HEADER}. If it holds labels, pass "
+            "exact_ids=True"
         )
 
 

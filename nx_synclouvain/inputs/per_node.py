@@ -71,10 +71,14 @@ def read_labels(given: Any, ids: NodeIds, name: str) -> Labels:
 
 def ids_of_partition(given: Any) -> NodeIds | None:
     """Return the nodes of a `Result` or of igraph's `VertexClustering`, and else None."""
-    if hasattr(given, "_modularity_params"):
-        return NodeIds(range(given.n), vertex_names(given.graph))
-    solution = solution_in(given)
-    return None if solution is None else solution.ids
+    if not hasattr(given, "_modularity_params"):
+        solution = solution_in(given)
+        return None if solution is None else solution.ids
+    own = getattr(given, "_synclouvain_options", {})
+    names = own["aliases"] if "aliases" in own else vertex_names(given.graph)
+    if names is not None and len(names) != given.n:
+        raise ValueError("the clustering's graph has gained or lost vertices since it was found")
+    return NodeIds(range(given.n), names)
 
 
 def match_nodes(theirs: NodeIds, ours: NodeIds) -> tuple[list[Any], np.ndarray]:

@@ -1,5 +1,6 @@
 """Which spellings are one id, and which are too alike to be taken for two."""
 
+import re
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from functools import partial
@@ -13,24 +14,28 @@ from ..model.labels import plain
 
 INVISIBLE = "\ufeff\u200b"  # `strip` leaves a byte order mark, and a space without width.
 TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
+NOT_IN_R_NAME = re.compile(r"[^\w.]|^x(?=\d)")  # R writes a dot, or an X before a digit.
+MANY_TWINS = 10  # So many ids that two columns spell differently are no chance, nor is one in 20.
 
 Twins = list[tuple[int, int]]  # the places of two ids
 
 
-def unpadded(text: str) -> str:
-    return text.strip().strip(INVISIBLE).strip()
+def unpadded(node: Any) -> Any:
+    return node.strip().strip(INVISIBLE).strip() if isinstance(node, str) else node
 
 
 def clean(node: Any) -> Any:
-    """Return an id without padding, and with each accent composed with its letter."""
-    if not isinstance(node, str):
-        return node
-    spelling = normalize("NFC", unpadded(node))
-    return node if spelling == node else spelling
+    """Return the form in which ids are compared: unpadded, and with composed accents."""
+    return normalize("NFC", unpadded(node)) if isinstance(node, str) else node
 
 
 def folded(name: Any) -> Any:
     return clean(name).casefold() if isinstance(name, str) else name
+
+
+def label_key(label: Any) -> Any:
+    """A file's header is text, even where its first column was read as numbers."""
+    return folded(as_number(label, in_any_spelling=True))
 
 
 def as_number(node: Any, in_any_spelling: bool = False) -> Any:
@@ -59,7 +64,7 @@ def unify(
     """Spell distinct ids so that those which are one node are equal. Refuse where that is unclear.
 
     Each column holds places in `ids`. The ids in `known` are nodes already, and stay as they are.
-    If no spelling changes, the list itself is returned.
+    Of several spellings the composed one is kept. If none changes, the list itself is returned.
     """
     texts = [node for node in ids if isinstance(node, str)]
     if not texts:
@@ -76,8 +81,10 @@ def unify(
         padded = _in_one_column(twins(ids, clean), columns, len(ids))
         padded = [(a, b) for a, b in padded if normalize("NFC", ids[a]) != normalize("NFC", ids[b])]
         _refuse(ids, padded, "differ only in padding", "strip them, as with .str.strip()")
-        settled = {clean(node): node for node in ids if node in known}
-        spelt = [node if node in known else settled.get(clean(node), clean(node)) for node in ids]
+        usual = {clean(node): unpadded(node) for node in reversed(ids)}
+        usual |= {node: node for node in map(unpadded, ids) if node == clean(node)}
+        usual |= {clean(node): node for node in ids if node in known}
+        spelt = [node if node in known else usual[clean(node)] for node in ids]
     if len(texts) < len(ids):
         numbers = twins(spelt, partial(as_number, in_any_spelling=True))
         mixed = [(a, b) for a, b in numbers if isinstance(ids[a], str) != isinstance(ids[b], str)]
@@ -86,13 +93,24 @@ def unify(
     if not whole.isascii() or ".0" in whole:
         advice = "give them the same kind of spaces, quotes, dashes and digits"
         _refuse(ids, twins(spelt, _in_plain_type), "look alike", advice)
-    if whole not in (whole.lower(), whole.upper()):
-        _check_case(spelt, twins(spelt, _lower), columns, may_be_one_column=bool(known))
+    if whole not in (whole.lower(), whole.upper()) or "." in whole or "X" in whole:
+        alike = twins(spelt, _in_one_style)
+        in_case = [(a, b) for a, b in alike if folded(spelt[a]) == folded(spelt[b])]
+        _check_case(spelt, in_case, columns, may_be_one_column=bool(known))
+        together = _in_one_column(alike, columns, len(ids))
+        apart = sorted(set(alike) - set(together))
+        many = np.clip(min(map(len, columns)) / 20, 2, MANY_TWINS)
+        if not known and len(apart) >= max(many, 3 * len(together)):
+            fault = f"and {len(apart) - 1} more pairs differ in letter case, or by R's dots and X"
+            _refuse(ids, apart, fault, "spell both columns alike")
     return spelt
 
 
-def _lower(node: Any) -> Any:
-    return node.lower() if isinstance(node, str) else node
+def _in_one_style(node: Any) -> Any:
+    text = str(node).lower()
+    if text.isalnum() and text[0] != "x":  # This spares most ids the pattern.
+        return text
+    return NOT_IN_R_NAME.sub(lambda found: "" if found[0] == "x" else ".", text)
 
 
 def _in_plain_type(node: Any) -> Any:
@@ -165,5 +183,5 @@ def _refuse(ids: list[Any], twins: Twins, fault: str, advice: str) -> None:
         a, b = sorted((plain(ids[k]) for k in twins[0]), key=lambda node: repr(node).lstrip("'"))
         raise ValueError(
             f"the ids {a!r} and {b!r} {fault}. If they are one node, "
-            f"{advice}. If they are two, tell them apart, or pass exact_ids=True with their edges"
+            f"{advice}. If they are two, tell them apart, or pass exact_ids=True"
         )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.runtime.dtypes import Floats, Id, Ids, every
+from ..driver.checks import check_stack
 from ..driver.options import Options
 from ..inputs.graphs import is_one_graph, read_graph
 from ..inputs.per_node import read_sizes
@@ -28,13 +29,12 @@ class Layers(NamedTuple):
 
 def read_layers(given: Any, options: Options, exact_ids: bool) -> Layers:
     if (
-        is_one_graph(given)
-        or isinstance(given, str | bytes | Set)
+        isinstance(given, str | bytes | Set)
         or not isinstance(given, Iterable)
+        or is_one_graph(given)
     ):
         raise TypeError(f"layers must be a list or a dict of graphs, not {type(given).__name__}")
-    if isinstance(given, np.ndarray) and given.ndim == 3:
-        _check_axis(given)
+    check_stack(given, "layers")
     keyed = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     if not keyed:
         raise ValueError("layers must hold at least one graph")
@@ -73,20 +73,6 @@ def naming_layer(key: Any) -> Iterator[None]:
     except (TypeError, ValueError) as error:
         error.args = (f"in layer {key!r}: {error}",)
         raise
-
-
-def _check_axis(stack: np.ndarray) -> None:
-    """In a cube, only symmetry shows on which axis the layers are."""
-    first, middle, last = stack.shape
-    if first == middle == last and stack.dtype.kind in "biuf":
-        is_last = np.allclose(stack, stack.swapaxes(0, 1)) and not np.allclose(stack, stack.mT)
-    else:
-        is_last = first == middle != last
-    if is_last:
-        raise ValueError(
-            f"the layers must be on the first axis, but in this array of shape {stack.shape} they "
-            "are on the last; pass np.moveaxis(layers, -1, 0)"
-        )
 
 
 def _check_positions(ids: dict[Any, Nodes]) -> None:

@@ -8,12 +8,14 @@ import numpy as np
 
 from ..core.runtime.dtypes import Id, Ids, for_kernels
 from ..model.labels import Nodes, node_list
+from ..model.migrations import migrated_score
+from ..model.solution import resolution_note
 from ..model.stored import State, require, stored_array, version_of
 from ..plots.flows import draw_flows
 from .ties import coupled_pairs
 
-LAYERS_VERSION = 1  # of the pickle
-STORED = ("keys", "nodes", "node", "layer", "membership", "ordered", "quality")
+LAYERS_VERSION = 2  # of the pickle
+STORED = ("keys", "nodes", "node", "layer", "membership", "ordered", "quality", "resolution")
 
 
 class MultilayerResult:
@@ -29,11 +31,13 @@ class MultilayerResult:
         membership: np.ndarray,
         ordered: bool,
         quality: float,
+        resolution: float | None,
     ) -> None:
         self._keys = keys
         self._nodes = nodes
         self._ordered = ordered
         self._quality = quality
+        self._resolution = resolution
         # These three are by state node.
         self._node = node
         self._layer = layer
@@ -129,7 +133,7 @@ class MultilayerResult:
     def _title(self) -> str:
         count = self._membership.max(initial=-1) + 1
         sizes = f"{len(self._nodes):,} nodes in {len(self._keys):,} layers, {count:,} communities"
-        return f"{sizes}, quality {self.quality:.4g}"
+        return f"{sizes}, quality {self.quality:.4g}{resolution_note(self._resolution)}"
 
     def __repr__(self) -> str:
         return f"<MultilayerResult: {self._title()}>"
@@ -138,7 +142,7 @@ class MultilayerResult:
         return {"version": LAYERS_VERSION, **{name: getattr(self, f"_{name}") for name in STORED}}
 
     def __setstate__(self, state: State) -> None:
-        version_of(state, newest=LAYERS_VERSION)
+        state = migrated_score(state, version_of(state, newest=LAYERS_VERSION))
         vars(self).update({f"_{name}": state[name] for name in STORED})
         self._membership = stored_array(state["membership"], np.int64, "membership")
         shape = self._membership.shape

@@ -107,6 +107,7 @@ def multilayer(
         membership=by_falling_size(found),
         ordered=ordered,
         quality=score,
+        resolution=checked.resolution,
     )
 
 

@@ -23,6 +23,7 @@ class ConvertedGraph(Outline):
 
     rows: Matrix  # (W + Wᵀ) / (2·peak), without its diagonal
     arcs: Matrix | None = None  # W / peak without its diagonal, if the directions are known
+    is_similarity: bool = False  # It was a matrix whose diagonal has been left out as no loops.
 
     @property
     def linked_pairs(self) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph.building.sort import Matrix
-from ..core.runtime.dtypes import Floats, Ids, every
+from ..core.runtime.dtypes import Floats, Id, Ids, every
 
 
 class Edges(NamedTuple):
@@ -37,6 +37,12 @@ def edge_codes(edges: Edges, directed: bool) -> np.ndarray:
     if directed:
         return source << 32 | target
     return np.minimum(source, target) << 32 | np.maximum(source, target)
+
+
+def coded_edges(codes: np.ndarray, weight: Floats) -> Edges:
+    """Undo `edge_codes`."""
+    source, target = np.divmod(codes, 2**32)
+    return Edges(source.astype(Id), target.astype(Id), weight)
 
 
 def edges_of(matrix: Matrix, directed: bool) -> Edges:

@@ -16,7 +16,7 @@ from .migrations import migrated_graph, migrated_result, recovered_loops
 from .solution import Question, Solution
 from .stored import State, require, stored_array, version_of
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 def graph_state(graph: ConvertedGraph) -> State:
@@ -33,6 +33,7 @@ def graph_state(graph: ConvertedGraph) -> State:
         "symmetric": graph.symmetric,
         "weight_names": graph.weight_names,
         "first_side": graph.first_side,
+        "is_similarity": graph.is_similarity,
     }
 
 
@@ -55,6 +56,7 @@ def load_graph(state: State) -> ConvertedGraph:
         symmetric=state["symmetric"],
         weight_names=state["weight_names"],
         first_side=state["first_side"],
+        is_similarity=state["is_similarity"],
     )
     loop = recovered_loops(graph) if state["strengths"]["loop"] is None else strengths.loop
     loop = stored_array(loop, np.float64, "list of loops", (0,), (n,))

@@ -6,10 +6,13 @@
 2. It has plain values only, and a result has its question.
 3. A graph has its arcs, loops and sides, and a result has its constraints.
 4. A graph has the names of its vertices, and has a range for its nodes only if they have no ids.
+5. A graph knows whether it was a matrix of similarities.
 
-Version 2 of `Tracker` has a unit of weight of its own, and a budget for losses. Version 2 of
+Version 2 of `Tracker` has a unit of weight of its own, and a budget for losses, and version 3 has a
+ledger of exact weights. Version 2 of
 `Changes` has the communities that were touched. Version 2 of `ResolutionProfile` has the scores
-that chose its best result, and knows which nodes are in large components.
+that chose its best result, and knows which nodes are in large components. Version 2 of
+`MultilayerResult` and of `Significance` has the resolution.
 """
 
 import numpy as np
@@ -40,6 +43,8 @@ def migrated_graph(state: State, version: int) -> State:
         state["aliases"] = None
         if isinstance(state["nodes"], range):  # These could also have been ids.
             state["nodes"] = np.arange(len(state["nodes"]))
+    if version < 5:
+        state["is_similarity"] = False
     return state
 
 
@@ -66,8 +71,12 @@ def migrated_result(state: State, version: int) -> State:
 
 
 def migrated_tracker(state: State, version: int) -> State:
-    if version >= 2:
-        return state
+    if version < 2:
+        state = _with_loss_budget(state)
+    return state if version >= 3 else {**state, "ledger": {}}
+
+
+def _with_loss_budget(state: State) -> State:
     indptr, neighbours, weights, forward, loop = state["edges"]
     (_, label, *_), _, _ = state["tree"]
     source = np.arange(len(loop)).repeat(np.diff(indptr).astype(np.int64))
@@ -96,3 +105,8 @@ def migrated_profile(state: State, version: int) -> State:
         "_persistence": np.full(len(state["resolutions"]), np.nan),
         "_is_large": np.ones(len(state["results"][0].nodes), np.bool_),
     }
+
+
+def migrated_score(state: State, version: int) -> State:
+    """This serves `MultilayerResult` and `Significance`."""
+    return state if version >= 2 else {**state, "resolution": None}

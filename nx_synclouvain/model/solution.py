@@ -78,6 +78,11 @@ class Solution:
         return known
 
 
+def resolution_note(resolution: float | None) -> str:
+    """Return what must follow a score, which readers would take for one at resolution 1."""
+    return "" if resolution in (None, 1) else f" at resolution {resolution:.4g}"
+
+
 def solution_in(value: Any) -> Solution | None:
     """Return the solution of a `Result`, and None for anything else."""
     found = getattr(value, "_solution", None)

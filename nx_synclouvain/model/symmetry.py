@@ -1,4 +1,4 @@
-"""Whether a SciPy matrix in sorted rows is symmetric up to rounding, or one triangle."""
+"""What a SciPy matrix in sorted rows is: symmetric up to rounding, a triangle, or similarities."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import numpy as np
 from ..core.runtime.dtypes import Floats
 
 SAMPLED_ROWS = 10
+CONSTANT = 1e-4  # Entries that differ by this share are equal but for rounding, as in cosines.
 
 
 def precision_of(weights: Floats, dtype: np.dtype) -> float:
@@ -57,3 +58,18 @@ def _ends_of_rows(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the rows that have entries, and the first and the last column of each."""
     rows = np.flatnonzero(np.diff(matrix.indptr))
     return rows, matrix.indices[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows + 1] - 1]
+
+
+def has_self_similarity(matrix: Any) -> bool:
+    """Tell whether the diagonal only says that each node is most like itself, as in correlations.
+
+    A matrix whose other weights are all 1, or all as its diagonal, is that of an unweighted graph.
+    """
+    rows = np.flatnonzero(np.diff(matrix.indptr))
+    least = np.abs(matrix.data).max(initial=0) * (1 - CONSTANT)
+    # The first entry spares most graphs the search for the diagonal.
+    if len(rows) < 3 or not 0 < least <= matrix[rows[0], rows[0]]:
+        return False
+    diagonal = matrix.diagonal()[rows]
+    weighted = np.count_nonzero(matrix.data != 1) - np.count_nonzero(diagonal != 1)
+    return bool(diagonal.min() >= least and weighted and matrix.data.min() < least)

@@ -28,6 +28,7 @@ class Objective(ABC):
     # The quality and the resolution have the weights' unit.
     has_weight_unit: ClassVar[bool] = False
     takes_negative_weights: ClassVar[bool] = False
+    needs_symmetry: ClassVar[bool] = False
     reads_edges: ClassVar[bool] = False  # The volumes need the edges, and not only an outline.
     parts_have_ties: ClassVar[bool] = False  # Under `on_parts`, many moves neither gain nor lose.
 

@@ -24,6 +24,7 @@ class SignedModularity(Modularity):
 
     name = "signed"
     takes_negative_weights = True
+    needs_symmetry = True
     reads_edges = True
 
     def opened(

@@ -45,10 +45,13 @@ def draw_communities(ax: Any, subject: Subject) -> str:
         if radius > LEAST_FOR_NAME:
             size = min(radius * 1.05, 8.5 if radius > LEAST_FOR_SIZE else 6.5)
             write(ax, centres[c], _caption(names[c], sizes[c], members[c], radius), size=size)
+    drawn = len(ties.a) + len(negative.a)
+    among_discs = np.count_nonzero(between.b < count)
+    notes = f"\nthe {drawn:,} strongest of {among_discs:,} ties" if drawn < among_discs else ""
     if count == len(sizes):
-        return ""
+        return notes
     share = sizes[count:].sum() / sizes.sum()
-    return f"\nnot shown: {len(sizes) - count:,} smaller ones, with {share:.0%} of the nodes"
+    return f"{notes}\nnot shown: {len(sizes) - count:,} smaller ones, with {share:.0%} of the nodes"
 
 
 def _caption(name: str, size: int, members: list[Any], radius: float) -> str:

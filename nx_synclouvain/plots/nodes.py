@@ -22,9 +22,9 @@ from .subject import (
 )
 
 MOST_NAMES = 120
-MOST_EDGES = 20_000  # At given places, more edges than these are sampled.
-EDGES_PER_NODE = 8  # A dense graph shows only so many, the heaviest.
-NEGATIVE_PER_NODE = 3  # These cross the whole picture.
+MOST_EDGES = 20_000  # Of more edges, a random sample is drawn.
+MOST_EDGES_A_NODE = 15  # So it is if they are denser, and would hide the nodes.
+LAYOUT_EDGES = 8  # So many of a node's edges, the heaviest, pull it into place.
 NODE_RADIUS = 0.62  # This suits nodes that are about 1.8 apart.
 
 
@@ -34,14 +34,15 @@ def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> str:
     label = partition.label
     n = len(graph)
     all_edges, _ = graph.contracted(singletons(n))
-    edges = _shown_edges(of_sign(all_edges, 1), n, each=EDGES_PER_NODE)
-    negative = _shown_edges(of_sign(all_edges, -1), n, each=NEGATIVE_PER_NODE)
+    shown = _sample(all_edges, most=min(MOST_EDGES, MOST_EDGES_A_NODE * n))
+    edges = of_sign(shown, 1)
+    negative = of_sign(shown, -1)
 
     if places is None:
         between, _ = graph.contracted(partition)
         ties = heaviest_ties(between, len(sizes), each=TIES_PER_DISC)
         centres = place_discs(np.sqrt(sizes), ties, gap=2.4)
-        places = place_nodes(label, centres, edges)
+        places = place_nodes(label, centres, heaviest_ties(all_edges, n, each=LAYOUT_EDGES))
         marks = centres + 1j * (np.sqrt(sizes) + 0.9)  # A name stands above its community.
         radius = NODE_RADIUS
     else:
@@ -58,8 +59,10 @@ def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> str:
     is_inside = label.take(edges.a) == label.take(edges.b)
     thinning = min(MOST_NODES / n, 1) ** 0.5
     edge_colours = np.where(is_inside, colours.take(edges.a), "#CCCCCC")
-    draw_lines(ax, places, edges, edge_colours, widths=np.where(is_inside, 1.0, 0.6) * thinning)
-    draw_negative(ax, places, negative, widths=np.full(1, 0.7 * thinning))
+    heaviest = np.abs(shown.weight).max(initial=0)
+    widths = np.where(is_inside, 1.0, 0.6) * thinning * _width_factors(edges, heaviest)
+    draw_lines(ax, places, edges, edge_colours, widths)
+    draw_negative(ax, places, negative, widths=0.7 * thinning * _width_factors(negative, heaviest))
     scale = draw_discs(ax, places, np.full(n, radius), colours, marks)
 
     marks = marks[:MOST_NUMBERS]
@@ -72,7 +75,10 @@ def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> str:
     box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "alpha": 0.9}
     for mark, name, colour in zip(marks, names, palette, strict=False):
         write(ax, mark, name, size=size, weight="bold", bbox={**box, "edgecolor": colour})
-    return f"\nnames without room: {left_out}" if left_out else ""
+    notes = f"\nnames without room: {left_out}" if left_out else ""
+    if len(shown.a) < len(all_edges.a):
+        notes += f"\na random {len(shown.a):,} of the {len(all_edges.a):,} edges"
+    return notes
 
 
 def _write_names(
@@ -100,8 +106,14 @@ def _write_names(
     return int(np.isnan(found).sum())
 
 
-def _shown_edges(edges: Links, n: int, each: int) -> Links:
-    if n <= MOST_NODES:
-        return heaviest_ties(edges, n, each, only_if_dense=True)
-    step = 1 + len(edges.a) // MOST_EDGES
-    return Links(*(column[::step] for column in edges))
+def _sample(edges: Links, most: int) -> Links:
+    """Every edge has the same chance, so the picture has the graph's share of each kind."""
+    if len(edges.a) <= most:
+        return edges
+    chosen = np.random.default_rng(0).choice(len(edges.a), most, replace=False)
+    return Links(*(column[chosen] for column in edges))
+
+
+def _width_factors(edges: Links, heaviest: float) -> np.ndarray:
+    """Light edges are thin, but stay visible."""
+    return 0.25 + 0.75 * edges.weight / heaviest

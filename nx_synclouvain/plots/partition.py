@@ -9,6 +9,7 @@ from ..core.partition import Partition
 from ..core.runtime.dtypes import Id
 from ..driver.score import quality_of
 from ..model.labels import node_list, shorten
+from ..model.solution import resolution_note
 from .canvas import axes
 from .communities import draw_communities
 from .layout import read_places
@@ -21,7 +22,7 @@ def plot(graph: Any, result: Any, *, ax: Any = None, pos: Any = None) -> Any:
 
     A small graph shows its nodes, coloured by community. A large one shows its communities as
     discs whose areas follow their sizes, joined by their strongest ties. Negative ties are dashed
-    and red.
+    and red. If a graph has too many edges to draw, the title names the sample.
 
     Parameters
     ----------
@@ -75,4 +76,4 @@ def _title(placed: Placed) -> str:
     if options.objective.refusal(placed.graph):
         return title
     quality = quality_of(placed.graph, options, placed.partition)
-    return f"{title}, {options.objective.describe(quality)}"
+    return f"{title}, {options.objective.describe(quality)}{resolution_note(options.resolution)}"

@@ -29,18 +29,13 @@ def of_sign(links: Links, sign: int) -> Links:
     return Links(links.a[own], links.b[own], np.abs(links.weight[own]))
 
 
-def heaviest_ties(ties: Links, count: int, each: int, only_if_dense: bool = False) -> Links:
-    """Among the first `count` nodes, keep the `each` heaviest positive ties of every node.
-
-    With `only_if_dense`, all are kept if they are that few in the mean.
-    """
+def heaviest_ties(ties: Links, count: int, each: int) -> Links:
+    """Among the first `count` nodes, keep the `each` heaviest positive ties of every node."""
     is_shown = (ties.b < count) & (ties.weight > 0)
     weights = np.zeros((count, count))
     weights[ties.a[is_shown], ties.b[is_shown]] = ties.weight[is_shown]
     weights += weights.T
     rank_in_row = np.argsort(np.argsort(-weights, kind="stable"))
     is_kept = rank_in_row < each
-    if only_if_dense and is_shown.sum() <= each * count:
-        is_kept[:] = True
     a, b = np.triu((is_kept | is_kept.T) & (weights > 0)).nonzero()
     return Links(a, b, weights[a, b])

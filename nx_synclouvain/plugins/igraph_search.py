@@ -24,6 +24,7 @@ REMEMBERED = (
     "min_size",
     "n_communities",
     "preset",
+    "aliases",
 )
 
 

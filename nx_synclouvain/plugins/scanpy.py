@@ -31,7 +31,7 @@ def sync_louvain(
     resolution: float | str | None = 1.0,
     *,
     runs: int | None = None,
-    key_added: str = KEY,
+    key_added: str | None = KEY,
     restrict_to: tuple[str, Sequence[str]] | None = None,
     neighbors_key: str | None = None,
     obsp: str | None = None,
@@ -52,7 +52,7 @@ def sync_louvain(
         Higher values give smaller clusters. With "auto" the graph picks it.
     runs : int, optional
         Return the `consensus` of so many searches, and not a single one.
-    key_added : str
+    key_added : str or None
         The column of `obs` for the clusters. With `restrict_to`, the default and ``"leiden"`` get
         ``"_R"``.
     restrict_to : (column of obs, list of its categories), optional
@@ -61,8 +61,9 @@ def sync_louvain(
         Where the graph is: under this key of `uns`, or in this matrix of `obsp`.
     use : str or accessor, optional
         The graph, as ``"obsp.name"`` or ``A.obsp["name"]``.
-    out : bool or accessor
-        True returns the clusters and writes nothing. ``A.obs["name"]`` names their column.
+    out : bool, str or accessor
+        True returns the clusters and writes nothing. ``"obs.name"`` or ``A.obs["name"]`` names
+        their column.
     rng, random_state : int, random generator or None
         The seed, under scanpy's newer and older name. It is 0 by default.
     copy : bool
@@ -94,7 +95,9 @@ def sync_louvain(
     if rng is not ... and not (isinstance(random_state, int) and random_state == 0):
         raise TypeError("rng and random_state both give the seed; omit one")
     runs = None if runs is None else check_count_argument("runs", runs)
-    column = _column_for(out, key_added, is_restricted=restrict_to is not None)
+    column = _column_for(
+        out, KEY if key_added is None else key_added, is_restricted=restrict_to is not None
+    )
     chosen = np.ones(adata.n_obs, np.bool_) if restrict_to is None else _chosen(adata, restrict_to)
     matrix = neighbour_matrix(adata, options.pop("adjacency", None), use, obsp, neighbors_key)
     params = {"random_state": random_state if rng is ... else rng, "runs": runs, **options}
@@ -133,8 +136,10 @@ def _column_for(out: Any, key_added: str, is_restricted: bool) -> str | None:
         return f"{key_added}_R" if is_restricted and key_added in (KEY, "leiden") else key_added
     if key_added != KEY:
         raise TypeError("out and key_added both name the column; omit one")
+    if isinstance(out, str) and re.fullmatch(r"obs\..+", out):
+        return out.removeprefix("obs.")
     if repr(getattr(out, "acc", None)) != "A.obs" or not isinstance(out.idx, str):
-        raise TypeError(f'out must be True, False or a column such as A.obs["name"], not {out!r}')
+        raise TypeError(f'out must be True, False or a column such as "obs.name", not {out!r}')
     return out.idx
 
 

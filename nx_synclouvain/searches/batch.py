@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Set
 from functools import partial
 from typing import Any, cast
 
+from ..driver.checks import check_stack
 from ..driver.options import Options, check_keywords
 from ..driver.progress import counted
 from ..driver.repeats import has_plain_edges
@@ -59,6 +60,7 @@ def sync_louvain_batch(graphs: Iterable[Any], **options: Any) -> list[Result]:
         raise TypeError(
             f"graphs must be a list or an iterator of graphs, not {type(graphs).__name__}"
         )
+    check_stack(graphs, "graphs")
     batch = GraphBatch(checked.for_repeats(checked.draw_seed()))
     for graph in counted(graphs, checked.progress):
         batch.add(graph)
@@ -97,7 +99,7 @@ class GraphBatch:
             converted = read_graph(graph, options.weight, options.n_jobs)
             if converted.linked_pairs <= MOST_MEMBER_SIZE and has_plain_edges(converted):
                 edges = edge_list_of(converted)
-        if edges is not None and self._allows_union and fits_union(edges):
+        if edges is not None and self._allows_union and fits_union(edges, options):
             self._waiting[position] = edges
             self._waiting_size += size_of(edges)
             return

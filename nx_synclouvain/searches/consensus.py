@@ -74,12 +74,14 @@ def find_consensus(graph: ConvertedGraph, options: Options, runs: int) -> Soluti
         last = next(solutions)
         label = last.partition.label
         votes += label[edges.source] == label[edges.target]
-    if runs == 1 or not len(votes):
+    if not len(votes):
         return last
 
-    reweighted = _reweighted(graph, edges, votes / runs, options.n_jobs)
-    del edges, votes
-    agreed = solve_local(_problem_on(reweighted, voters))
+    agreed = last
+    if runs > 1:
+        reweighted = _reweighted(graph, edges, votes / runs, options.n_jobs)
+        del edges, votes
+        agreed = solve_local(_problem_on(reweighted, voters))
     found = _on_original(
         problem, agreed, resolution=cast(float, last.question.resolution), seed=seed
     )

@@ -66,3 +66,22 @@ def test_correlations_need_a_null_of_their_own(form):
 def test_a_null_that_returns_no_graph_is_named():
     with pytest.raises(TypeError, match="the graph that null returned"):
         sl.significance(triangles(), [0, 0, 0, 1, 1, 1], null=lambda rng: None)
+
+
+@pytest.mark.parametrize(("width", "mean"), [(2, 5), (4, 5), (4, 1), (8, 0.5)])
+@pytest.mark.parametrize("busy", [0, 0.7])
+def test_noise_in_a_narrow_table_of_counts_is_near_zero(width, mean, busy):
+    scores = []
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        means = mean * np.outer(rng.lognormal(0, busy, 200), rng.lognormal(0, busy, width))
+        scores.append(z_of(sl.from_biadjacency(rng.poisson(means)), seed))
+    assert abs(np.mean(scores)) < 1.5
+
+
+@pytest.mark.parametrize("width", [2, 3, 4, 8])
+def test_groups_in_a_narrow_table_of_counts_are_significant(width):
+    means = 5 * np.where(np.arange(200)[:, None] % 2 == np.arange(width) % 2, 2, 1)
+    for seed in range(2):
+        counts = np.random.default_rng(seed).poisson(means)
+        assert z_of(sl.from_biadjacency(counts.T if seed else 10 * counts), seed) > 3

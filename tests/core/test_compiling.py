@@ -296,3 +296,18 @@ def test_the_loader_finds_all_that_the_build_allows_on_this_platform():
     foreign = {"win32": MACOS_ONLY, "darwin": WINDOWS_ONLY}
     names = PROVIDED - set(foreign.get(sys.platform, MACOS_ONLY + WINDOWS_ONLY))
     assert all(map(_address_of, names))
+
+
+def test_the_words_that_wake_a_thread_are_read_and_changed_in_one_total_order():
+    code = """
+        import re, numba, numpy as np
+        from numba.extending import intrinsic
+        from nx_synclouvain.core.runtime.native.compiler import intrinsics
+        add, read = intrinsic(intrinsics.atomic_add), intrinsic(intrinsics.atomic_read)
+        both = numba.njit(lambda words: add(words, 0, 1) + read(words, 1))
+        both(np.zeros(2, np.int64))
+        (code,) = both.inspect_llvm().values()
+        orders = re.findall(r"(?:load atomic|atomicrmw add) .* (\\w+), align", code)
+        print(*set(orders) - {"monotonic"})  # numba counts references in that order.
+    """
+    assert run_code(code).stdout == "seq_cst\n"

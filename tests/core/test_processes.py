@@ -74,3 +74,30 @@ def test_ctrl_c_stops_a_run_and_the_next_one_works():
         print(sl.sync_louvain(graph, seed=0).communities == before)
     """
     assert run_code(code, PYTHONPATH=TESTS).stdout.split() == ["True", "1", "True"]
+
+
+@posix
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_signal_stops_a_kernel_in_the_middle_of_its_job(threads):
+    code = f"""
+        import signal, numpy as np, helpers, nx_synclouvain as sl
+        from nx_synclouvain.core.graph.quality import _weight_inside
+        from nx_synclouvain.core.runtime.threads.pool import Threads
+        from nx_synclouvain.graph import converted_in
+        graph = converted_in(sl.from_scipy(1 - np.eye(2000)))
+        nodes, inside = np.zeros(2_000_000, np.uint32), np.zeros(2_000_000)
+
+        def stop_once_begun(*_):
+            if inside[0]:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                raise KeyboardInterrupt
+
+        signal.signal(signal.SIGALRM, stop_once_begun)
+        signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+        try:
+            with Threads({threads}, 2000) as threads:
+                graph.opened(threads).scan(_weight_inside, nodes, (nodes[:2000],), (inside,))
+        except KeyboardInterrupt:
+            print(0 < np.count_nonzero(inside) < len(inside) / 2)
+    """
+    assert run_code(code, PYTHONPATH=TESTS).stdout == "True\n"

@@ -127,3 +127,15 @@ def test_offsets_past_32_bits(tmp_path):
     config = resolve(SETTINGS["fast"], graph, counts_nodes=False, leiden=False)
     found = best_partition(graph, Context(config, 0), start)
     assert found.label.tolist() == [0, 0, 1, 1]
+
+
+def test_the_papers_rounds_do_not_grow_with_a_wheel(monkeypatch):
+    def rounds(n):
+        rim, switch = np.arange(1, n), Mock(wraps=level.switch)
+        with monkeypatch.context() as patch:
+            patch.setattr(level, "switch", switch)
+            wheel = sl.from_edges(np.r_[0 * rim, rim[:-1]], np.r_[rim, rim[1:]])
+            assert sl.sync_louvain(wheel, preset="paper", seed=0).quality > 0.42
+        return switch.call_count
+
+    assert rounds(50_000) < 2 * rounds(5000)

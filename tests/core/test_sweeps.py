@@ -1,6 +1,7 @@
 """The sweep in blocks, on graphs large enough for waves, against gains computed with SciPy."""
 
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,8 +11,15 @@ import nx_synclouvain as sl
 from helpers import agreement, equation_1, nested, planted, work_of
 from nx_synclouvain.core.graph import local
 from nx_synclouvain.core.graph.quality import quality
+from nx_synclouvain.core.graph.sweeps import series
 from nx_synclouvain.core.graph.sweeps.slack import lower_for_moved_volume
-from nx_synclouvain.core.graph.sweeps.state import FIRST_IN_RUNS, IN_WAVES, SEQUENTIAL, Rules
+from nx_synclouvain.core.graph.sweeps.state import (
+    FIRST_IN_RUNS,
+    IN_WAVES,
+    SEQUENTIAL,
+    Progress,
+    Rules,
+)
 from nx_synclouvain.core.grouping import group
 from nx_synclouvain.core.multilevel import candidate
 from nx_synclouvain.core.partition import Partition, community_volumes, renumber, singletons
@@ -109,7 +117,17 @@ def test_the_gains_add_up_to_the_rise_in_quality(kind, mode, error):
 def test_the_loop_in_python_gives_what_the_compiled_one_gives(directed, options, monkeypatch):
     W = planted(N, directed=directed)
     compiled = sl.sync_louvain(W, seed=0, n_jobs=1, **options)
-    monkeypatch.setattr(local, "SLICE_WORK", 0)
+
+    def sweep(graph, moving, rules):
+        team, progress = graph.threads.team(graph.entries), Progress(rules.mode, abs(graph.inner))
+        steps = {
+            "run_wave": partial(series.sweep_wave, team, graph.rows),
+            "run_lowering": partial(series.lower_slack, team, graph.rows),
+        }
+        arguments = (team, moving, rules, progress, graph.inner, graph.row_work)
+        return series.sweep_in_steps(*arguments, **steps)
+
+    monkeypatch.setattr(local.LocalGraph, "sweep", sweep)
     in_steps = sl.sync_louvain(W, seed=0, n_jobs=3, **options)
     assert np.array_equal(compiled.membership, in_steps.membership)
 
@@ -180,3 +198,22 @@ def test_grouping_and_sums_are_the_same_on_any_threads(k):
         assert np.array_equal(np.diff(bounds), np.bincount(label))
     assert np.array_equal(*sums)
     assert np.allclose(sums[0][:, 1], np.bincount(label, volume[:, 1]))
+
+
+def leaves_on_hubs(hubs, weighted, seed, n=20_000):
+    weights = np.random.default_rng(seed).random(n * hubs) if weighted else None
+    return sl.from_edges(np.tile(np.arange(hubs), n), hubs + np.arange(n).repeat(hubs), weights)
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced"])
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("resolution", [0.002, 0.025, 0.3])
+@pytest.mark.parametrize("hubs", [1, 5])
+def test_the_blocks_of_a_wave_do_not_crowd_a_hub_together(hubs, resolution, weighted, preset):
+    for seed in range(2):
+        graph = leaves_on_hubs(hubs, weighted, seed)
+        result = sl.sync_louvain(
+            graph, objective="cpm", resolution=resolution, preset=preset, seed=seed
+        )
+        # A hub with 1 / (2γ) leaves of weight 1 gains about 1 / (2γ).
+        assert result.quality + resolution * len(graph) > 0.2 / resolution

@@ -219,7 +219,7 @@ def test_signed_objectives_on_correlations_and_on_what_has_no_sign(objective):
     assert (W != W.T).any()
     result = sl.sync_louvain(W, objective=objective, seed=0)
     assert np.array_equal(result.membership, truth)
-    assert result.quality == pytest.approx(signed_score(W, truth, objective))
+    assert result.quality == pytest.approx(signed_score(W - np.diag(np.diag(W)), truth, objective))
     with pytest.raises(ValueError, match="objective='signed'"):
         sl.sync_louvain(W)
     with pytest.raises(ValueError, match=r"undirected.*transpose"):

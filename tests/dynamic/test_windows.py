@@ -117,3 +117,41 @@ def test_a_results_tree_has_each_community_of_its_levels_once(search, G):
     expected = {frozenset(c) for level in levels for c in nx.utils.groups(level).values()}
     assert set(map(frozenset, table["members"])) == expected
     assert table.loc[range(len(result)), "members"].tolist() == result.communities
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("decades", [6, 40])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_window_of_unlike_amounts_has_just_the_edges_of_its_events(seed, decades, directed):
+    rng = np.random.default_rng(seed)
+    amounts = 10 ** rng.uniform(-decades / 2, decades / 2, 200)
+    events = list(zip(*rng.integers(7, size=(2, 200)).tolist(), amounts.tolist(), strict=True))
+    tracker = sl.Tracker(window_graph([], range(7), directed), seed=0)
+    for stop in range(4, 244, 4):
+        first = max(stop - 40, 0)
+        tracker.update(add=events[stop - 4 : stop], subtract=events[max(first - 4, 0) : first])
+        tracker = pickle.loads(pickle.dumps(tracker))
+        G = window_graph(events[first:stop], range(7), directed)
+        assert not any(pickle.loads(pickle.dumps(tracker)).replace(G).touched)
+    assert len(set(tracker.labels.values())) == 7
+
+
+@pytest.mark.parametrize(("large", "small"), [(1e6, 0.01), (2e9, 1), (1e10, 5.1), (1e30, 1e-30)])
+def test_a_small_amount_outlasts_a_large_one(large, small):
+    trackers = [sl.Tracker(nx.Graph([("x", "y", {"weight": large}), ("gone", "y")]), seed=0)]
+    trackers[0].update(add=[("y", "x", small)], remove_nodes=["gone"])
+    if large + small > large:
+        trackers.append(sl.Tracker(nx.Graph([("x", "y", {"weight": large + small})]), seed=0))
+    for tracker in trackers:
+        tracker.update(subtract=[("x", "y", large)])
+        assert tracker.labels["x"] == tracker.labels["y"]
+        tracker.update(subtract=[("x", "y", small)])
+        assert tracker.labels["x"] != tracker.labels["y"]
+
+
+def test_a_sum_of_amounts_may_be_subtracted_at_once():
+    for amounts, total in [([0.1, 0.2], 0.3), ([0.1] * 10, 1), ([0.7, 0.1], 0.7 + 0.1)]:
+        tracker = sl.Tracker(triangles(), seed=0)
+        tracker.update(add=[(5, 6, amount) for amount in amounts])
+        tracker.update(subtract=[(5, 6, total)])
+        assert tracker.members(tracker.labels[6]) == {6}

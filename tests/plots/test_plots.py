@@ -135,3 +135,19 @@ def test_a_profiles_pictures_leave_out_tiny_components_and_explain_the_best(obje
     assert scores[resolutions == profile.best.resolution] == pytest.approx(scores.max())
     discs_by_row = [len(row.get_offsets()) for row in profile.plot_tree().collections]
     assert 8 in discs_by_row and max(discs_by_row) <= 48
+
+
+def test_the_title_names_another_resolution(ax):
+    G = nx.karate_club_graph()
+    assert "at resolution 0.5" in sl.plot(G, sl.sync_louvain(G, resolution=0.5), ax=ax).get_title()
+
+
+@pytest.mark.parametrize("size", [15, 100])
+def test_a_picture_has_all_edges_or_a_fair_sample_that_it_names(size, ax):
+    sl.plot(nx.complete_graph(2 * size), np.arange(2 * size) // size, ax=ax)
+    colours = ax.collections[0].get_colors()
+    is_grey = (colours[:, 0] == colours[:, 1]) & (colours[:, 1] == colours[:, 2])
+    assert is_grey.mean() == pytest.approx(size / (2 * size - 1), abs=0.03)
+    edges = size * (2 * size - 1)
+    assert (len(colours) < edges) == (f"{len(colours):,} of the {edges:,} edges" in ax.get_title())
+    assert (len(colours) < edges) == (size == 100)

@@ -155,3 +155,19 @@ def test_a_subclass_is_asked_for_its_edges():
             return [(v, u) for u, v in super().get_edgelist()]
 
     assert np.array_equal(igraph_edges.edge_ends(Reversed([(0, 1)], directed=True)), [[1], [0]])
+
+
+def test_a_clustering_keeps_its_names_when_its_graph_is_edited():
+    g = igraph.Graph.Famous("Zachary")
+    g.vs["name"] = [f"m{i}" for i in range(34)]
+    ours, theirs = g.community_sync_louvain(seed=0), g.community_multilevel()
+    by_name = dict(zip(g.vs["name"], ours.membership, strict=True))
+    for edit in (lambda: g.delete_vertices(["m0"]), lambda: g.add_vertices(["new", "newer"])):
+        edit()
+        for option in ("fixed", "initial_membership"):
+            found, expected = (
+                g.community_sync_louvain(seed=0, **{option: p}) for p in (ours, by_name)
+            )
+            assert found.membership == expected.membership
+        with pytest.raises(ValueError, match="gained or lost vertices"):
+            g.community_sync_louvain(fixed=theirs)

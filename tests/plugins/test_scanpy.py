@@ -195,3 +195,17 @@ def test_an_anndata_object_is_its_neighbour_graph_and_a_column_is_a_partition(ad
     del adata.obsp["connectivities"]
     with pytest.raises(ValueError, match=r"scanpy\.pp\.neighbors"):
         sl.sync_louvain(adata[2:])
+
+
+def test_no_key_is_the_default_and_out_may_be_text(adata):
+    sl.tl.sync_louvain(adata, key_added=None)
+    sl.tl.sync_louvain(adata, key_added=None, out="obs.my.clusters")
+    assert adata.obs["my.clusters"].tolist() == adata.obs["synclouvain"].tolist()
+    with pytest.raises(TypeError, match="out must be"):
+        sl.tl.sync_louvain(adata, out="var.clusters")
+
+
+def test_significance_asks_for_a_null_of_cells(adata):
+    sl.tl.sync_louvain(adata)
+    with pytest.raises(ValueError, match=r"nearest neighbours.*null="):
+        sl.significance(adata, "synclouvain")

@@ -129,3 +129,19 @@ def test_the_reports_search_tiny_graphs_as_well_as_a_single_call_does():
     alone = [sl.sync_louvain(graph, seed=seed).quality for seed, graph in enumerate(some)]
     together = repeats.run_each(map(converted_in, some), check_options({"seed": 0}))
     assert np.mean([found.quality for found in together]) == pytest.approx(np.mean(alone), 0.006)
+
+
+def test_a_batch_checks_and_warns_as_a_single_call_does():
+    with pytest.raises(ValueError, match=r"graph 1 of the batch.*undirected"):
+        sl.sync_louvain_batch([nx.path_graph(3), nx.path_graph(3, nx.DiGraph)], objective="signed")
+    heavy = nx.Graph([(0, 1, {"weight": 9})])
+    with pytest.warns(UserWarning, match="no edge gains"):
+        sl.sync_louvain_batch([heavy, nx.path_graph(3)], objective="cpm", resolution=2)
+
+
+def test_a_batch_reads_a_cube_as_layers_are_read():
+    cube = np.random.default_rng(0).random((6, 6, 6))
+    cube += cube.mT
+    assert len(sl.sync_louvain_batch(cube)) == 6
+    with pytest.raises(ValueError, match=r"np\.moveaxis\(graphs"):
+        sl.sync_louvain_batch(np.moveaxis(cube, 0, -1))

@@ -10,7 +10,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nx_synclouvain as sl
-from helpers import PRESETS, agreement, assert_hierarchy, equation_1, planted, to_matrix
+from helpers import (
+    PRESETS,
+    agreement,
+    assert_hierarchy,
+    best_move_and_merge,
+    equation_1,
+    gains,
+    planted,
+    to_matrix,
+)
 from strategies import graphs
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
@@ -96,3 +105,11 @@ def test_memory_does_not_grow_with_the_runs():
 def test_a_bad_option_is_named(bad):
     with pytest.raises(ValueError, match=f"^{next(iter(bad))} "):
         sl.consensus(NOVEL, **bad)
+
+
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_consensus_of_one_run_is_stable_too(seed, preset):
+    G = nx.gnm_random_graph(60, 150, seed=seed)
+    result = sl.consensus(G, runs=1, preset=preset, seed=seed)
+    assert max(best_move_and_merge(gains(to_matrix(G)), result.membership)) < 1e-9

@@ -18,6 +18,9 @@ MAX_ROUNDS = 2000  # This is the last resort, at p = 1. Ordinary graphs settle i
 # In later rounds a node mostly switches because a community's volume has changed, and not because
 # a neighbour has moved. So all nodes are asked.
 NEARBY_ROUNDS = 200
+# If fewer nodes than this share still switch by then, boundaries are creeping along a chain, a node
+# a round. The level ends, and the next one moves whole stretches.
+CREEPING = 0.01
 FREE_ROUNDS = 8  # Most of a level is settled by then.
 BLIND_ROUNDS = 6  # Each about halves the nodes that running totals have held back.
 SIGNED_ONE_WAY_ROUNDS = 200  # Negative weights void that rule's bound, but most levels end by then.
@@ -80,6 +83,8 @@ def find_level(graph: Graph, p: float, keys: Keys) -> Partition | None:
         debug("%d nodes, round %d: %d splits, %d switches", graph.n, number, splits, switches)
         nodes = _nodes_to_ask(graph, forest, nodes, parted, switched)
         if not len(nodes):
+            return partition
+        if number > NEARBY_ROUNDS and switches < int(CREEPING * graph.n):
             return partition
         if number >= NEARBY_ROUNDS:
             nodes = graph.nodes

@@ -13,7 +13,7 @@ from ..runtime.native.kernels import kernel, shared
 from ..runtime.native.machine import prefetch
 from ..runtime.native.registry import Shared
 from ..runtime.sums import exact_sum
-from ..runtime.threads.team import CHUNK_WORK
+from ..runtime.threads.team import CHUNK_WORK, SIGNAL_WORK
 from .interface import Graph
 from .rows import Rows, accumulate_row, count_entries, look_ahead
 
@@ -64,6 +64,7 @@ def _run_in_few_chunks(
 ) -> None:
     work = graph.work(graph.n)
     chunk_work = max(work // (CHUNKS_PER_THREAD * graph.threads.count), CHUNK_WORK)
+    chunk_work = min(chunk_work, SIGNAL_WORK)
     graph.threads.run(job, items, work, arguments, ends, chunk_work)
 
 

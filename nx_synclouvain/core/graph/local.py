@@ -1,7 +1,6 @@
 """A graph in this process's memory, scanned by threads."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,10 @@ from ..partition import Partition
 from ..runtime.dtypes import Ids, Volumes
 from ..runtime.native.registry import Shared
 from ..runtime.threads.pool import Threads
-from ..runtime.threads.team import SLICE_WORK
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph, Spans
 from .rows import Rows, copied, count_entries
-from .sweeps.series import lower_slack, sweep_in_steps, sweep_on, sweep_wave
+from .sweeps.series import sweep_on
 from .sweeps.state import Moving, Progress, Rules
 
 
@@ -26,21 +24,9 @@ class LocalGraph(Graph):
         work = self.work(int(moving.active.size[0]))
         team = self.threads.team(work)
         progress = Progress(rules.mode, inside=abs(self.inner))
-        if work > SLICE_WORK:  # Python notices a Ctrl-C between the waves.
-            return sweep_in_steps(
-                team,
-                moving,
-                rules,
-                progress,
-                self.inner,
-                self.row_work,
-                run_wave=partial(sweep_wave, team, self.rows),
-                run_lowering=partial(lower_slack, team, self.rows),
-            )
-        while not progress.finished:
-            state = sweep_on(team, self.rows, moving, rules, progress, self.inner, self.row_work)
-            progress = Progress(*state)
-        return progress
+        return Progress(
+            *sweep_on(team, self.rows, moving, rules, progress, self.inner, self.row_work)
+        )
 
     def scan(
         self,

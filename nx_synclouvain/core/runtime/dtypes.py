@@ -45,6 +45,18 @@ def distinct(*arrays: np.ndarray) -> np.ndarray:
     return values[is_first]
 
 
+def rising_order(values: Floats) -> np.ndarray:
+    """Return the stable order of the values as 32-bit floats.
+
+    This sorts by two digits in turn. A single sort would take longer, and hold up a Ctrl-C.
+    """
+    with np.errstate(over="ignore"):
+        bits = values.astype(np.float32).view(np.int32)
+    rising = (bits ^ (bits >> 31 | np.int32(-(2**31)))).view(np.uint32)
+    order = rising.astype(np.uint16).argsort(kind="stable")
+    return order.take((rising >> 16).astype(np.uint16).take(order).argsort(kind="stable"))
+
+
 def for_kernels(array: np.ndarray) -> np.ndarray:
     """Return an array that kernels only read, in the form that they were compiled for.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...runtime.chance import Keys, draw, draw_below
-from ...runtime.dtypes import Floats, Ids, Index, Offset, Offsets
+from ...runtime.dtypes import Flags, Floats, Ids, Index, Offset, Offsets
 from ...runtime.native.kernels import inline, kernel
 from ...runtime.native.machine import prefetch
 
@@ -14,6 +14,7 @@ FEW_SWAPS = 20_000
 SLOTS_AN_EDGE = 4  # With half as many, collisions double the time.
 WEIGHT_TOLERANCE = 0.1  # Two weights may differ by this share of their sum.
 AHEAD = 8  # The slots of so many swaps are being loaded.
+SLICE = 1_000_000  # Python notices a Ctrl-C between slices of so many edges.
 
 
 def rewire(
@@ -27,13 +28,49 @@ def rewire(
     count = len(source)
     if count < 2:
         return
-    table = np.zeros(1 << (SLOTS_AN_EDGE * count).bit_length(), Offset)
+    table = _table_of(source, target, directed)
     swaps = 0
-    _enter_all(source, target, directed, table)
     for _ in range(MOST_SWEEPS + FEW_SWAPS // count):
-        swaps += _sweep(source, target, weight, directed, window, keys(), table)
+        key = keys()
+        if not directed:
+            _flip_some(source, target, key + 1)
+        for first in range(0, count, SLICE):
+            swaps += _sweep(source, target, weight, directed, window, key, first, table)
         if swaps >= 0.8 * count + min(10 * count, FEW_SWAPS):
             break
+
+
+def are_among(source: Ids, target: Ids, others: tuple[Ids, Ids], directed: bool) -> Flags:
+    """Flag the edges that `others` has too."""
+    table = _table_of(*others, directed)
+    found = np.empty(len(source), np.bool_)
+    for first in range(0, len(source), SLICE):
+        some = slice(first, first + SLICE)
+        _find_all(source[some], target[some], directed, table, found[some])
+    return found
+
+
+def _table_of(source: Ids, target: Ids, directed: bool) -> Offsets:
+    """Return a hash set of the edges."""
+    table = np.zeros(1 << (SLOTS_AN_EDGE * len(source)).bit_length(), Offset)
+    for first in range(0, len(source), SLICE):
+        _enter_all(source[first : first + SLICE], target[first : first + SLICE], directed, table)
+    return table
+
+
+@kernel
+def _find_all(source: Ids, target: Ids, directed: bool, table: Offsets, found: Flags) -> None:
+    """Writes `found`."""
+    for e in range(len(source)):
+        found[e] = table[_slot(table, _code(source[e], target[e], directed))] != 0
+
+
+@kernel
+def _flip_some(source: Ids, target: Ids, key: int) -> None:
+    """Let a random half of the edges exchange their ends."""
+    for e in range(len(source)):
+        if draw(key, e) & Offset(1):
+            source[e], target[e] = target[e], source[e]
 
 
 @kernel
@@ -48,18 +85,22 @@ def _enter_all(source: Ids, target: Ids, directed: bool, table: Offsets) -> None
 
 @kernel
 def _sweep(
-    source: Ids, target: Ids, weight: Floats, directed: bool, window: int, key: int, table: Offsets
+    source: Ids,
+    target: Ids,
+    weight: Floats,
+    directed: bool,
+    window: int,
+    key: int,
+    start: int,
+    table: Offsets,
 ) -> int:
-    """Turn a→b and c→d into a→d and c→b, and count the swaps.
+    """Turn a→b and c→d into a→d and c→b, for the slice from `start` on, and count the swaps.
 
     Writes `source`, `target` and `table`, which is a hash set of the edges.
     """
     count = len(source)
     swaps = 0
-    for e in range(count):
-        if not directed and draw(key + 1, e) & Offset(1):
-            source[e], target[e] = target[e], source[e]
-    for e in range(count):
+    for e in range(start, min(start + SLICE, count)):
         prefetch(source, _partner(key, e + 2 * AHEAD, window, count))
         prefetch(target, _partner(key, e + 2 * AHEAD, window, count))
         soon = min(e + AHEAD, count - 1), _partner(key, e + AHEAD, window, count)

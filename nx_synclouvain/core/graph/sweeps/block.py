@@ -65,6 +65,7 @@ class Choice(NamedTuple):
     gain: float
     margin: float  # by which the target beats the next best choice
     weight_at_home: float
+    weight_at_target: float
 
 
 @shared
@@ -90,7 +91,7 @@ def sweep_blocks(chunk: Chunk, rows: Rows, moving: Moving, plan: Plan, wave: int
 def _sweep_block(
     rows: Rows, accumulator: Accumulator, moving: Moving, plan: Plan, number: int, kind: Offset
 ) -> None:
-    communities, active, (made, tallies) = moving
+    communities, active, (made, tallies, weight_gained) = moving
     first, stop = bounds_of_block(plan, number)
     nodes = active.nodes[first:stop]
     low, high = _lowest_and_highest(nodes)
@@ -111,7 +112,7 @@ def _sweep_block(
         i = nodes[Offset(place)]
         home = communities.label[i]
         degree = int(np.int64(rows.stop[i] - rows.start[i]))
-        choice = Choice(target=home, gain=0.0, margin=0.0, weight_at_home=0.0)
+        choice = Choice(target=home, gain=0.0, margin=0.0, weight_at_home=0.0, weight_at_target=0.0)
         if spared > 0:
             choice = _stay_by_majority(rows, block, i, kind)
             spared += degree if choice.margin > 0 else -degree
@@ -127,6 +128,7 @@ def _sweep_block(
         if plan.mode == IN_WAVES:
             target = choice.target
             _move_within_block(block, i, home, target, kind)
+            weight_gained[end] = choice.weight_at_target - choice.weight_at_home
         elif plan.mode == SEQUENTIAL:
             target = publish(moving, i, home, choice.target, kind == SPECIAL)
             if target == home:  # No label is left for it.
@@ -183,7 +185,8 @@ def _stay_by_majority(rows: Rows, block: BlockView, i: Id, kind: Offset) -> Choi
     null = _null_term(
         block, i, _volume(communities.volume, i, kind), home, is_home=True, enough=np.inf, kind=kind
     )
-    return Choice(home, 0.0, weight_at_home - null - (strength - weight_at_home), weight_at_home)
+    margin = weight_at_home - null - (strength - weight_at_home)
+    return Choice(home, 0.0, margin, weight_at_home, weight_at_home)
 
 
 @inline
@@ -229,7 +232,7 @@ def _choose(rows: Rows, block: BlockView, i: Id, kind: Offset) -> Choice:
     # Where the null model attracts, nothing bounds what a strange community offers.
     margin = 0.0 if kind == SPECIAL and communities.attracts else best_gain - second
     if best == home:
-        return Choice(home, 0.0, margin, weight_at_home)
+        return Choice(home, 0.0, margin, weight_at_home, weight_at_home)
     null = 0.0
     if best != ALONE:
         null = _null_term(block, i, own, best, is_home=False, enough=np.inf, kind=kind)
@@ -239,8 +242,8 @@ def _choose(rows: Rows, block: BlockView, i: Id, kind: Offset) -> Choice:
     if not gains or (
         kind == SPECIAL and len(communities.loads) and not may_give(communities, i, home)
     ):
-        return Choice(home, 0.0, 0.0, weight_at_home)
-    return Choice(best, best_gain - at_home, margin, weight_at_home)
+        return Choice(home, 0.0, 0.0, weight_at_home, weight_at_home)
+    return Choice(best, best_gain - at_home, margin, weight_at_home, best_gain + null)
 
 
 @inline

@@ -1,24 +1,31 @@
-"""Publishing a move makes it known to every block. No move is weighed again."""
+"""Publishing a move makes it known to every block."""
+
+import numpy as np
 
 from ...communities import ALONE, Communities, has_room
-from ...layered import enter, leave
+from ...layered import enter, expected_in_layers, leave
 from ...limits import FIXED_GROUP
-from ...objective import transfer, volume_of
+from ...objective import expected, minus, transfer, volume_of
 from ...runtime.dtypes import Id
 from ...runtime.native.kernels import inline, kernel
 from ...runtime.native.machine import prefetch
 from .plan import bounds_of_block
 from .slack import activate
-from .state import MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
+from .state import GAIN, MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
 
 
 @kernel
 def publish_wave(moving: Moving, plan: Plan, wave: int) -> None:
-    """Publish the moves of a wave in a fixed order. Limits may refuse some. Writes `moving`."""
-    communities, active, (made, tallies) = moving
+    """Publish the moves of a wave in a fixed order. Writes `moving`.
+
+    Many blocks may head for one community, and each has seen only its own newcomers there. So a
+    move is refused if the volumes no longer let it gain, as it is if it would break a limit.
+    """
+    communities, active, (made, tallies, weight_gained) = moving
     for block in range(wave, plan.blocks, plan.waves):
         first, _ = bounds_of_block(plan, block)
         stop = first + int(tallies[block, MOVES])
+        tallies[block, GAIN] = 0
         for place in range(first, stop):
             soon = min(place + 8, stop - 1)
             prefetch(communities.totals, made[soon, SOURCE])
@@ -26,14 +33,33 @@ def publish_wave(moving: Moving, plan: Plan, wave: int) -> None:
             i = made[place, NODE]
             source = made[place, SOURCE]
             target = made[place, TARGET]
+            made[place, TARGET] = source
             if target != source:
-                made[place, TARGET] = publish(moving, i, source, target, special=True)
+                gain = weight_gained[place] - _null_term_gained(communities, i, source, target)
+                if gain > 0:
+                    made[place, TARGET] = publish(moving, i, source, target, special=True)
+                    tallies[block, GAIN] += gain * (made[place, TARGET] != source)
             if made[place, TARGET] == source:
                 active.slack[i] = -1
                 activate(active, i)
                 # Its block has seen the node move, so to those neighbours it now moves back.
                 made[place, SOURCE] = source if target == ALONE else target
                 tallies[block, REFUSED] += target != source
+
+
+@inline
+def _null_term_gained(communities: Communities, i: Id, source: Id, target: Id) -> float:
+    """Return by how much more the null model expects node i in the target than where it is."""
+    layers = communities.layers
+    if len(layers.bounds):
+        totals = communities.layer_totals
+        before = expected_in_layers(layers, totals, i, source, True, np.inf)
+        after = expected_in_layers(layers, totals, i, target, False, np.inf)
+        return after - before
+    own = volume_of(communities.volume, i)
+    before = expected(own, minus(volume_of(communities.totals, source), own))
+    after = 0.0 if target == ALONE else expected(own, volume_of(communities.totals, target))
+    return after - before
 
 
 @inline

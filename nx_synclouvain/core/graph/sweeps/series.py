@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ...runtime.log import debug
 from ...runtime.native.kernels import inline, kernel
 from ...runtime.native.machine import job_of
-from ...runtime.threads.team import SLICE_WORK, Team, share
+from ...runtime.threads.team import Team, share
 from ..rows import Rows
 from .block import sweep_blocks
 from .plan import blocks_in_wave, plan_sweep
@@ -28,7 +28,7 @@ from .state import (
 
 # Once this share of the nodes has moved, nearly all are active, and slack is not lowered.
 MANY_MOVES = 0.25
-CONTENDED = 0.25  # If limits refuse a larger share of the moves, waves get nowhere.
+CONTENDED = 0.25  # If a larger share of the moves is refused, waves get nowhere.
 
 
 @kernel
@@ -41,12 +41,8 @@ def sweep_on(
     inner: float,
     row_work: int,
 ) -> Progress:
-    """Sweep until the rules end the series, or it is time for Python to notice a Ctrl-C.
-
-    Writes `moving`, as do the kernels below.
-    """
-    pause_at = progress.entries + SLICE_WORK
-    while not progress.finished and progress.entries < pause_at:
+    """Sweep until the rules end the series. Writes `moving`, as do the kernels below."""
+    while not progress.finished:
         plan = plan_sweep(team, moving.active, rules, progress, row_work)
         for wave in range(plan.waves):
             sweep_wave(team, rows, moving, plan, wave)

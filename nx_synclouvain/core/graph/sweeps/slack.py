@@ -98,7 +98,7 @@ def lower_neighbours(
     block_size: int,
 ) -> None:
     """Lower the slack around the moves of some blocks. Writes `active`, and the entries read."""
-    made, tallies = moves
+    made, tallies, _ = moves
     for block in range(chunk.first, chunk.stop):
         first = block * block_size
         stop = first + int(tallies[block, MOVES])

@@ -79,10 +79,13 @@ class Moves(NamedTuple):
     # source is none, and only keeps the node active.
     made: Annotated[Ids, (None, 3)]
     tallies: Annotated[Floats, (None, 5)]  # by block
+    weight_gained: Floats  # by move in a wave: its edges into the target, less those left behind
 
     @classmethod
     def allocate(cls, n: int, blocks: int) -> "Moves":
-        return cls(made=np.empty((n, 3), Id), tallies=np.empty((blocks, 5)))
+        return cls(
+            made=np.empty((n, 3), Id), tallies=np.empty((blocks, 5)), weight_gained=np.empty(n)
+        )
 
 
 class Moving(NamedTuple):
@@ -124,7 +127,7 @@ class Progress(NamedTuple):
 
     mode: int
     inside: float  # the weight inside communities, as the nodes saw it
-    gain: float = 0.0  # In waves this is an estimate, since blocks may spoil each other's gains.
+    gain: float = 0.0  # In waves this is an estimate, since two neighbours may move at once.
     sweeps: int = 0
     moves: int = 0  # of the last sweep
     entries: int = 0  # that were read

@@ -42,6 +42,7 @@ def _run_shared(
     items: int,
     chunks: int,
     helpers: int,
+    work: int,
     *arguments: Any,
 ) -> None:
-    lead(board, accumulator, items, chunks, helpers, *job_of(body, arguments))
+    lead(board, accumulator, items, chunks, helpers, work, *job_of(body, arguments))

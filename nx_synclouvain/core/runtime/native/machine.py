@@ -58,7 +58,11 @@ def atomic_or(array: np.ndarray, index: Index, bits: Index) -> None:
 
 @intrinsic
 def atomic_read(array: np.ndarray, index: Index) -> Any:
-    """Read `array[index]`. All that its writer wrote before is then visible too."""
+    """Read `array[index]`. All that its writer wrote before is then visible too.
+
+    It is sequentially consistent with `atomic_add`. So of two threads that each add to one word and
+    then read the other, at least one sees what the other has added.
+    """
     return array[index]
 
 
@@ -92,6 +96,12 @@ def acquire(lock: int) -> None:
 def release(lock: int) -> None:
     """Free a lock, whichever thread took it."""
     ctypes.pythonapi.PyThread_release_lock(ctypes.c_void_p(int(lock)))
+
+
+@intrinsic
+def handle_signals() -> bool:
+    """Let Python run its handlers of signals, and tell whether one raised, as on Ctrl-C."""
+    return False
 
 
 @intrinsic

@@ -25,11 +25,11 @@ from .team import (
     HELPER_WORK,
     LINE,
     LOCK,
-    MOST_CHUNKS,
     MOST_SPINS,
-    SLICE_WORK,
+    SIGNAL_WORK,
     SPINS,
     Team,
+    chunks_for,
     dismiss,
     serve,
 )
@@ -92,28 +92,19 @@ class Threads:
         """Run `job` on chunks of `range(items)`. `ends` sums the items' costs, if those differ."""
         if not items:
             return
-        if work < HELPER_WORK:  # Nearly every job of a small graph takes this shortest way.
-            entry_points()[job.name](self._board, self._accumulator, items, 1, 0, *arguments)
-            return
-        helpers = self._recruit(work) if self.count > 1 else 0
-        slices = 1 + work // SLICE_WORK
-        chunks = min(1 + work // slices // chunk_work, items, MOST_CHUNKS) if helpers else 1
-        if slices == 1 and (ends is None or chunks == 1):
-            self._launch(job, items, chunks, helpers, arguments)
-            return
-        cuts = _cuts(items, ends, parts=chunks * slices)
-        for first in range(0, chunks * slices, chunks):
-            self._board[CUTS : CUTS + chunks + 1] = cuts[first : first + chunks + 1]
-            self._launch(job, 0, chunks, helpers, arguments)
+        helpers = self._recruit(work) if self.count > 1 and work >= HELPER_WORK else 0
+        chunks = chunks_for(items, work, chunk_work if helpers else SIGNAL_WORK)
+        if ends is not None and chunks > 1:
+            self._board[CUTS : CUTS + chunks + 1] = _cuts(ends, chunks)
+            items = 0
+        run = entry_points()[job.name]
+        run(self._board, self._accumulator, items, chunks, helpers, work, *arguments)
 
     def team(self, work: int) -> Team:
         """Return what a kernel needs to share out about this much work by itself."""
         if self.count == 1 or work < HELPER_WORK:
             return self._alone
         return self._alone._replace(helpers=self._recruit(work))
-
-    def _launch(self, job: Shared, items: int, chunks: int, helpers: int, arguments: Any) -> None:
-        entry_points()[job.name](self._board, self._accumulator, items, chunks, helpers, *arguments)
 
     def _recruit(self, work: int) -> int:
         """Start the helpers that this much work repays, and return how many to wake."""
@@ -177,12 +168,10 @@ class Threads:
             serve(self._board, Accumulator.allocate(self._n), thread)
 
 
-def _cuts(items: int, ends: np.ndarray | None, parts: int) -> np.ndarray:
+def _cuts(ends: np.ndarray, parts: int) -> np.ndarray:
     """Cut the items into parts of about equal cost, and return the bounds."""
-    if ends is None:
-        return np.arange(parts + 1) * items // parts
     costs = np.arange(parts + 1) * int(ends[-1]) // parts
     cuts = ends.searchsorted(costs.astype(ends.dtype), "right")
     cuts[0] = 0
-    cuts[-1] = items
+    cuts[-1] = len(ends)
     return cuts

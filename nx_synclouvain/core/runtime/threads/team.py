@@ -11,23 +11,34 @@ from numpy.typing import NDArray
 
 from ..native.chunks import Accumulator, Chunk
 from ..native.kernels import inline, kernel, leader, subroutine
-from ..native.machine import acquire, atomic_add, atomic_read, atomic_write, pause, perform, release
+from ..native.machine import (
+    acquire,
+    atomic_add,
+    atomic_read,
+    atomic_write,
+    handle_signals,
+    pause,
+    perform,
+    release,
+)
 
 Board = NDArray[np.int64]
 
 # Work is counted in entries, which take a nanosecond or two each.
 CHUNK_WORK = 8_000  # Chunks are small, so that the threads finish together.
 HELPER_WORK = 20_000  # Less does not repay waking a helper. The n-th needs n times as much.
-SLICE_WORK = 200_000_000  # Ctrl-C is noticed between the slices of a job.
+SIGNAL_WORK = 4_000_000  # After so much, the caller looks for a Ctrl-C. That needs the GIL.
+LEAST_JOB_WORK = SIGNAL_WORK // 64  # A job counts as this much, since a few rows may be very long.
 SPINS = 2000  # They take some tens of microseconds, as sleeping and waking again would.
 MOST_CHUNKS = 2048
 
 # These are places on the board. Those that threads change have a cache line each.
 LINE = 16
-ENTRY, ARGUMENTS, CHUNKS, HELPERS, FAILED, CLOSED = range(6)
+ENTRY, ARGUMENTS, CHUNKS, HELPERS, FAILED, CLOSED, WORK_EACH = range(7)
 UNTAKEN = LINE
 UNFINISHED = 2 * LINE
-CUTS = 3 * LINE
+SINCE_SIGNALS = 3 * LINE
+CUTS = 4 * LINE
 GATES = CUTS + MOST_CHUNKS + LINE
 # From GATES on, each thread has a line with a semaphore's count, its lock, and how long to spin.
 POSTS, LOCK, MOST_SPINS = range(3)
@@ -45,9 +56,15 @@ class Team(NamedTuple):
 def share(team: Team, job: tuple[int, int], items: int, work: int) -> None:
     """Run a job from `job_of` on chunks of `range(items)`."""
     helpers = min(team.helpers, work // HELPER_WORK)
-    chunks = min(1 + work // CHUNK_WORK, items, MOST_CHUNKS) if helpers else 1
-    if items and lead(team.board, team.accumulator, items, chunks, helpers, job[0], job[1]):
+    chunks = chunks_for(items, work, CHUNK_WORK if helpers else SIGNAL_WORK)
+    board = team.board
+    if items and lead(board, team.accumulator, items, chunks, helpers, work, job[0], job[1]):
         raise IndexError
+
+
+@inline
+def chunks_for(items: int, work: int, chunk_work: int) -> int:
+    return min(1 + work // chunk_work, items, MOST_CHUNKS)
 
 
 @leader
@@ -57,10 +74,11 @@ def lead(
     items: int,
     chunks: int,
     helpers: int,
+    work: int,
     job: int,
     arguments: int,
 ) -> bool:
-    """Post a job, work on it, wait for its end, and tell whether it failed.
+    """Post a job, work on it, wait for its end, and tell whether it failed or was interrupted.
 
     Every shared kernel's entry point calls this, with the addresses of its body and arguments.
     Without `items`, the cuts are on the board.
@@ -72,6 +90,7 @@ def lead(
     board[ARGUMENTS] = arguments
     board[CHUNKS] = chunks
     board[HELPERS] = helpers
+    board[WORK_EACH] = max(work, LEAST_JOB_WORK) // chunks
     board[UNFINISHED] = chunks
     board[FAILED] = 0
     atomic_write(board, UNTAKEN, chunks)
@@ -112,10 +131,25 @@ def _work(board: Board, accumulator: Accumulator, thread: Any) -> None:
             child += 1
         cut = CUTS + board[CHUNKS] - untaken
         chunk = Chunk(board[cut], board[cut + 1], thread, accumulator)
-        if chunk.first < chunk.stop and perform(board[ENTRY], board[ARGUMENTS], chunk):
-            board[FAILED] = 1
+        is_wanted = chunk.first < chunk.stop and not atomic_read(board, FAILED)
+        if is_wanted and (
+            perform(board[ENTRY], board[ARGUMENTS], chunk) or _is_interrupted(board, thread)
+        ):
+            atomic_write(board, FAILED, 1)
         if atomic_add(board, UNFINISHED, -1) == 1:
             _post(board, np.int64(0))
+
+
+@inline
+def _is_interrupted(board: Board, thread: Any) -> bool:
+    """Only the caller's thread can tell, and it asks now and then."""
+    if thread:
+        return False
+    board[SINCE_SIGNALS] += board[WORK_EACH]
+    if board[SINCE_SIGNALS] < SIGNAL_WORK:
+        return False
+    board[SINCE_SIGNALS] = 0
+    return handle_signals()
 
 
 @inline

@@ -81,6 +81,9 @@ class EntryPoint:
         )
         self._python("PyEval_RestoreThread", state)
         failed = builder.or_(status.is_error, result) if returns_failure else status.is_error
+        has_error = cgutils.is_not_null(builder, self._python("PyErr_Occurred"))
+        with builder.if_then(has_error, likely=False):  # The handler of a signal has raised.
+            builder.ret(POINTER(None))
         self._require("used an index out of bounds", (failed, 0), error=INDEX_ERROR)
         builder.ret(self._pack(result, types.none if returns_failure else signature.return_type))
 

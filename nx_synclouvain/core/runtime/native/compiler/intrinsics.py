@@ -25,9 +25,9 @@ def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.gep(view.data, [row])
 
 
-def _call(builder: Any, name: str, returns: Any, *args: Any) -> None:
+def _call(builder: Any, name: str, returns: Any, *args: Any) -> Any:
     prototype = ir.FunctionType(returns, [value.type for value in args])
-    builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), args)
+    return builder.call(cgutils.get_or_insert_function(builder.module, prototype, name), args)
 
 
 def prefetch(_: Any, array: Any, index: Any) -> Any:
@@ -88,7 +88,7 @@ def atomic_or(_: Any, array: Any, index: Any, bits: Any) -> Any:
 def atomic_read(_: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         address = _address(context, builder, signature, args)
-        return builder.load_atomic(address, "acquire", array.dtype.bitwidth // 8)
+        return builder.load_atomic(address, "seq_cst", array.dtype.bitwidth // 8)
 
     return array.dtype(array, index), generate
 
@@ -135,6 +135,16 @@ def release(_: Any, lock: Any) -> Any:
         _call(builder, "PyThread_release_lock", ir.VoidType(), address)
 
     return numba.void(lock), generate
+
+
+def handle_signals(_: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        state = _call(builder, "PyGILState_Ensure", _INT32)
+        status = _call(builder, "PyErr_CheckSignals", _INT32)
+        _call(builder, "PyGILState_Release", ir.VoidType(), state)
+        return builder.icmp_signed("!=", status, _INT32(0))
+
+    return numba.boolean(), generate
 
 
 def compiled(dispatcher: Any) -> Any:

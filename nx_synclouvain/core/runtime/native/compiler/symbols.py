@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from .entry_points import CPYTHON
 
 LOCKS = ("PyThread_acquire_lock", "PyThread_release_lock")
+SIGNALS = ("PyGILState_Ensure", "PyErr_CheckSignals", "PyGILState_Release")
 MEMORY = ("memset", "memcpy", "memmove")
 WINDOWS_ONLY = ("__chkstk",)  # It touches each page of a large stack frame.
 MACOS_ONLY = ("bzero", "__bzero", "memset_pattern16")
-PROVIDED = frozenset([*CPYTHON, *LOCKS, *MEMORY, *WINDOWS_ONLY, *MACOS_ONLY])
+PROVIDED = frozenset([*CPYTHON, *LOCKS, *SIGNALS, *MEMORY, *WINDOWS_ONLY, *MACOS_ONLY])
 
 ELF_MAGIC = b"\x7fELF"
 ELF_SECTION = struct.Struct("<4xI16xQQI20x")  # the type, offset, size and linked section
