@@ -10,16 +10,22 @@ import numpy as np
 from tqdm import tqdm
 
 import nx_synclouvain as sl
+from by_hand import PythonReader
 from graphs import from_folder, generated, quality
 from harness import parser, print_table, race
 from lfr import lfr
-from nx_synclouvain.core.coarsening import level, switch
-from nx_synclouvain.core.multilevel import levels, operators, presets
+from nx_synclouvain.core.coarsening import level
+from nx_synclouvain.core.multilevel import hierarchy, levels, operators, presets
 from nx_synclouvain.core.multilevel.context import Step
 from nx_synclouvain.core.refinement.local_moving import LocalMoving
 
 BALANCED = presets.PRESETS["balanced"]
-FIRST_RUN, SECOND_RUN, *LATER = BALANCED.first
+FIRST_RUN, SECOND_RUN, *LATER = BALANCED.steps
+
+
+def level_in_python(reader, *arguments, compiled=hierarchy._level):
+    """Compiled code would not see that one of its steps has been replaced."""
+    return compiled(PythonReader(reader), *arguments)
 
 
 def no_assign(graph, *_):
@@ -27,16 +33,26 @@ def no_assign(graph, *_):
     return graph.nodes.copy(), np.full(graph.n, 1e-300), np.zeros(graph.n, bool)
 
 
-def no_split(graph, forest, **_):
-    return 0, np.zeros(graph.n, bool)
+def keep_none(team, pointer, clear, state, forest, keep_clear=level.keep_clear):
+    return keep_clear(team, np.arange(len(pointer), dtype=pointer.dtype), clear, state, forest)
 
 
-def no_switch(graph, *_, **__):
-    return switch.Outcome(0, *np.zeros((2, graph.n), bool))
+def keep_all(team, pointer, clear, state, forest, keep_clear=level.keep_clear):
+    return keep_clear(team, pointer, np.ones_like(clear), state, forest)
 
 
-def narrow_split(graph, forest, split=level.split, **_):
-    return split(graph, forest, graph.nodes)
+def no_split(reader, forest, state, space, *_):
+    space.parted[:] = False
+    return 0
+
+
+def no_switch(reader, forest, state, space, nodes, *rules, switch=level.switch):
+    return switch(reader, forest, state, space, nodes[:0], *rules)
+
+
+def ask_all(n, key, sample):
+    sample[:n] = np.arange(n)
+    return n
 
 
 def first_level(graph, context, coarsen=levels.coarsen):
@@ -51,50 +67,48 @@ def settings(name: str = "balanced", **changes):
     return partial(patch.dict, presets.PRESETS, {name: presets.PRESETS[name]._replace(**changes)})
 
 
-def config(**changes):
-    return settings(config=BALANCED.config._replace(**changes))
+def operator(name: str, left_out):
+    steps = presets.PRESETS[name].steps
+    others = (s for s in steps if getattr(s.operator, "func", s.operator) is not left_out)
+    return settings(name, steps=tuple(others))
 
 
-def operator(left_out):
-    def others(steps):
-        return tuple(s for s in steps if getattr(s.operator, "func", s.operator) is not left_out)
-
-    return settings(first=others(BALANCED.first), last=others(BALANCED.last))
-
-
-THE_PAPERS = {
-    "Assign": step(level, "assign", no_assign),
-    "Split": step(level, "split", no_split),
-    "Switch": step(level, "switch", no_switch),
-}
+CORRECTIONS = {"Split": step(level, "split", no_split), "Switch": step(level, "switch", no_switch)}
 LEFT_OUT = {
-    "paper": THE_PAPERS | {"Contraction": step(levels, "coarsen", first_level)},
-    "balanced": THE_PAPERS
-    | {
-        "dropping weak pointers": step(level, "keep_clear", lambda graph, pointer, *_: pointer),
-        "Split on every community": step(level, "split", narrow_split),
-        "Switch on a sample": step(level, "ASK_ONE_IN", 1),
-        "resolution factor": settings(first=(Step(operators.fresh_run), SECOND_RUN, *LATER)),
-        "second run": settings(first=(FIRST_RUN, *LATER)),
-        "local moving while coarsening": config(coarsening=LocalMoving(max_sweeps=0)),
-        "local moving while uncoarsening": config(uncoarsening=LocalMoving(max_sweeps=0)),
-        "V-cycles": operator(operators.v_cycle),
-        "split mutation": operator(operators.split_mutation),
-        "merge mutation": operator(operators.merge_mutation),
-        "stabilising": config(stable=False),
+    "paper": {
+        "Assign": step(level, "assign", no_assign),
+        **CORRECTIONS,
+        "Contraction": step(levels, "coarsen", first_level),
     },
-    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda best, context: None)},
+    "balanced": {
+        "Assign": step(level, "keep_clear", keep_none),
+        **CORRECTIONS,
+        "dropping weak pointers": step(level, "keep_clear", keep_all),
+        "Switch on a sample": step(level, "_sample", ask_all),
+        "resolution factor": settings(steps=(Step(operators.fresh_run), SECOND_RUN, *LATER)),
+        "second run": settings(steps=(FIRST_RUN, *LATER)),
+        "local moving while coarsening": settings(coarsening=LocalMoving(max_sweeps=0)),
+        "local moving while uncoarsening": settings(uncoarsening=LocalMoving(max_sweeps=0)),
+        "V-cycles": operator("balanced", operators.v_cycle),
+        "split mutation": operator("balanced", operators.split_mutation),
+        "stabilising": settings(stable=False),
+    },
+    "fast": {"merge mutation": operator("fast", operators.merge_mutation)},
+    "strong": {"perturbed runs": operator("strong", operators.perturbed_run)},
+    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda *_: None)},
+    "balanced, max_size": {"heaviest first": step(presets, "heaviest_first", lambda *_: None)},
 }
 
 
 def measure(W, search: str, repeats: int) -> dict[str, tuple[float, float]]:
     """For each step that is left out, the ratios of time and of quality to the whole's."""
-    graph, (preset, _, cpm) = sl.from_scipy(W), search.partition(", ")
-    problem = {"objective": "cpm", "resolution": 0.03 * W.data.mean()} if cpm else {}
+    graph, (preset, _, kind) = sl.from_scipy(W), search.partition(", ")
+    problem = {"objective": "cpm", "resolution": 0.03 * W.data.mean()} if kind == "CPM" else {}
+    options = {"preset": preset, "n_jobs": 1, "max_size": 10 if kind == "max_size" else None}
 
     def run(without, seed: int) -> np.ndarray:
-        with without():
-            return sl.sync_louvain(graph, preset=preset, seed=seed, **problem).membership
+        with without(), patch.object(hierarchy, "_level", level_in_python):
+            return sl.sync_louvain(graph, seed=seed, **options, **problem).membership
 
     run(nullcontext, 0)
     variants = {"": nullcontext} | LEFT_OUT[search]

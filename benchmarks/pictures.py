@@ -4,12 +4,10 @@ import networkx as nx
 import numpy as np
 
 import nx_synclouvain as sl
+from by_hand import LevelByHand
 from harness import COLOURS, parser, save, subplots
 from nx_synclouvain.core.coarsening.assign import assign
-from nx_synclouvain.core.coarsening.forest import forest_of
-from nx_synclouvain.core.coarsening.split import split
-from nx_synclouvain.core.coarsening.switch import FREELY, switch
-from nx_synclouvain.core.runtime.dtypes import Id
+from nx_synclouvain.core.coarsening.switch import FREELY
 from nx_synclouvain.core.runtime.threads.pool import Threads
 from nx_synclouvain.graph import converted_in
 from nx_synclouvain.objectives.named import MODULARITY
@@ -20,9 +18,9 @@ LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(4, 9))
 FILLS = [colour for colour in COLOURS if colour != "#000000"]
 
 
-def first_forest(converted: sl.CSRGraph, resolution: float, key: int):
+def first_level(converted: sl.CSRGraph, resolution: float, key: int) -> LevelByHand:
     graph = MODULARITY.opened(converted_in(converted), resolution, None, Threads(1, len(converted)))
-    return graph, forest_of(graph, *assign(graph, key)[:2])
+    return LevelByHand(graph, *assign(graph, key)[:2])
 
 
 def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
@@ -52,7 +50,7 @@ def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
 
 def draw_assign():
     figure, ax = subplots(figsize=(6.5, 5))
-    _, forest = first_forest(sl.from_networkx(KARATE), 1, 0)
+    forest = first_level(sl.from_networkx(KARATE), 1, 0).forest
     draw(ax, KARATE, "Pointers after Assign; cycle nodes are ringed", forest)
     return figure
 
@@ -62,8 +60,9 @@ def draw_change(name: str, step):
     for key in range(20_000):
         weights = np.random.default_rng(key).uniform(1, 2, LATTICE.number_of_edges())
         converted = sl.from_edges(*zip(*LATTICE.edges, strict=True), weights)
-        (graph, after), (_, before) = (first_forest(converted, 1.5, key) for _ in range(2))
-        step(graph, after, key)
+        level = first_level(converted, 1.5, key)
+        step(level, key)
+        before, after = first_level(converted, 1.5, key).forest, level.forest
         changed, tail = (
             np.flatnonzero(getattr(before, a) != getattr(after, a)) for a in ("pointer", "label")
         )
@@ -116,11 +115,11 @@ def main() -> None:
     save(profile.plot_tree().figure, out / "tree.png")
     save(draw_flows(), out / "flows.png")
 
-    def split_at_one_node(graph, forest, key):
-        split(graph, forest, np.array([key % graph.n], Id))
+    def split_at_one_node(level, key):
+        level.split([key % len(LATTICE)])
 
-    def switch_one_node(graph, forest, key):
-        switch(graph, forest, np.array([key % graph.n], Id), 1.0, FREELY, key)
+    def switch_one_node(level, key):
+        level.switch([key % len(LATTICE)], 1.0, FREELY, key)
 
     save(draw_change("Split", split_at_one_node), out / "split.png")
     save(draw_change("Switch", switch_one_node), out / "switch.png")

@@ -12,10 +12,10 @@ from harness import parser, print_table, timed
 from nx_synclouvain.core.runtime.native.loader import entry_points
 
 STEPS = {  # by the module of the kernel
-    "series": "sweeps",
+    **dict.fromkeys(["hierarchy", "assign", "forest", "split", "switch"], "finding levels"),
+    **dict.fromkeys(["local_moving", "series"], "other local moving"),
     "refine": "refinement",
     "contraction": "contraction",
-    **dict.fromkeys(["assign", "forest", "split", "proposals", "switch"], "Assign, Split, Switch"),
     "connectivity": "connecting",
 }
 OTHER = "other kernels"

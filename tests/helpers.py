@@ -13,9 +13,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 import nx_synclouvain as sl
-from nx_synclouvain.core.graph.interface import ROW_COST
-from nx_synclouvain.core.graph.local import LocalGraph
 from nx_synclouvain.core.runtime.threads.pool import Threads
+from nx_synclouvain.core.runtime.threads.team import ALL_WORK
 from nx_synclouvain.graph import converted_in
 from nx_synclouvain.objectives.named import OBJECTIVES
 
@@ -194,23 +193,15 @@ def agreement(membership, truth):
 
 def work_of(call):
     """Count the entries that kernels are given to read. Unlike a time, that is repeatable."""
-    run, sweep, work = Threads.run, LocalGraph.sweep, []
+    begin, boards = Threads.__init__, []
 
-    def counted_run(threads, job, items, entries, *more):
-        run(threads, job, items, entries, *more)
-        work.append(entries)
+    def watched(threads, *arguments, **keywords):
+        begin(threads, *arguments, **keywords)
+        boards.append(threads.team(work=0).board)
 
-    def counted_sweep(graph, moving, rules):
-        progress = sweep(graph, moving, rules)
-        work.append(progress.entries + ROW_COST * progress.visits)
-        return progress
-
-    with (
-        patch.object(Threads, "run", counted_run),
-        patch.object(LocalGraph, "sweep", counted_sweep),
-    ):
+    with patch.object(Threads, "__init__", watched):
         call()
-    return sum(work)
+    return sum(int(board[ALL_WORK]) for board in boards)
 
 
 def opened_alone(graph, objective="modularity", resolution=1.0):

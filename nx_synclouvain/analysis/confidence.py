@@ -1,7 +1,6 @@
 """How far to trust a node's community."""
 
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..driver.checks import check_count_argument
 from ..driver.counts import resolution_giving
 from ..driver.problem import local_problem
 from ..driver.progress import counted
-from ..driver.repeats import run_each
+from ..driver.run import run
 from ..result import Result
 from .partitions import lay_on
 
@@ -62,7 +61,6 @@ def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.
         problem = local_problem(placed.graph, repeats)
         repeats = replace(repeats, resolution=resolution_giving(problem, placed.partition.k))
     total = np.zeros(len(placed.graph))
-    solutions = run_each(repeat(placed.graph, runs), repeats)
     for _ in counted(range(runs), checked.progress):
-        total += jaccard(placed.partition, next(solutions).partition)
+        total += jaccard(placed.partition, run(placed.graph, repeats).partition)
     return total[placed.places] / runs

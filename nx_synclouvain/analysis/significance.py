@@ -1,9 +1,8 @@
 """Whether a partition scores higher than those of random graphs."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,7 +11,6 @@ from ..driver.checks import check_count_argument
 from ..driver.feasibility import CountError
 from ..driver.options import DECLARED, Options
 from ..driver.progress import counted
-from ..driver.repeats import run_each
 from ..driver.run import run
 from ..driver.score import normalised_question, quality_of
 from ..inputs.columns import is_anndata
@@ -132,8 +130,8 @@ def significance(
     else:
         graphs = random_graphs(normalised, seed + 1, checked.n_jobs)
     quality = quality_of(normalised, repeats, placed.partition)
-    qualities = _best_qualities(islice(graphs, runs), repeats)
-    rivals = np.array([next(qualities) for _ in counted(range(runs), checked.progress)])
+    turns = counted(range(runs), checked.progress)
+    rivals = np.array([_best_quality(next(graphs), repeats) for _ in turns])
     z, p = _compared(quality, rivals)
     unit = peak if checked.objective.has_weight_unit else 1.0
     with np.errstate(over="ignore"):
@@ -188,13 +186,7 @@ def _drawn_graphs(
             raise
 
 
-def _best_qualities(graphs: Iterable[ConvertedGraph], options: Options) -> Iterator[float]:
-    if options.n_communities is None:
-        return (solution.quality for solution in run_each(graphs, options))
-    return (_quality_at_count(graph, options) for graph in graphs)
-
-
-def _quality_at_count(graph: ConvertedGraph, options: Options) -> float:
+def _best_quality(graph: ConvertedGraph, options: Options) -> float:
     """A random graph may fall into more components than `n_communities`."""
     try:
         found = run(graph, options)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from .layered import LayerTotals, LayerVolumes
+from .layered import LayerTotals, LayerVolumes, enter_all
 from .limits import Limits, allowed
 from .runtime.dtypes import NOBODY, Ids, Index, Loads, Volumes
-from .runtime.native.kernels import inline
+from .runtime.native.kernels import inline, kernel
 
 ALONE = NOBODY - 1  # As the target of a move, this is a new and empty community.
 
@@ -29,3 +29,13 @@ def has_room(communities: Communities, i: Index, c: Index) -> bool:
     limits = communities.limits
     loads = communities.loads
     return not len(loads) or allowed(limits, loads[c] + limits.load[i])
+
+
+@kernel
+def tally(communities: Communities) -> None:
+    """Add the nodes to the loads and the totals by layer, which must be empty."""
+    if len(communities.loads):
+        for i, c in enumerate(communities.label):
+            communities.loads[c] += communities.limits.load[i]
+    if len(communities.layers.bounds):
+        enter_all(communities.layers, communities.layer_totals, communities.label)

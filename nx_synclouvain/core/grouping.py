@@ -1,9 +1,11 @@
 """Sort the nodes by community, and the communities by size."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .partition import CACHE_LINE, NODES_A_CELL, Partition
-from .runtime.dtypes import Id, Ids, IdTable, Loads, Offset, for_kernels
+from .runtime.dtypes import Id, Ids, Loads, Offset, for_kernels
 from .runtime.native.chunks import Chunk
 from .runtime.native.kernels import kernel, shared
 from .runtime.native.machine import job_of
@@ -11,55 +13,68 @@ from .runtime.threads.pool import Threads
 from .runtime.threads.team import Team, share
 
 
-def group(partition: Partition, threads: Threads | None = None) -> tuple[Ids, Ids]:
+class Groups(NamedTuple):
+    """Community c has the `size[c]` members `nodes[bounds[c]:bounds[c + 1]]`."""
+
+    nodes: Ids
+    bounds: Ids
+    size: Ids
+    places: Ids  # a workspace
+
+    @classmethod
+    def allocate(cls, n: int, k: int) -> "Groups":
+        return cls(
+            nodes=np.empty(n, Id),
+            bounds=np.empty(k + 1, Id),
+            size=np.empty(k, Id),
+            places=np.empty(k + CACHE_LINE + 2 * n // NODES_A_CELL, Id),
+        )
+
+
+def group(partition: Partition) -> tuple[Ids, Ids]:
     """Return `nodes` and `bounds`, such that community c is `nodes[bounds[c]:bounds[c + 1]]`."""
     label, k = partition
-    team = (threads or Threads(count=1, n=0)).team(work=2 * len(label))
-    parts = min(team.helpers, 2 * len(label) // max(k, 1) // NODES_A_CELL) + 1
-    places = np.zeros((parts, k + CACHE_LINE), Id)
-    nodes = np.empty(len(label), Id)
-    bounds = np.empty(k + 1, Id)
-    _group(team, label, places, nodes, bounds)
-    return nodes, bounds
+    groups = Groups.allocate(len(label), k)
+    sort_members(Threads(count=1, n=0).team(work=0), label, k, groups)
+    return groups.nodes, groups.bounds
 
 
 @kernel
-def _group(team: Team, label: Ids, places: IdTable, nodes: Ids, bounds: Ids) -> None:
-    """Write `nodes` and `bounds` by a stable counting sort.
-
-    Each part of the nodes has a row of `places` as its workspace, which begins as 0.
-    """
-    parts = len(places)
-    share(team, job_of(_count_members, (label, places)), parts, 2 * len(label))
+def sort_members(team: Team, label: Ids, k: int, groups: Groups) -> None:
+    """Write `groups` by a stable counting sort. Each part of the nodes has a row of `places`."""
+    stride = k + CACHE_LINE
+    parts = min(team.helpers, 2 * len(label) // NODES_A_CELL // stride) + 1
+    places = groups.places[: parts * stride]
+    places[:] = 0
+    share(team, job_of(_count_members, (label, places, parts)), parts, 2 * len(label))
     place = Id(0)
-    for c in range(len(bounds) - 1):
-        bounds[c] = place
+    for c in range(k):
+        groups.bounds[c] = place
         for part in range(parts):
-            members = places[part, c]
-            places[part, c] = place
+            members = places[Offset(part * stride + c)]
+            places[Offset(part * stride + c)] = place
             place = Id(place + members)
-    bounds[-1] = place
-    share(team, job_of(_place_members, (label, places, nodes)), parts, 2 * len(label))
+        groups.size[c] = place - groups.bounds[c]
+    groups.bounds[k] = place
+    share(team, job_of(_place_members, (label, places, parts, groups.nodes)), parts, 2 * len(label))
 
 
 @shared
-def _count_members(chunk: Chunk, label: Ids, counts: IdTable) -> None:
+def _count_members(chunk: Chunk, label: Ids, counts: Ids, parts: int) -> None:
     """Adds to `counts`."""
     n = len(label)
-    parts = len(counts)
     for part in range(chunk.first, chunk.stop):
-        own = counts[part]
+        own = counts[len(counts) // parts * part :]
         for c in label[n * part // parts : n * (part + 1) // parts]:
             own[c] += 1
 
 
 @shared
-def _place_members(chunk: Chunk, label: Ids, places: IdTable, nodes: Ids) -> None:
+def _place_members(chunk: Chunk, label: Ids, places: Ids, parts: int, nodes: Ids) -> None:
     """Writes `nodes`, and advances `places`."""
     n = len(label)
-    parts = len(places)
     for part in range(chunk.first, chunk.stop):
-        own = places[part]
+        own = places[len(places) // parts * part :]
         for i in range(Offset(n * part // parts), Offset(n * (part + 1) // parts)):
             place = own[label[i]]
             own[label[i]] = place + 1

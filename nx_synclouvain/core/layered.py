@@ -32,19 +32,22 @@ class LayerVolumes(NamedTuple):
 
     def totals(self, label: Ids, length: int) -> "LayerTotals":
         """Return the volumes of communities whose labels stay below `length`."""
+        totals = self.empty_totals(length)
+        enter_all(self, totals, label)
+        return totals
+
+    def empty_totals(self, length: int) -> "LayerTotals":
         if not len(self.bounds):
             return NO_TOTALS
         slots = SLOTS_EACH * np.minimum(np.bincount(self.layer), length) + 1
         bounds = np.r_[0, slots.cumsum()].astype(Offset)
         size = int(slots.sum())
-        totals = LayerTotals(
+        return LayerTotals(
             bounds=bounds,
             community=np.full(size, NOBODY, Id),
             members=np.zeros(size, Id),
             volume=np.zeros((size, 2)),
         )
-        _enter_all(self, totals, label)
-        return totals
 
     def contracted(self, label: Ids, k: int) -> "LayerVolumes":
         if not len(self.bounds):
@@ -71,7 +74,7 @@ NO_TOTALS = LayerTotals(np.empty(0, Offset), every(0), every(0), np.empty((0, 2)
 
 
 @kernel
-def _enter_all(layers: LayerVolumes, totals: LayerTotals, label: Ids) -> None:
+def enter_all(layers: LayerVolumes, totals: LayerTotals, label: Ids) -> None:
     """Writes `totals`."""
     for i in range(len(label)):
         enter(layers, totals, i, label[i])

@@ -66,12 +66,13 @@ def partition_of_ids(ids: np.ndarray) -> Partition:
 
 def compacted(threads: Threads, label: Ids, bound: int) -> Partition:
     """Close the gaps among labels below `bound`, and keep their order. Uses up `label`."""
-    return Partition(label, _compact(threads.team(len(label)), label, np.zeros(bound, Id)))
+    return Partition(label, close_gaps(threads.team(len(label)), label, np.empty(bound, Id)))
 
 
 @kernel
-def _compact(team: Team, label: Ids, new_label: Ids) -> int:
-    """Write the new labels over `label`, and count them. `new_label` is a workspace of zeros."""
+def close_gaps(team: Team, label: Ids, new_label: Ids) -> int:
+    """Write the new labels over `label`, and count them. `new_label` is a workspace by label."""
+    new_label[:] = 0
     share(team, job_of(_mark_used, (label, new_label)), len(label), len(label))
     k = 0
     for c in range(len(new_label)):
@@ -109,6 +110,12 @@ def _project(coarse: Ids, piece: Ids, label: Ids) -> None:
     """Writes `label`. NumPy's `take` would first copy the ids to 64 bits."""
     for i in range(len(piece)):
         label[i] = coarse[piece[i]]
+
+
+@shared
+def write_projection(chunk: Chunk, coarse: Ids, piece: Ids, label: Ids) -> None:
+    """Writes `label`."""
+    _project(coarse, piece[chunk.first : chunk.stop], label[chunk.first : chunk.stop])
 
 
 def lift(fine: Partition, pieces: Partition) -> Partition:

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import pairwise, repeat
 from operator import getitem
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..core.graph.interface import Graph, Spans
+from ..core.graph.interface import Graph
 from ..core.graph.local import LocalGraph
+from ..core.graph.reader import Arguments, Reader, Spans
 from ..core.graph.rows import Rows
-from ..core.graph.sweeps.series import sweep_in_steps
-from ..core.graph.sweeps.state import Moving, Progress, Rules
 from ..core.partition import Partition, total_volume
 from ..core.runtime.dtypes import Ids, distinct
 from ..core.runtime.native.registry import Shared
@@ -22,7 +21,7 @@ from .blocks import RowBlock, join_blocks
 from .broadcast import Broadcast
 from .cluster import Cluster, Handle, Opaque, task
 from .shuffle import block_bounds, shuffle_arcs
-from .sweeps import run_lowering, run_wave
+from .sweeps import lower_slack_on_workers, sweep_wave_on_workers
 from .tasks import Items, contract_block, excerpt_block, restrict_block, scan_block, scatter_block
 from .workspace import Workspace, WorkspacePool
 
@@ -51,14 +50,16 @@ class ClusterGraph(Graph):
     def pool(self) -> Handle:
         return self.placement.cluster.share(WorkspacePool(self.volume))
 
+    def reader(self) -> Reader:
+        return cast(Reader, ClusterReader(self))
+
     def scan(
         self,
         job: Shared,
         nodes: Ids,
-        reads: tuple[Any, ...],
-        answers: tuple[np.ndarray, ...],
-        *,
-        given: tuple[np.ndarray, ...] = (),
+        reads: Arguments,
+        answers: Arguments,
+        given: Arguments = (),
         spans: Spans | None = None,
     ) -> None:
         if spans is None and self.are_few(len(nodes)):
@@ -74,7 +75,7 @@ class ClusterGraph(Graph):
         self,
         job: Shared,
         nodes: Ids,
-        reads: tuple[Any, ...],
+        reads: Arguments,
         sums: np.ndarray,
         spans: Spans | None = None,
     ) -> None:
@@ -84,18 +85,6 @@ class ClusterGraph(Graph):
         items = [nodes] if spans is None else [nodes, spans.first, spans.size]
         for _, (places, part) in self._ask(scatter_block, job, items, reads, (sums,), spans):
             sums[places] += part
-
-    def sweep(self, moving: Moving, rules: Rules) -> Progress:
-        return sweep_in_steps(
-            self.threads.team(self.n),
-            moving,
-            rules,
-            Progress(rules.mode, inside=abs(self.inner)),
-            self.inner,
-            self.row_work,
-            run_wave=partial(run_wave, self),
-            run_lowering=partial(run_lowering, self),
-        )
 
     def are_few(self, nodes: int) -> bool:
         """Tell whether so many rows take fewer bytes than the node state that a step would send."""
@@ -205,6 +194,39 @@ class ClusterGraph(Graph):
             threads=self.threads,
             rows=rows,
         )
+
+
+class ClusterReader:
+    """This stands in for a `Reader`. Steps that get it run as Python, and call its methods."""
+
+    def __init__(self, graph: ClusterGraph) -> None:
+        self.team = graph.threads.team(graph.n)
+        self.row_work = graph.row_work
+        self.inner = graph.inner
+        self.run_wave = partial(sweep_wave_on_workers, graph)
+        self.run_lowering = partial(lower_slack_on_workers, graph)
+        self._graph = graph
+
+    def scan(
+        self, job: Shared, nodes: Ids, given: Arguments, reads: Arguments, answers: Arguments
+    ) -> None:
+        self._graph.scan(job, nodes, reads, answers, given)
+
+    def scan_spans(
+        self,
+        job: Shared,
+        nodes: Ids,
+        spans: Spans,
+        given: Arguments,
+        reads: Arguments,
+        answers: Arguments,
+    ) -> None:
+        self._graph.scan(job, nodes, reads, answers, given, spans)
+
+    def scatter_spans(
+        self, job: Shared, nodes: Ids, spans: Spans, reads: Arguments, sums: np.ndarray
+    ) -> None:
+        self._graph.scatter(job, nodes, reads, sums, spans)
 
 
 def _count_entries(block: RowBlock) -> int:

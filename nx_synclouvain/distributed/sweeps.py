@@ -38,7 +38,7 @@ class Swept(NamedTuple):
     slack: Loads  # of their nodes
 
 
-def run_wave(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> None:
+def sweep_wave_on_workers(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> None:
     """See `sweep_wave`."""
     blocks = np.arange(wave, plan.blocks, plan.waves)
     if not len(blocks):
@@ -68,7 +68,7 @@ def run_wave(graph: "ClusterGraph", moving: Moving, plan: Plan, wave: int) -> No
     publish_wave(moving, plan, wave)
 
 
-def run_lowering(graph: "ClusterGraph", moving: Moving, plan: Plan, moves: int) -> None:
+def lower_slack_on_workers(graph: "ClusterGraph", moving: Moving, plan: Plan, moves: int) -> None:
     """See `lower_slack`."""
     communities, active, (made, tallies, _) = moving
     made = made.take(_places_of_moves(plan, np.arange(plan.blocks), tallies[: plan.blocks]), axis=0)

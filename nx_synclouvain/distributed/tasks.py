@@ -7,9 +7,9 @@ or a `Broadcast`, of which a worker has one copy for all of its tasks.
 import numpy as np
 
 from ..core.graph.contraction import Members, contract_members
-from ..core.graph.local import bare_graph
+from ..core.graph.reader import Reader
 from ..core.graph.rows import Rows
-from ..core.grouping import group
+from ..core.grouping import Groups, group
 from ..core.partition import Partition
 from ..core.runtime.dtypes import Id, Ids, Offset, for_kernels, joined_ranges
 from .blocks import RowBlock
@@ -81,11 +81,14 @@ def contract_block(
     communities, place = np.unique(label[block.first : block.stop], return_inverse=True)
     nodes, bounds = group(Partition(place.astype(Id), len(communities)))
     room = np.r_[0, block.degrees.take(nodes).cumsum()].astype(Offset).take(bounds)
-    members = Members(label=label, nodes=nodes + Id(block.first), bounds=bounds, room=room)
+    k = len(communities)
+    groups = Groups(nodes + Id(block.first), bounds, size=np.diff(bounds), places=bounds[:0])
+    members = Members(groups, room=room, inner=np.empty(k))
+    coarse = Rows.allocate(k, capacity=int(room[-1]))
+    totals = np.empty((k, pool.volume.shape[1]))
     with pool.lend_for(block) as (workspace, rows):
-        graph = bare_graph(rows, pool.volume, workspace.threads, entries=len(block.weights))
-        contracted = contract_members(graph, rows, members)
-    coarse = contracted.rows
+        reader = Reader(workspace.threads.team(work=0), rows, row_work=1, inner=0.0)
+        inner, _ = contract_members(reader, pool.volume, label, members, coarse, totals)
     lengths = (coarse.stop - coarse.start).astype(Id)
     entries = joined_ranges(coarse.start.astype(np.int64), lengths.astype(np.int64))
     arcs = (
@@ -93,7 +96,7 @@ def contract_block(
         coarse.neighbours.take(entries).astype(np.int32),
         coarse.weights.take(entries),
     )
-    return arcs, (communities, lengths, contracted.inner)
+    return arcs, (communities, lengths, inner)
 
 
 def restrict_block(block: RowBlock, broadcast: Broadcast) -> RowBlock:

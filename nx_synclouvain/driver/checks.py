@@ -129,8 +129,8 @@ def check_stack(stack: Any, name: str) -> None:
 def real_or_nan(value: Any) -> float:
     """Anything that is not a real number becomes NaN, which fails every comparison."""
     # A Decimal is a Number, but is neither Real nor Complex.
-    is_decimal = isinstance(value, Number) and not isinstance(value, Complex)
-    if not isinstance(value, Real) and not is_decimal:
+    is_real = isinstance(value, float | int | Real)
+    if not is_real and (isinstance(value, Complex) or not isinstance(value, Number)):
         return math.nan
     try:
         return float(value)

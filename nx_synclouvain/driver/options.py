@@ -145,7 +145,7 @@ def refuse_beyond_plain_search(function: str, options: Options) -> None:
 def check_dask_options(arguments: Mapping[str, Any]) -> Options:
     preset = arguments["preset"]
     # Leiden's refinement changes its state while it reads edges, which Dask's workers cannot do.
-    if preset not in [name for name, row in PRESETS.items() if not row.config.refines_by_merges]:
+    if preset not in [name for name, row in PRESETS.items() if not row.refines_by_merges]:
         raise ValueError(f"preset {preset!r} is not supported on Dask; use 'fast' or 'paper'")
     options = check_options(arguments)
     if options.objective.reads_edges:

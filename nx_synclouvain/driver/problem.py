@@ -42,11 +42,7 @@ class Problem(Generic[G]):
     def search_of_parts(self, graph: G, seed: int, may_stabilise: bool = True) -> Search[G]:
         """Begin a search of many parts at once, each of which is a graph of its own."""
         config = self._config(graph)
-        config = config._replace(
-            steps=PRESETS[self.options.preset].for_parts or config.steps,
-            threshold=0.0,
-            stable=config.stable and may_stabilise,
-        )
+        config = config._replace(threshold=0.0, stable=config.stable and may_stabilise)
         return Search(graph, Context(config, seed))
 
     def _config(self, graph: Graph) -> Config:

@@ -36,8 +36,14 @@ def allows_union(options: Options) -> bool:
     constraints = (options.max_size, options.min_size, options.n_communities)
     per_node = (options.node_weights, options.initial, options.fixed)
     is_plain = all(value is None for value in constraints + per_node)
-    has_steps = bool(PRESETS[options.preset].for_parts)
+    has_steps = bool(PRESETS[options.preset].steps)
     return is_plain and has_steps and not options.picks_resolution and not options.stops_early
+
+
+def has_plain_edges(graph: ConvertedGraph) -> bool:
+    """Tell whether a list of edges says all about the graph, and suits a union."""
+    is_usual = graph.negative_edge is None and graph.peak < LARGEST_WEIGHT
+    return is_usual and not graph.is_two_mode and graph.knows_directions
 
 
 def size_of(graph: EdgeList) -> int:

@@ -116,4 +116,4 @@ def _sample(edges: Links, most: int) -> Links:
 
 def _width_factors(edges: Links, heaviest: float) -> np.ndarray:
     """Light edges are thin, but stay visible."""
-    return 0.25 + 0.75 * edges.weight / heaviest
+    return 0.4 + 0.6 * np.sqrt(edges.weight / heaviest)

@@ -7,13 +7,13 @@ from typing import Any, cast
 from ..driver.checks import check_stack
 from ..driver.options import Options, check_keywords
 from ..driver.progress import counted
-from ..driver.repeats import has_plain_edges
 from ..driver.run import run
 from ..driver.union import (
     MOST_MEMBER_SIZE,
     MOST_UNION_SIZE,
     allows_union,
     fits_union,
+    has_plain_edges,
     size_of,
     solve_union,
 )

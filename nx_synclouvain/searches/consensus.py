@@ -1,8 +1,6 @@
 """The communities that many searches agree on."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import repeat
 from typing import Any, cast
 
 import numpy as np
@@ -14,9 +12,7 @@ from ..driver.checks import check_count_argument
 from ..driver.options import Options, check_keywords
 from ..driver.problem import Problem, prepare, problem_of
 from ..driver.progress import counted
-from ..driver.repeats import run_each
 from ..driver.run import chosen_problem, solve_local
-from ..driver.union import allows_union
 from ..inputs.building import graph_from_edges
 from ..model.converted import ConvertedGraph
 from ..model.edges import Edges
@@ -67,11 +63,8 @@ def find_consensus(graph: ConvertedGraph, options: Options, runs: int) -> Soluti
     seed = options.draw_seed()
     voters = replace(problem, options=problem.options.for_repeats(seed))
     votes = np.zeros(len(edges.source), np.min_scalar_type(runs))
-    solutions: Iterator[Solution] = (solve_local(voters) for _ in range(runs))
-    if allows_union(voters.options):  # Then there are no per-node options to read only once.
-        solutions = run_each(repeat(graph, runs), voters.options)
     for _ in counted(range(runs), options.progress):
-        last = next(solutions)
+        last = solve_local(voters)
         label = last.partition.label
         votes += label[edges.source] == label[edges.target]
     if not len(votes):

@@ -13,7 +13,7 @@ from helpers import (
     to_matrix,
 )
 from nx_synclouvain.analysis import confidence as confidence_module
-from nx_synclouvain.driver.repeats import run_each
+from nx_synclouvain.driver.run import run
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 
@@ -33,11 +33,10 @@ def test_confidence_is_the_mean_overlap_with_new_searches(monkeypatch):
     result, searched = sl.sync_louvain(G, node_weights=[1, 2] * 40, seed=0, **options), []
 
     def recording(*arguments):
-        for solution in run_each(*arguments):
-            searched.append(solution)
-            yield solution
+        searched.append(run(*arguments))
+        return searched[-1]
 
-    monkeypatch.setattr(confidence_module, "run_each", recording)
+    monkeypatch.setattr(confidence_module, "run", recording)
     found = sl.confidence(G, result, runs=3, seed=0)
     searched = [sl.Result(solution) for solution in searched]
     assert found == pytest.approx(np.mean([overlaps(result, other) for other in searched], axis=0))

@@ -10,7 +10,7 @@ import pytest
 from llvmlite import ir
 
 from helpers import run_code
-from nx_synclouvain.core.layered import LayerVolumes, _enter_all
+from nx_synclouvain.core.layered import LayerVolumes, enter_all
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.log import announce
 from nx_synclouvain.core.runtime.native.compiler.intrinsics import pause
@@ -229,10 +229,10 @@ def test_a_wrong_array_is_an_error_that_names_it(wrong):
     layers = LayerVolumes(np.arange(4, dtype=Id), label, volume)
     totals = layers.totals(label, 1)
     with pytest.raises(TypeError, match=r"float64 and shape \(any, 2\) as layers.volume"):
-        _enter_all(layers._replace(volume=wrong), totals, label)
+        enter_all(layers._replace(volume=wrong), totals, label)
     with pytest.raises(TypeError, match="takes 3 arguments"):
-        _enter_all(totals, label)
-    _enter_all(layers, totals, label)
+        enter_all(totals, label)
+    enter_all(layers, totals, label)
     assert totals.volume.sum(axis=0).tolist() == [6, 6]
 
 

@@ -160,5 +160,5 @@ def test_reporting(preset, capsys, caplog):
     assert not out
     assert "level=" in err
     assert f"communities={len(loud.communities)}, quality={loud.quality:.6g}" in err
-    assert "2000 nodes, round 1:" in caplog.text
+    assert "level 1: 2000 nodes" in caplog.text
     assert np.array_equal(quiet.membership, loud.membership)

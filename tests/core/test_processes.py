@@ -56,17 +56,17 @@ def test_ctrl_c_stops_a_run_and_the_next_one_works():
     code = """
         import os, signal, threading, helpers, nx_synclouvain as sl
         from nx_synclouvain.core.runtime.threads.pool import Threads
-        graph, run, done = sl.from_scipy(helpers.planted(50_000)), Threads.run, []
+        graph, team, done = sl.from_scipy(helpers.planted(50_000)), Threads.team, []
         before = sl.sync_louvain(graph, seed=0).communities
         signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 
-        def interrupting(*arguments):
+        def interrupting(threads, work):
             done.append(None)
             if len(done) == 100:
                 os.kill(os.getpid(), signal.SIGINT)
-            run(*arguments)
+            return team(threads, work)
 
-        Threads.run = interrupting
+        Threads.team = interrupting
         try:
             sl.sync_louvain(graph, preset="strong", seed=0, n_jobs=2)
         except KeyboardInterrupt:

@@ -168,3 +168,11 @@ def test_a_run_that_is_stuck_among_heavy_bridges_gets_out(preset, graph):
     W, _, planted_quality = heavy_bridges(*graph)
     for seed in range(5):  # stuck runs get about half
         assert sl.sync_louvain(W, preset=preset, seed=seed).quality > 0.85 * planted_quality
+
+
+@pytest.mark.parametrize("size", [4, 5, 6])
+def test_small_cliques_that_assign_has_joined_are_parted(size):
+    ring = sl.from_networkx(nx.ring_of_cliques(1000, size))
+    options = {"objective": "cpm", "resolution": 1.5 / size**2}
+    found = [len(sl.sync_louvain(ring, seed=seed, **options)) for seed in range(10)]
+    assert np.mean(found) > 999.5

@@ -7,12 +7,13 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import nx_synclouvain as sl
+from by_hand import LevelByHand
 from helpers import opened_alone, to_matrix
-from nx_synclouvain.core.coarsening import level
+from nx_synclouvain.core.coarsening import level as level_module
 from nx_synclouvain.core.coarsening.assign import assign
-from nx_synclouvain.core.coarsening.forest import forest_of, plant
-from nx_synclouvain.core.coarsening.split import cut_best, price_cuts, split
-from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_WAY, propose, switch, toss
+from nx_synclouvain.core.coarsening.cuts import cut_best, price_cuts
+from nx_synclouvain.core.coarsening.forest import forest_for, plant
+from nx_synclouvain.core.coarsening.switch import FREELY, ONE_EACH, ONE_WAY, propose, toss
 from nx_synclouvain.core.graph.quality import quality
 from nx_synclouvain.core.partition import renumber
 from nx_synclouvain.core.refinement.connectivity import connected
@@ -36,18 +37,9 @@ class Case:
         self.unit = scale.peak / scale.peak_as
         self.weight = scale.total
 
-    def forest(self, pointer):
+    def level(self, pointer):
         link = [(self.W[i, j] + self.W[j, i]) * (i != j) for i, j in enumerate(pointer)]
-        return forest_of(self.graph, np.array(pointer, Id), np.array(link) / self.unit)
-
-    def propose(self, forest, nodes):
-        """{node: (target, weights, anchor)}"""
-        state = self.graph.communities(forest.label, forest.totals, forest.k)
-        if (made := propose(self.graph, forest, state, nodes)) is None:
-            return {}
-        return {
-            i: (made.target[k], made.weights[k], made.anchor[k]) for k, i in enumerate(made.nodes)
-        }
+        return LevelByHand(self.graph, np.array(pointer, Id), np.array(link) / self.unit)
 
     def __repr__(self):
         return f"Case({self.W.tolist()})"
@@ -72,6 +64,16 @@ def forests(draw):
     case, rng = draw(cases()), np.random.default_rng(draw(st.integers(0, 10**6)))
     pointer = [int(rng.choice(case.oracle.neighbours(i) or [i])) for i in range(case.n)]
     return case, pointer
+
+
+def proposals_of(level, nodes):
+    """{node: (target, weights, anchor)}"""
+    made = level.space.proposals
+    count = propose(level.reader, level.forest, level.state, made, nodes)
+    return {
+        i: (made.target[k], made.weights[k], made.anchor[k])
+        for k, i in enumerate(made.nodes[:count])
+    }
 
 
 def groups(label):
@@ -102,10 +104,11 @@ def test_assign_breaks_ties_evenly():
 @given(forests())
 def test_communities_are_components_and_tails_are_intervals(drawn):
     case, pointer = drawn
-    forest = case.forest(pointer)
+    level = case.level(pointer)
+    forest = level.forest
     assert set(map(frozenset, groups(forest.label))) == communities_of(pointer)
     for some in (forest.label[::3].copy(), forest.label.copy()):
-        plant(case.graph, forest, some)
+        plant(level.reader.team, forest, case.graph.volume, some)
     assert set(map(frozenset, groups(forest.label))) == communities_of(pointer)
     assert set(np.flatnonzero(forest.on_cycle)) == cycle(pointer, range(case.n))
     for i in [*np.flatnonzero(~forest.on_cycle), *forest.root[: forest.k[0]]]:
@@ -116,11 +119,15 @@ def test_communities_are_components_and_tails_are_intervals(drawn):
 @settings(max_examples=300)
 def test_split_prices_every_cut_and_makes_the_best(drawn):
     case, pointer = drawn
-    forest = case.forest(pointer)
+    level = case.level(pointer)
+    forest = level.forest
     communities = groups(forest.label)
-    plant(case.graph, forest, every(len(communities)))
-    gain = price_cuts(case.graph, forest, every(len(communities)))[2][forest.position] * case.unit
-    cut_best(case.graph, forest, every(len(communities)), many=False)
+    plant(level.reader.team, forest, case.graph.volume, every(len(communities)))
+    prices = level.space.split.prices
+    arguments = (level.reader, forest, case.graph.volume, every(len(communities)), prices)
+    price_cuts(*arguments)
+    gain = prices.gain[forest.position] * case.unit
+    cut_best(*arguments, False)
     for community in communities:
         branches = case.oracle.branch_splits(pointer, community)
         for (i,), expected in branches.items():
@@ -138,8 +145,9 @@ def test_split_prices_every_cut_and_makes_the_best(drawn):
 def test_many_cuts_at_once_gain_and_leave_nothing(drawn):
     case, pointer = drawn
     assume(not case.graph.signed)
-    forest = case.forest(pointer)
-    splits, _ = split(case.graph, forest, None)
+    level = case.level(pointer)
+    forest = level.forest
+    splits = level.split([])
     after = forest.pointer.tolist()
     assert set(map(frozenset, groups(forest.label))) == communities_of(after)
     gain = case.oracle.quality(communities_of(after)) - case.oracle.quality(communities_of(pointer))
@@ -167,8 +175,9 @@ def better_communities(case, i, communities):
 @settings(max_examples=300)
 def test_proposals_name_the_best_community_and_weigh_the_tail(drawn):
     case, pointer = drawn
-    forest = case.forest(pointer)
-    communities, proposals = groups(forest.label), case.propose(forest, every(case.n))
+    level = case.level(pointer)
+    forest = level.forest
+    communities, proposals = groups(forest.label), proposals_of(level, every(case.n))
     for i in range(case.n):
         home, better = better_communities(case, i, communities)
         assert bool(better) == (i in proposals)
@@ -188,12 +197,13 @@ def test_proposals_name_the_best_community_and_weigh_the_tail(drawn):
 def test_a_lone_switch_is_made_exactly_if_its_tail_gains(drawn):
     case, pointer = drawn
     for i in range(case.n):
-        forest, node = case.forest(pointer), np.array([i], Id)
-        communities, proposed = groups(forest.label), case.propose(forest, node)
+        level, node = case.level(pointer), np.array([i], Id)
+        forest = level.forest
+        communities, proposed = groups(forest.label), proposals_of(level, node)
         home, gain = communities[forest.label[i]], 0
         if proposed:
             gain = case.oracle.switch_gain(tail(pointer, i), home, communities[proposed[i][0]])
-        assert switch(case.graph, forest, node, 1.0, FREELY, 0).switches == (gain > EPS)
+        assert level.switch(node, 1.0, FREELY, 0) == (gain > EPS)
         after = case.oracle.quality(communities_of(forest.pointer.tolist()))
         assert after - case.oracle.quality(communities) == pytest.approx(max(gain, 0), abs=EPS)
 
@@ -201,9 +211,10 @@ def test_a_lone_switch_is_made_exactly_if_its_tail_gains(drawn):
 @given(forests(), st.booleans())
 def test_switches_keep_labels_true_and_careful_ones_gain(drawn, careful):
     case, pointer = drawn
-    forest = case.forest(pointer)
+    level = case.level(pointer)
+    forest = level.forest
     rule = (ONE_EACH if case.graph.signed else ONE_WAY) if careful else FREELY
-    switches = switch(case.graph, forest, every(case.n), 1.0, rule, 0).switches
+    switches = level.switch(every(case.n), 1.0, rule, 0)
     after = communities_of(forest.pointer.tolist())
     assert {frozenset(c) for c in groups(forest.label) if c} == after
     if careful and switches:
@@ -218,9 +229,8 @@ def test_a_coin_that_comes_first_has_the_same_probability():
 
 def test_a_gaining_switch_is_made_with_probability_p():
     case = undirected([(0, 1, 1), (1, 2, 1)], "cpm", 0.1)
-    forests = (case.forest([1, 0, 2]) for _ in range(1000))
-    made = [switch(case.graph, f, every(3), 0.3, FREELY, k) for k, f in enumerate(forests)]
-    assert 250 < sum(outcome.switches for outcome in made) < 350
+    made = [case.level([1, 0, 2]).switch(every(3), 0.3, FREELY, key) for key in range(1000)]
+    assert 250 < sum(made) < 350
 
 
 @given(cases(), st.data())
@@ -254,9 +264,9 @@ def test_a_level_ends_in_a_steady_state(case, seed, p):
     seen = []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            level, "forest_of", lambda *a, **k: seen.append(forest_of(*a, **k)) or seen[-1]
+            level_module, "forest_for", lambda *a, **k: seen.append(forest_for(*a, **k)) or seen[-1]
         )
-        found = level.find_level(case.graph, p, keys_from(seed))
+        found = level_module.find_level(case.graph, p, keys_from(seed))
     pointer = seen[-1].pointer.tolist() if found else list(range(case.n))
     communities = groups(found.label if found else np.arange(case.n))
     assert set(map(frozenset, communities)) == communities_of(pointer)
@@ -271,31 +281,35 @@ def test_a_level_ends_in_a_steady_state(case, seed, p):
 
 def test_branch_split():
     case = undirected([(0, 1, 5), (1, 2, 1), (2, 3, 2)], "cpm", 0.8)
-    forest = case.forest([1, 0, 1, 2])
-    assert split(case.graph, forest, every(4))[0] == 1
+    level = case.level([1, 0, 1, 2])
+    forest = level.forest
+    assert level.split(every(4)) == 1
     assert forest.pointer.tolist() == [1, 0, 2, 2]
 
 
 def test_cycle_split_on_a_cycle_of_six():
     ring = [(0, 1, 3), (1, 2, 3), (2, 3, 0.1), (3, 4, 3), (4, 5, 3), (5, 0, 0.1)]
     case = undirected(ring, "cpm", 0.7)
-    forest = case.forest([1, 2, 3, 4, 5, 0])
-    assert split(case.graph, forest, every(6))[0] == 1
+    level = case.level([1, 2, 3, 4, 5, 0])
+    forest = level.forest
+    assert level.split(every(6)) == 1
     assert forest.pointer.tolist() == [1, 2, 2, 4, 5, 5]
 
 
 def test_branch_switch_carries_its_tail():
     edges = [(0, 1, 5), (1, 2, 1), (2, 3, 1), (4, 5, 5), (2, 4, 2), (2, 5, 3)]
     case = undirected(edges, "cpm", 0.1)
-    forest = case.forest([1, 0, 1, 2, 5, 4])
-    outcome = switch(case.graph, forest, np.array([2], Id), 1.0, FREELY, 0)
-    assert np.flatnonzero(outcome.moved).tolist() == [2, 3]
+    level = case.level([1, 0, 1, 2, 5, 4])
+    forest = level.forest
+    level.switch([2], 1.0, FREELY, 0)
+    assert np.flatnonzero(level.space.proposals.marks.moved).tolist() == [2, 3]
     assert forest.pointer.tolist() == [1, 0, 5, 2, 5, 4]
 
 
 def test_cycle_switch_merges_its_whole_community():
     case = undirected([(0, 1, 2), (1, 2, 1), (3, 4, 5), (0, 3, 1.9), (0, 4, 1.5)], "cpm", 0.1)
-    forest = case.forest([1, 0, 1, 4, 3])
-    assert switch(case.graph, forest, every(5), 1.0, FREELY, 0).switches == 1
+    level = case.level([1, 0, 1, 4, 3])
+    forest = level.forest
+    assert level.switch(every(5), 1.0, FREELY, 0) == 1
     assert forest.pointer.tolist() == [3, 0, 1, 4, 3]
     assert groups(forest.label)[-1] == {0, 1, 2, 3, 4}

@@ -8,23 +8,23 @@ import pytest
 import scipy.sparse as sp
 
 import nx_synclouvain as sl
+from by_hand import PythonReader
 from helpers import agreement, equation_1, nested, planted, work_of
 from nx_synclouvain.core.graph import local
 from nx_synclouvain.core.graph.quality import quality
-from nx_synclouvain.core.graph.sweeps import series
 from nx_synclouvain.core.graph.sweeps.slack import lower_for_moved_volume
 from nx_synclouvain.core.graph.sweeps.state import (
     FIRST_IN_RUNS,
     IN_WAVES,
     SEQUENTIAL,
-    Progress,
     Rules,
 )
-from nx_synclouvain.core.grouping import group
-from nx_synclouvain.core.multilevel import candidate
+from nx_synclouvain.core.grouping import Groups, sort_members
+from nx_synclouvain.core.multilevel import candidate, hierarchy
 from nx_synclouvain.core.partition import Partition, community_volumes, renumber, singletons
+from nx_synclouvain.core.refinement import local_moving
 from nx_synclouvain.core.refinement.local_moving import LocalMoving, move_nodes
-from nx_synclouvain.core.refinement.starting import communities_of, start_moving
+from nx_synclouvain.core.refinement.starting import Start, start_moving
 from nx_synclouvain.core.runtime.chance import keys_from
 from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.core.runtime.threads.pool import Threads
@@ -59,9 +59,11 @@ def opened(W, **options):
 
 
 def from_single_nodes(graph):
-    return start_moving(
-        graph, communities_of(graph, singletons(graph.n)), records_moved_volume=True
-    )
+    return start_moving(graph, Start.of(graph, singletons(graph.n)))
+
+
+def in_python(step, reader, *arguments):
+    return step(PythonReader(reader), *arguments)
 
 
 def margins(graph, label):
@@ -114,20 +116,10 @@ def test_the_gains_add_up_to_the_rise_in_quality(kind, mode, error):
 
 @pytest.mark.parametrize("options", [{}, {"max_size": 7}, CPM])
 @pytest.mark.parametrize("directed", [False, True])
-def test_the_loop_in_python_gives_what_the_compiled_one_gives(directed, options, monkeypatch):
+def test_a_level_in_python_gives_what_the_compiled_one_gives(directed, options, monkeypatch):
     W = planted(N, directed=directed)
     compiled = sl.sync_louvain(W, seed=0, n_jobs=1, **options)
-
-    def sweep(graph, moving, rules):
-        team, progress = graph.threads.team(graph.entries), Progress(rules.mode, abs(graph.inner))
-        steps = {
-            "run_wave": partial(series.sweep_wave, team, graph.rows),
-            "run_lowering": partial(series.lower_slack, team, graph.rows),
-        }
-        arguments = (team, moving, rules, progress, graph.inner, graph.row_work)
-        return series.sweep_in_steps(*arguments, **steps)
-
-    monkeypatch.setattr(local.LocalGraph, "sweep", sweep)
+    monkeypatch.setattr(hierarchy, "_level", partial(in_python, hierarchy._level))
     in_steps = sl.sync_louvain(W, seed=0, n_jobs=3, **options)
     assert np.array_equal(compiled.membership, in_steps.membership)
 
@@ -139,17 +131,30 @@ def test_blocks_of_one_wave_do_not_overfill_a_community_together():
 
 
 def test_sweeps_over_many_layers_claim_no_gain_that_is_not_there(monkeypatch):
-    sweep, errors = local.LocalGraph.sweep, []
+    sweep_all, errors = local_moving.sweep_all, []
+    level, move, opened_graphs = hierarchy._level, local_moving._start_and_sweep, []
 
-    def checked(graph, moving, rules):
+    def reader_of(graph, reader=local.LocalGraph.reader):
+        opened_graphs[:] = [graph]
+        return reader(graph)
+
+    def checked(reader, moving, rules):
+        graph = opened_graphs[0]
+
         def score():
             return quality(graph, renumber(moving.communities.label, graph.n))
 
-        before, progress = score(), sweep(graph, moving, rules)
-        errors.append(abs(progress.gain - (score() - before)))
-        return progress
+        before, (k, gain) = score(), sweep_all(reader, moving, rules)
+        errors.append(abs(gain - (score() - before)))
+        return k, gain
 
-    monkeypatch.setattr(local.LocalGraph, "sweep", checked)
+    monkeypatch.setattr(local.LocalGraph, "reader", reader_of)
+    for module, name, step in (
+        (hierarchy, "_level", level),
+        (local_moving, "_start_and_sweep", move),
+    ):
+        monkeypatch.setattr(module, name, partial(in_python, step))
+        monkeypatch.setattr(module, "sweep_all", checked)
     layers = [nested(1500, 15, 15, degree=8, shares=(0.7, 0, 0.3), seed=s) for s in range(40)]
     sl.multilayer(layers, coupling=0.3, preset="fast", seed=0)
     assert 0 < max(errors) < 0.05 * sum(layer.sum() for layer in layers) / 2
@@ -192,7 +197,8 @@ def test_grouping_and_sums_are_the_same_on_any_threads(k):
     volume, sums = rng.random((len(label), 2)), []
     for count in (1, 3):
         with Threads(count, 0) as threads:
-            nodes, bounds = group(Partition(label, k), threads)
+            nodes, bounds, _, _ = groups = Groups.allocate(len(label), k)
+            sort_members(threads.team(10 * len(label)), label, k, groups)
             sums.append(community_volumes(threads, volume, Partition(label, k), k))
         assert np.array_equal(nodes, label.argsort(kind="stable"))
         assert np.array_equal(np.diff(bounds), np.bincount(label))

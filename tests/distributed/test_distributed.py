@@ -2,7 +2,6 @@
 
 # ruff: noqa: E402
 
-import logging
 import os
 import pickle
 import time
@@ -27,7 +26,7 @@ import psutil
 from nx_synclouvain.core.communities import Communities
 from nx_synclouvain.core.graph.active_set import _flag_neighbours
 from nx_synclouvain.core.graph.quality import _weight_inside
-from nx_synclouvain.distributed import sweeps, sync_louvain
+from nx_synclouvain.distributed import cluster_graph, sweeps, sync_louvain
 from nx_synclouvain.distributed.blocks import RowBlock
 from nx_synclouvain.distributed.broadcast import Broadcast
 from nx_synclouvain.distributed.cluster import Cluster, Opaque, task
@@ -131,24 +130,20 @@ def test_waves_on_the_workers_match_the_local_run(directed, monkeypatch):
     assert all(watched.called for watched in tasks.values())
 
 
-def test_neither_the_workers_nor_the_death_of_one_changes_the_result(caplog):
+def test_neither_the_workers_nor_the_death_of_one_changes_the_result(monkeypatch):
     frame, _ = table()
     expected, killed = search(frame), []
 
-    def kill_at_first_sweep(record):
-        if "sweep" in record.msg and not killed:
+    def kill_at_first_sweep(*arguments):
+        if not killed:
             held = client.run(lambda dask_worker: (len(dask_worker.data), os.getpid()))
             killed.append(max(held.values())[1])
             psutil.Process(killed[0]).kill()
+        sweeps.sweep_wave_on_workers(*arguments)
 
-    logger = logging.getLogger("nx_synclouvain")
+    monkeypatch.setattr(cluster_graph, "sweep_wave_on_workers", kill_at_first_sweep)
     with start_cluster(3) as cluster, distributed.Client(cluster) as client:
-        logger.addFilter(kill_at_first_sweep)
-        try:
-            with caplog.at_level(logging.DEBUG, logger.name):
-                result = search(frame)  # on the current client
-        finally:
-            logger.removeFilter(kill_at_first_sweep)
+        result = search(frame)  # on the current client
     assert killed
     assert np.array_equal(result.levels, expected.levels)
     assert result.quality == expected.quality

@@ -288,7 +288,9 @@ def test_the_named_weight_and_heavy_loops_count():
     assert unweighted != via_networkx(G, weight="foo", seed=2) != weighted
     G.add_weighted_edges_from((i, i, i * 1000) for i in range(9))
     assert via_networkx(G, seed=2) != weighted
-    assert via_networkx(G, weight=None, seed=2) == via_networkx(nx.Graph(G.edges), seed=2)
+    bare = nx.empty_graph(G)
+    bare.add_edges_from(G.edges)
+    assert via_networkx(G, weight=None, seed=2) == via_networkx(bare, seed=2)
 
 
 def test_a_multigraph_is_its_summed_graph():

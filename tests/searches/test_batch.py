@@ -21,9 +21,6 @@ from helpers import (
     to_matrix,
     triangles,
 )
-from nx_synclouvain.driver import repeats
-from nx_synclouvain.driver.options import check_options
-from nx_synclouvain.graph import converted_in
 from nx_synclouvain.searches import batch
 from strategies import graphs
 
@@ -124,11 +121,27 @@ def test_what_is_wrong_is_named(some, options, cause):
         sl.sync_louvain_batch(some, **options)
 
 
-def test_the_reports_search_tiny_graphs_as_well_as_a_single_call_does():
-    some = [sl.from_networkx(nx.gnm_random_graph(60, 180, seed)) for seed in range(100)]
-    alone = [sl.sync_louvain(graph, seed=seed).quality for seed, graph in enumerate(some)]
-    together = repeats.run_each(map(converted_in, some), check_options({"seed": 0}))
-    assert np.mean([found.quality for found in together]) == pytest.approx(np.mean(alone), 0.006)
+def heavy_bridges(seed):
+    G = nx.planted_partition_graph(6, 50, 0.2, 0.03, seed=seed)
+    G.add_weighted_edges_from((u, v, 1 if u // 50 == v // 50 else 2) for u, v in G.edges)
+    return G
+
+
+HUNDREDS_OF_NODES = {
+    "random": lambda seed: nx.gnm_random_graph(300, 1200, seed),
+    "hubs": lambda seed: nx.barabasi_albert_graph(400, 3, seed),
+    "two blocks": lambda seed: nx.planted_partition_graph(2, 200, 0.04, 0.008, seed),
+    "heavy bridges": heavy_bridges,
+}
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced"])
+@pytest.mark.parametrize("kind", HUNDREDS_OF_NODES)
+def test_a_batch_scores_as_single_calls_do(kind, preset):
+    some = [sl.from_networkx(HUNDREDS_OF_NODES[kind](seed)) for seed in range(100)]
+    alone = [sl.sync_louvain(g, preset=preset, seed=seed).quality for seed, g in enumerate(some)]
+    together = [found.quality for found in sl.sync_louvain_batch(some, preset=preset, seed=0)]
+    assert np.mean(together) > 0.995 * np.mean(alone)
 
 
 def test_a_batch_checks_and_warns_as_a_single_call_does():

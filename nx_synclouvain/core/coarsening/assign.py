@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..communities import Communities
 from ..graph.interface import Graph
 from ..graph.rows import Rows, weight_at
 from ..layered import LayerVolumes, expected_between
@@ -10,8 +11,10 @@ from ..objective import TOLERANCE, exceeds, expected, volume_in, volume_of
 from ..runtime.chance import draw_below, rank_of_neighbour
 from ..runtime.dtypes import Flags, Floats, Id, Ids, Offset, Volumes
 from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import inline, shared
-from ..runtime.native.machine import bits_of, pick
+from ..runtime.native.kernels import inline, kernel, shared
+from ..runtime.native.machine import bits_of, job_of, pick
+from ..runtime.threads.team import Team, share
+from .forest import Forest
 
 STANDS_OUT = 2  # An edge stands out if it has so many times the mean weight of its node's edges.
 LARGE_SHARE = 0.24  # It also does with this share of the strength, as one of four equal edges has.
@@ -27,7 +30,7 @@ def assign(graph: Graph, key: int, trusts_large_shares: bool = False) -> tuple[I
     link = np.empty(graph.n)
     clear = np.empty(graph.n, np.bool_)
     graph.scan(
-        _assign,
+        point_to_best,
         graph.nodes,
         (graph.volume, graph.layers, key, trusts_large_shares),
         (pointer, link, clear),
@@ -35,20 +38,28 @@ def assign(graph: Graph, key: int, trusts_large_shares: bool = False) -> tuple[I
     return pointer, link, clear
 
 
-def keep_clear(graph: Graph, pointer: Ids, link: Floats, clear: Flags) -> Ids:
-    """Keep the pointers that are mutual, or whose edge stands out. The others' `link` becomes 0.
+@kernel
+def keep_clear(team: Team, pointer: Ids, clear: Flags, state: Communities, forest: Forest) -> bool:
+    """Give `forest` the pointers that are mutual, or whose edge stands out. Other links become 0.
 
     If a node's edges all weigh about the same, its best neighbour is nearly arbitrary, and a tree
     of such pointers is a random set. Under limits only mutual pairs are kept, since a tree could
-    exceed them.
+    exceed them. So it is with layers, where a tail's volume by layer would cost too much.
+
+    Tells whether any node gains with a neighbour. If none does, nothing is written.
     """
-    kept = np.empty_like(pointer)
-    graph.threads.run(_keep_clear, graph.n, 2 * graph.n, (pointer, clear, graph.limits, kept, link))
-    return kept
+    for link in forest.link:
+        if link != 0 or state.attracts:
+            if len(state.layers.bounds):
+                clear[:] = False
+            job = job_of(_keep_clear, (pointer, clear, state.limits, forest.pointer, forest.link))
+            share(team, job, len(pointer), 2 * len(pointer))
+            return True
+    return False
 
 
 @shared
-def _assign(
+def point_to_best(
     chunk: Chunk,
     rows: Rows,
     nodes: Ids,

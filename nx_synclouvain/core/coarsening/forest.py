@@ -4,10 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..graph.interface import Graph, Spans
+from ..communities import Communities
 from ..graph.union_find import join_singles
 from ..objective import add_volume, set_volume, volume_of
-from ..partition import Partition
 from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Offset, Volumes
 from ..runtime.native.chunks import Chunk
 from ..runtime.native.kernels import inline, kernel, shared, subroutine
@@ -36,74 +35,92 @@ class Forest(NamedTuple):
     totals: Volumes  # by community
     k: Ids  # Its one element is the number of communities.
     planted: Ids  # Its one element counts the nodes that are laid out.
+    # These three are the workspace of `plant`.
+    place: Ids
+    bounds: Ids
+    queue: Ids
 
 
-def forest_of(graph: Graph, pointer: Ids, link: Floats, known: Partition | None = None) -> Forest:
-    """Return the forest of these pointers. Their components may be `known` already."""
-    n = graph.n
-    forest = Forest(
+def allocate_forest(n: int) -> Forest:
+    """The communities' arrays are left empty, for `forest_for` to fill in."""
+    pointer, order, position, size, root, place, bounds, queue = np.empty((8, n + 2), Id)
+    return Forest(
         pointer=pointer,
-        link=link,
-        label=np.empty(n, Id) if known is None else known.label,
+        link=np.empty(n),
+        label=root[:0],
         on_cycle=np.empty(n, np.bool_),
-        order=np.zeros(n, Id),
-        position=np.empty(n, Id),
-        size=np.empty(n, Id),
-        root=np.empty(n, Id),
-        totals=np.zeros(graph.volume.shape),
-        k=np.array([0 if known is None else known.k], Id),
-        planted=np.zeros(1, Id),
+        order=order,
+        position=position,
+        size=size,
+        root=root,
+        totals=np.empty((0, 1)),
+        k=root[:0],
+        planted=np.empty(1, Id),
+        place=place,
+        bounds=bounds,
+        queue=queue,
     )
-    _find_components(graph.threads.team(3 * n), forest, graph.volume, graph.nodes)
-    return forest
+
+
+@inline
+def forest_for(state: Communities, space: Forest) -> Forest:
+    """Return a forest that shares these communities, and borrows the rest from `space`."""
+    n = len(state.label)
+    return Forest(
+        pointer=space.pointer[:n],
+        link=space.link[:n],
+        label=state.label,
+        on_cycle=space.on_cycle[:n],
+        order=space.order[:n],
+        position=space.position[:n],
+        size=space.size[:n],
+        root=space.root[:n],
+        totals=state.totals,
+        k=state.k,
+        planted=space.planted,
+        place=space.place,
+        bounds=space.bounds,
+        queue=space.queue,
+    )
 
 
 @kernel
-def _find_components(team: Team, forest: Forest, volume: Volumes, nodes: Ids) -> None:
-    """Writes `position`, `root` and `totals`. While `k` is 0, it writes that and `label` too."""
+def find_trees(team: Team, forest: Forest, volume: Volumes, nodes: Ids, k: int) -> None:
+    """Begin the forest of its pointers. With k above 0, its labels are known already."""
+    forest.k[0] = k
+    forest.planted[0] = 0
+    forest.order[:] = 0  # Its entries are read ahead of their use.
+    forest.totals[:] = 0.0
     label = forest.label
     forest.position[:] = NOBODY
-    if forest.k[0]:
+    if k:
         for i in nodes:
             forest.root[label[i]] = i
             add_volume(forest.totals, label[i], volume_of(volume, i))
         return
     join_singles(team, label, forest.pointer)
-    k = Offset(0)
+    trees = Offset(0)
     for i in nodes:  # A node's entry is an earlier node, which has its number by now, or itself.
         above = label[i]
-        label[i] = k  # A first node reads this back, which spares a branch.
+        label[i] = trees  # A first node reads this back, which spares a branch.
         c = label[above]
         label[i] = c
-        forest.root[k] = i
-        k += Offset(above == i)
+        forest.root[trees] = i
+        trees += Offset(above == i)
         add_volume(forest.totals, c, volume_of(volume, i))
-    forest.k[0] = k
-
-
-def plant(graph: Graph, forest: Forest, communities: Ids) -> None:
-    """Lay out those of these communities that are not laid out yet. They may repeat."""
-    team = graph.threads.team(NODE_WORK * graph.n)
-    place = np.zeros(forest.k[0], Id)
-    bounds = np.zeros(len(communities) + 2, Id)
-    queue = np.empty(graph.n + 1, Id)
-    _plant(team, forest, graph.volume, communities, place, bounds, queue)
+    forest.k[0] = trees
 
 
 @kernel
-def _plant(
-    team: Team,
-    forest: Forest,
-    volume: Volumes,
-    communities: Ids,
-    place: Ids,
-    bounds: Ids,
-    queue: Ids,
-) -> None:
-    """Sort the members into the free part of `forest.order`, and let the threads lay them out.
+def plant(team: Team, forest: Forest, volume: Volumes, communities: Ids) -> None:
+    """Lay out those of these communities that are not laid out yet. They may repeat.
 
-    The last three arguments are workspace. `place` numbers the wanted communities from 1.
+    Their members are sorted into the free part of `forest.order`, for the threads to lay out.
     """
+    place = forest.place[: forest.k[0]]  # This numbers the wanted communities from 1.
+    place[:] = 0
+    bounds = forest.bounds
+    queue = forest.queue
     wanted = 0
     for c in communities:
         if not place[c] and forest.position[forest.root[c]] == NOBODY:
@@ -111,6 +128,7 @@ def _plant(
             place[c] = wanted
     if not wanted:
         return
+    bounds[: wanted + 2] = 0
     count = Offset(0)
     for i in range(len(forest.label)):
         queue[count] = i
@@ -137,17 +155,13 @@ def _lay_out_some(chunk: Chunk, forest: Forest, volume: Volumes, bounds: Ids, qu
     _lay_out(forest, volume, first, queue[first:stop])
 
 
-def replant(graph: Graph, forest: Forest, communities: Ids) -> None:
-    """Lay out these communities again after pointers were cut. New parts get new labels."""
-    _replant(forest, graph.volume, communities, np.empty(graph.n, Id))
-
-
 @kernel
-def _replant(forest: Forest, volume: Volumes, communities: Ids, queue: Ids) -> None:
-    """Writes `forest`."""
+def replant(forest: Forest, volume: Volumes, communities: Ids) -> None:
+    """Lay out these communities again after pointers were cut. New parts get new labels."""
     for c in communities:
         root = forest.root[c]
-        _lay_out(forest, volume, np.int64(forest.position[root]), queue[: forest.size[root]])
+        queue = forest.queue[: forest.size[root]]
+        _lay_out(forest, volume, np.int64(forest.position[root]), queue)
 
 
 @subroutine
@@ -233,13 +247,3 @@ def _hang(forest: Forest, i: Index) -> None:
     parent = forest.pointer[i]
     forest.position[i] = forest.size[parent]
     forest.size[parent] += forest.size[i]
-
-
-def spans_of(forest: Forest, tops: Ids) -> Spans:
-    """Return the subtrees under these nodes."""
-    return Spans(forest.order, forest.position.take(tops), forest.size.take(tops))
-
-
-def members_of(forest: Forest, communities: Ids) -> Ids:
-    """Return the nodes of these communities, one community after another."""
-    return forest.order.take(spans_of(forest, forest.root.take(communities)).places())

@@ -1,11 +1,8 @@
 """Switch's first question: which nodes would do better next door, if each were alone in moving."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..communities import Communities, has_room
-from ..graph.interface import Graph
 from ..graph.rows import Rows, accumulate, look_ahead, neighbour_ahead, weight_at
 from ..objective import exceeds, expected, minus, rounding_of_totals, volume_in, volume_of
 from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Offset, Pairs
@@ -16,29 +13,8 @@ from ..runtime.native.machine import pick, prefetch
 MEMORY = 16  # So many recent nodes decide whether the quick test is made.
 
 
-class MoveProposals(NamedTuple):
-    """These arrays have an entry for each node that was asked."""
-
-    target: Ids  # the community, or NOBODY if the node is content
-    weights: Pairs  # of its edges into its own community, and into the target
-    anchor: Ids  # its best neighbour in the target
-    link: Floats  # the weight of the edge to that
-
-
-def propose_moves(graph: Graph, state: Communities, nodes: Ids) -> MoveProposals:
-    count = len(nodes)
-    proposals = MoveProposals(
-        target=np.empty(count, Id),
-        weights=np.zeros((count, 2)),
-        anchor=np.zeros(count, Id),
-        link=np.zeros(count),
-    )
-    graph.scan(_propose_moves, nodes, (state,), proposals)
-    return proposals
-
-
 @shared
-def _propose_moves(
+def propose_moves(
     chunk: Chunk,
     rows: Rows,
     nodes: Ids,
@@ -48,7 +24,11 @@ def _propose_moves(
     anchor: Ids,
     link: Floats,
 ) -> None:
-    """Writes the last four arguments, which are `MoveProposals`."""
+    """Write for each node its `target` community, or NOBODY if it is content.
+
+    Also writes the `weights` of its edges into its own community and into the target, its best
+    neighbour there as its `anchor`, and the weight of that edge as its `link`.
+    """
     # The quick test is made while most of the last few nodes would have passed it.
     may_test = not (state.signed or state.attracts)
     passed_lately = 0

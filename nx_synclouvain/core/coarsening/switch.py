@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..communities import Communities
-from ..graph.interface import Graph, Spans
+from ..graph.reader import Reader, Spans, scan, scan_spans
 from ..graph.rows import Rows, load_row, look_ahead, weight_at
 from ..limits import allowed
 from ..objective import move_gain, plus, transfer, volume_of
 from ..runtime.chance import draw_below
-from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Loads, Pairs
+from ..runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Index, Pairs, Volumes
 from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import inline, kernel, shared
+from ..runtime.native.kernels import inline, kernel, shared, step
 from ..runtime.native.machine import pick, prefetch
+from ..runtime.threads.team import Team
 from .forest import Forest, plant
 from .proposals import propose_moves
 
@@ -27,16 +28,6 @@ ONE_WAY = 1  # No community both gives and takes. With positive weights, gains a
 ONE_EACH = 2  # Each community takes part in one switch, so gains are exact.
 
 
-class Proposals(NamedTuple):
-    """These are the switches that nodes propose, in the order of the nodes."""
-
-    nodes: Ids
-    target: Ids  # the community
-    weights: Pairs  # from the tail to the rest of its community, and to the target
-    anchor: Ids  # the best neighbour in the target
-    link: Floats  # the weight of the edge to it
-
-
 class Marks(NamedTuple):
     """These record what a round has done so far."""
 
@@ -47,23 +38,44 @@ class Marks(NamedTuple):
     took: Flags
 
 
-class Outcome(NamedTuple):
-    switches: int
-    moved: Flags
-    waiting: Flags
+class Proposals(NamedTuple):
+    """This is Switch's workspace. It lists the proposed switches, in the order of the nodes."""
+
+    nodes: Ids
+    target: Ids  # the community
+    anchor: Ids  # the best neighbour in the target
+    first: Ids  # of the tail, in the forest's order
+    size: Ids
+    link: Floats  # the weight of the edge to the anchor
+    alone: Pairs  # the weights from the node to the rest of its community, and to the target
+    weights: Pairs  # the same from its whole tail
+    marks: Marks
+
+    @classmethod
+    def allocate(cls, n: int) -> "Proposals":
+        nodes, target, anchor, first, size = np.empty((5, n), Id)
+        alone, weights = np.empty((2, n, 2))
+        marks = Marks(*np.empty((5, n), np.bool_))
+        return cls(nodes, target, anchor, first, size, np.empty(n), alone, weights, marks)
 
 
-def switch(graph: Graph, forest: Forest, nodes: Ids, p: float, rule: int, key: int) -> Outcome:
-    """Let `nodes` switch. Updates pointers and labels; the rest of the forest goes stale."""
-    state = graph.communities(forest.label, forest.totals, forest.k)
-    marks = Marks(*np.zeros((5, graph.n), np.bool_))
-    proposals = propose(graph, forest, state, nodes)
-    if proposals is None:
-        return Outcome(0, marks.moved, marks.waiting)
-    switches = _apply(forest, state, proposals, _winning_sides(p), rule, key, marks)
-    return Outcome(switches, marks.moved, marks.waiting)
+@step
+def switch(
+    reader: Reader,
+    forest: Forest,
+    state: Communities,
+    space: Proposals,
+    nodes: Ids,
+    p: float,
+    rule: int,
+    key: int,
+) -> int:
+    """Let `nodes` switch, and count those that do. The forest's layout goes stale."""
+    count = propose(reader, forest, state, space, nodes)
+    return _apply(forest, state, space, count, _winning_sides(p), rule, key)
 
 
+@inline
 def _winning_sides(p: float) -> int:
     return max(int(p * COIN), 1)
 
@@ -82,25 +94,24 @@ def _toss(nodes: Ids, chance: int, key: int, is_drawn: Flags) -> None:
         is_drawn[k] = draw_below(key, nodes[k], COIN) < chance
 
 
-def propose(graph: Graph, forest: Forest, state: Communities, nodes: Ids) -> Proposals | None:
-    """Find each node's best community and best neighbour there, and weigh its whole tail."""
-    asked = propose_moves(graph, state, nodes)
-    places = np.flatnonzero(asked.target != NOBODY)
-    if not len(places):
-        return None
-    plant(graph, forest, forest.label.take(nodes.take(places)))
-    first = np.empty(len(places), Id)
-    size = np.empty(len(places), Id)
-    count = _list_tails(forest, nodes, TAIL_BUDGET * graph.n, places, first, size)
-    tails = Spans(forest.order, first[:count], size[:count])
-    places = places[:count]
-    nodes = nodes.take(places)
-    target = asked.target.take(places)
-    weights = np.empty((count, 2))
-    given = (target, asked.weights.take(places, axis=0), tails.first, tails.size)
+@step
+def propose(
+    reader: Reader, forest: Forest, state: Communities, space: Proposals, nodes: Ids
+) -> int:
+    """Find each node's best community and best neighbour there, and weigh its whole tail.
+
+    Lists in `space` the nodes that would do better there, and counts them.
+    """
+    asked = len(nodes)
+    answers = (space.target[:asked], space.alone[:asked], space.anchor[:asked], space.link[:asked])
+    scan(reader, propose_moves, nodes, (), (state,), answers)
+    count = _list_tails(reader.team, forest, state.volume, nodes, space)
+    tails = Spans(forest.order, space.first[:count], space.size[:count])
+    given = (space.target[:count], space.alone[:count], tails.first, tails.size)
     reads = (forest.label, forest.order, forest.position)
-    graph.scan(_weigh_tails, nodes, reads, (weights,), given=given, spans=tails)
-    return Proposals(nodes, target, weights, asked.anchor.take(places), asked.link.take(places))
+    weights = space.weights[:count]
+    scan_spans(reader, _weigh_tails, space.nodes[:count], tails, given, reads, (weights,))
+    return count
 
 
 @inline
@@ -110,29 +121,41 @@ def _top_of_tail(forest: Forest, i: Index) -> Index:
 
 
 @kernel
-def _list_tails(
-    forest: Forest, nodes: Ids, budget: int, places: Loads, first: Ids, size: Ids
-) -> int:
-    """Write the spans of the tails of `nodes[places]`. Compacts all three, and counts those kept.
+def _list_tails(team: Team, forest: Forest, volume: Volumes, nodes: Ids, space: Proposals) -> int:
+    """Keep in `space` only the nodes that have a target, write their tails, and count them.
 
     Weighing every tail of a very deep tree is quadratic, so there only some of the long ones stay.
     """
+    count = 0
+    for k, i in enumerate(nodes):
+        if space.target[k] != NOBODY:
+            _copy_proposal(space, i, k, count)
+            space.first[count] = forest.label[i]
+            count += 1
+    plant(team, forest, volume, space.first[:count])
     total = 0
-    for t, place in enumerate(places):
-        top = _top_of_tail(forest, nodes[place])
-        first[t] = forest.position[top]
-        size[t] = forest.size[top]
-        total += size[t]
-    if total <= budget:
-        return len(places)
+    for i in space.nodes[:count]:
+        total += int(forest.size[_top_of_tail(forest, i)])
+    one_in = (total - 1) // (TAIL_BUDGET * len(forest.label)) + 1
     kept = 0
-    for t in range(len(places)):
-        if size[t] <= TAIL_BUDGET or t % (total // budget + 1) == 0:
-            places[kept] = places[t]
-            first[kept] = first[t]
-            size[kept] = size[t]
+    for k in range(count):
+        top = _top_of_tail(forest, space.nodes[k])
+        if forest.size[top] <= TAIL_BUDGET or k % one_in == 0:
+            _copy_proposal(space, space.nodes[k], k, kept)
+            space.first[kept] = forest.position[top]
+            space.size[kept] = forest.size[top]
             kept += 1
     return kept
+
+
+@inline
+def _copy_proposal(space: Proposals, i: Id, old: int, new: int) -> None:
+    space.nodes[new] = i
+    space.target[new] = space.target[old]
+    space.anchor[new] = space.anchor[old]
+    space.link[new] = space.link[old]
+    space.alone[new, 0] = space.alone[old, 0]
+    space.alone[new, 1] = space.alone[old, 1]
 
 
 @shared
@@ -186,20 +209,22 @@ def _apply(
     forest: Forest,
     state: Communities,
     proposals: Proposals,
+    count: int,
     chance: int,
     rule: int,
     key: int,
-    marks: Marks,
 ) -> int:
     """Make the switches that gain and that the rule allows, in the order of the nodes.
 
-    Writes `forest`, `state` and `marks`. A node that is held has another tail than the one that was
-    weighed, and must wait. That also keeps whole merges from forming chains.
+    Writes `forest`, `state` and the marks. A node that is held has another tail than the one that
+    was weighed, and must wait. That also keeps whole merges from forming chains.
     """
-    moved, waiting, held, gave, took = marks
+    moved, waiting, held, gave, took = proposals.marks
+    for flags in (moved, waiting, held, gave, took):
+        flags[: len(forest.label)] = False
     switches = 0
-    for k, i in enumerate(proposals.nodes):
-        soon = min(k + 8, len(proposals.nodes) - 1)
+    for k, i in enumerate(proposals.nodes[:count]):
+        soon = min(k + 8, count - 1)
         prefetch(forest.totals, forest.label[proposals.nodes[soon]])
         prefetch(forest.totals, proposals.target[soon])
         prefetch(forest.order, forest.position[proposals.nodes[soon]])

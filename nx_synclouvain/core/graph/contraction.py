@@ -1,33 +1,32 @@
 """Contraction: one node for each community. Also its complement, the edges inside communities."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..grouping import group
+from ..grouping import Groups, sort_members
 from ..objective import plus, set_volume, volume_of
 from ..partition import Partition
 from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Volumes
 from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import kernel, shared
-from ..runtime.native.machine import prefetch
-from ..runtime.native.registry import Shared
+from ..runtime.native.kernels import inline, kernel, shared
+from ..runtime.native.machine import job_of, prefetch
 from ..runtime.sums import exact_sum
-from ..runtime.threads.team import CHUNK_WORK, SIGNAL_WORK
+from ..runtime.threads.team import CHUNK_WORK, SIGNAL_WORK, chunks_for, share, share_by_size
 from .interface import Graph
+from .reader import Reader
 from .rows import Rows, accumulate_row, count_entries, look_ahead
+from .workspace import workspace
 
-# A chunk writes its rows back to back, and the pages of the gap after them are never touched.
 CHUNKS_PER_THREAD = 8
 
 
 class Members(NamedTuple):
-    """Community c is `nodes[bounds[c]:bounds[c + 1]]`, and its row fits `room[c:]`."""
+    """The row of community c fits from `room[c]` on, and `inner[c]` is the weight inside it."""
 
-    label: Ids
-    nodes: Ids
-    bounds: Ids
+    groups: Groups
     room: Offsets
+    inner: Floats
 
 
 class Contracted(NamedTuple):
@@ -37,46 +36,62 @@ class Contracted(NamedTuple):
     entries: int
 
 
-def contract_rows(graph: Graph, rows: Rows, partition: Partition) -> Contracted:
+def allocate_members(graph: Graph) -> Members:
+    n = graph.n
+    return Members(Groups.allocate(n, n), room=np.empty(n + 1, Offset), inner=np.empty(n))
+
+
+def contract_rows(graph: Graph, partition: Partition) -> Contracted:
     label, k = partition
-    nodes, bounds = group(partition, graph.threads)
-    members = Members(label, nodes, bounds, room=np.zeros(k + 1, Offset))
     # With negative weights a row may list a community again. See `accumulate_row`.
-    longest_row = graph.entries if graph.signed else k
-    _reserve(rows, label, longest_row, members.room)
-    return contract_members(graph, rows, members)
-
-
-def contract_members(graph: Graph, rows: Rows, members: Members) -> Contracted:
-    k = len(members.bounds) - 1
-    coarse = Rows.allocate(k, int(members.room[k]))
+    longest_row = 1 + (graph.entries if graph.signed else k)
+    coarse = Rows.allocate(k, capacity=min(graph.entries, k * longest_row))
     totals = np.empty((k, graph.volume.shape[1]))
-    inner = np.empty(k)
-    arguments = (rows, graph.volume, members, coarse, totals, inner)
-    _run_in_few_chunks(graph, _contract, k, arguments, members.bounds[1:])
-    return Contracted(
-        rows=coarse, volume=totals, inner=exact_sum(inner) / 2, entries=count_entries(coarse)
-    )
-
-
-def _run_in_few_chunks(
-    graph: Graph, job: Shared, items: int, arguments: tuple[Any, ...], ends: Ids | None = None
-) -> None:
-    work = graph.work(graph.n)
-    chunk_work = max(work // (CHUNKS_PER_THREAD * graph.threads.count), CHUNK_WORK)
-    chunk_work = min(chunk_work, SIGNAL_WORK)
-    graph.threads.run(job, items, work, arguments, ends, chunk_work)
+    members = workspace(graph, allocate_members)
+    arguments = (graph.volume, label, longest_row, members, coarse, totals)
+    inner, entries = _group_and_contract(graph.reader(), *arguments)
+    return Contracted(coarse, volume=totals, inner=inner, entries=entries)
 
 
 @kernel
+def _group_and_contract(
+    reader: Reader,
+    volume: Volumes,
+    label: Ids,
+    longest_row: int,
+    members: Members,
+    coarse: Rows,
+    totals: Volumes,
+) -> tuple[float, int]:
+    """Writes the last three arguments. Returns the inner weight and the entries."""
+    k = len(totals)
+    sort_members(reader.team, label, k, members.groups)
+    _reserve(reader.rows, label, longest_row, members.room[: k + 1])
+    return contract_members(reader, volume, label, members, coarse, totals)
+
+
+@inline
 def _reserve(rows: Rows, label: Ids, longest: int, room: Offsets) -> None:
     """Set `room[c]` to an offset that the rows of the communities before c cannot reach."""
+    room[:] = 0
     for i in range(len(label)):
         room[label[i] + Offset(1)] += rows.stop[i] - rows.start[i]
     reserved = Offset(0)
     for c in range(1, len(room)):
-        reserved += min(room[c], Offset(longest + 1))
+        reserved += min(room[c], Offset(longest))
         room[c] = reserved
+
+
+@kernel
+def contract_members(
+    reader: Reader, volume: Volumes, label: Ids, members: Members, coarse: Rows, totals: Volumes
+) -> tuple[float, int]:
+    """Do as `_group_and_contract` does, for members that are sorted and have their room."""
+    k = len(totals)
+    chunk_work = _long_chunk_work(reader, len(label) * reader.row_work)
+    job = job_of(_contract, (reader.rows, volume, label, members, coarse, totals))
+    share_by_size(reader.team, job, members.groups.size[:k], reader.row_work, chunk_work)
+    return exact_sum(members.inner[:k]) / 2, count_entries(coarse)
 
 
 @shared
@@ -84,13 +99,14 @@ def _contract(
     chunk: Chunk,
     rows: Rows,
     volume: Volumes,
+    label: Ids,
     members: Members,
     coarse: Rows,
     totals: Volumes,
-    inner: Floats,
 ) -> None:
-    """Write the communities' rows to `coarse`, and their `totals` and `inner` weights."""
-    label, nodes, bounds, room = members
+    """Write the communities' rows to `coarse`, and their `totals` and inner weights."""
+    (nodes, bounds, _, _), room, inner = members
+    nodes = nodes[: bounds[len(totals)]]
     sums = chunk.accumulator.weight
     end = room[chunk.first]
     for c in range(chunk.first, chunk.stop):
@@ -116,19 +132,29 @@ def _contract(
         coarse.stop[c] = end
 
 
-def restrict_rows(graph: Graph, rows: Rows, partition: Partition) -> Rows:
+def restrict_rows(reader: Reader, partition: Partition) -> Rows:
     """Return the rows without their entries between communities."""
+    rows = reader.rows
     capacity = int(rows.stop[-1] - rows.start[0])
-    kept = Rows.allocate(graph.n, capacity, weights=None if rows.mask else rows.weights)
-    _run_in_few_chunks(graph, _restrict, graph.n, (rows, partition.label, kept))
+    kept = Rows.allocate(len(rows.start), capacity, weights=None if rows.mask else rows.weights)
+    _restrict_all(reader, partition.label, kept)
     return kept
 
 
-@shared
-def _restrict(chunk: Chunk, rows: Rows, label: Ids, kept: Rows) -> None:
+@kernel
+def _restrict_all(reader: Reader, label: Ids, kept: Rows) -> None:
     """Writes `kept`."""
-    end = rows.start[chunk.first] - rows.start[0]
-    for i in range(chunk.first, chunk.stop):
+    work = len(label) * reader.row_work
+    stripes = chunks_for(len(label), work, _long_chunk_work(reader, work))
+    share(reader.team, job_of(_restrict, (reader.rows, label, stripes, kept)), stripes, work)
+
+
+@shared
+def _restrict(chunk: Chunk, rows: Rows, label: Ids, stripes: int, kept: Rows) -> None:
+    """Write some of so many `stripes` of the rows to `kept`."""
+    first = len(label) * chunk.first // stripes
+    end = rows.start[first] - rows.start[0]
+    for i in range(first, len(label) * chunk.stop // stripes):
         kept.start[i] = end
         own = label[i]
         for e in range(rows.start[i], rows.stop[i]):
@@ -138,3 +164,10 @@ def _restrict(chunk: Chunk, rows: Rows, label: Ids, kept: Rows) -> None:
                 kept.weights[end] = rows.weights[e]
             end += Offset(label[j] == own)
         kept.stop[i] = end
+
+
+@inline
+def _long_chunk_work(reader: Reader, work: int) -> int:
+    """A chunk writes its rows back to back, and the pages of the gap after them cost nothing."""
+    even_share = work // (CHUNKS_PER_THREAD * (reader.team.helpers + 1))
+    return min(max(even_share, CHUNK_WORK), SIGNAL_WORK)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,25 +11,15 @@ from ..layered import NO_LAYERS, LayerVolumes
 from ..limits import NO_LIMITS, Limits
 from ..objective import expected_inside
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids, Volumes, every, joined_ranges
+from ..runtime.dtypes import Floats, Ids, Volumes, every
 from ..runtime.lazy import lazy
 from ..runtime.native.registry import Shared
 from ..runtime.threads.pool import Threads
+from .reader import Reader
+from .sweeps.series import sweep_on
 from .sweeps.state import Moving, Progress, Rules
 
 ROW_COST = 10  # Starting a row takes as long as reading so many entries.
-
-
-class Spans(NamedTuple):
-    """The k-th node of a scan reads the rows `order[first[k]:first[k] + size[k]]`."""
-
-    order: Ids
-    first: Ids
-    size: Ids
-
-    def places(self) -> np.ndarray:
-        """Return the places in `order`, one span after another."""
-        return joined_ranges(self.first, self.size)
 
 
 @dataclass(eq=False, repr=False)
@@ -78,9 +68,8 @@ class Graph(ABC):
         return scaled
 
     def communities(self, label: Ids, totals: Volumes, k: Ids) -> Communities:
-        """Return the state that moves work on. They change these three arrays."""
-        loads = self.limits.totals(label, len(totals))
-        layer_totals = self.layers.totals(label, len(totals))
+        """Return the state that moves work on. Once it has labels, it needs a `tally`."""
+        loads = np.zeros(len(totals), np.int64) if self.is_limited else self.limits.load
         return Communities(
             self.volume,
             label,
@@ -89,43 +78,28 @@ class Graph(ABC):
             self.limits,
             loads,
             self.layers,
-            layer_totals,
+            self.layers.empty_totals(len(totals)),
             self.signed,
             self.attracts,
         )
 
-    @abstractmethod
     def sweep(self, moving: Moving, rules: Rules) -> Progress:
         """Move the active nodes, sweep after sweep, until the rules end that."""
+        return sweep_on(self.reader(), moving, rules)
+
+    @abstractmethod
+    def reader(self) -> Reader:
+        """Return what a step needs to read the edges."""
 
     @abstractmethod
     def scan(
-        self,
-        job: Shared,
-        nodes: Ids,
-        reads: tuple[Any, ...],
-        answers: tuple[np.ndarray, ...],
-        *,
-        given: tuple[np.ndarray, ...] = (),
-        spans: Spans | None = None,
+        self, job: Shared, nodes: Ids, reads: tuple[Any, ...], answers: tuple[np.ndarray, ...]
     ) -> None:
-        """Run `job(chunk, rows, nodes, *given, *reads, *answers)` for all `nodes`.
-
-        `given` and `answers` have an entry for each of `nodes`, and the job fills every answer.
-        It reads just the node's own row, or else those in its span. Then an empty row must add
-        nothing, so that blocks of rows can be scanned apart and their answers added up.
-        """
+        """Do from Python what `reader.scan` does in a step."""
 
     @abstractmethod
-    def scatter(
-        self,
-        job: Shared,
-        nodes: Ids,
-        reads: tuple[Any, ...],
-        sums: np.ndarray,
-        spans: Spans | None = None,
-    ) -> None:
-        """Do as `scan` does, with a job that adds to `sums` at the nodes' neighbours or spans."""
+    def scatter(self, job: Shared, nodes: Ids, reads: tuple[Any, ...], sums: np.ndarray) -> None:
+        """Do as `scan` does, with a job that adds to `sums` at the nodes' neighbours."""
 
     @abstractmethod
     def contract(self, partition: Partition) -> "Graph":

@@ -10,60 +10,32 @@ from ..runtime.dtypes import Ids, Volumes
 from ..runtime.native.registry import Shared
 from ..runtime.threads.pool import Threads
 from .contraction import contract_rows, restrict_rows
-from .interface import Graph, Spans
-from .rows import Rows, copied, count_entries
-from .sweeps.series import sweep_on
-from .sweeps.state import Moving, Progress, Rules
+from .interface import Graph
+from .reader import Reader
+from .rows import Rows, count_entries
 
 
 @dataclass(eq=False, repr=False)
 class LocalGraph(Graph):
     rows: Rows
 
-    def sweep(self, moving: Moving, rules: Rules) -> Progress:
-        work = self.work(int(moving.active.size[0]))
-        team = self.threads.team(work)
-        progress = Progress(rules.mode, inside=abs(self.inner))
-        return Progress(
-            *sweep_on(team, self.rows, moving, rules, progress, self.inner, self.row_work)
+    def reader(self) -> Reader:
+        return Reader(
+            self.threads.team(self.n * self.row_work), self.rows, self.row_work, self.inner
         )
 
     def scan(
-        self,
-        job: Shared,
-        nodes: Ids,
-        reads: tuple[Any, ...],
-        answers: tuple[np.ndarray, ...],
-        *,
-        given: tuple[np.ndarray, ...] = (),
-        spans: Spans | None = None,
+        self, job: Shared, nodes: Ids, reads: tuple[Any, ...], answers: tuple[np.ndarray, ...]
     ) -> None:
-        ends = None if spans is None else spans.size.cumsum()
-        self.spread(job, len(nodes), (nodes, *given, *reads, *answers), ends)
+        arguments = (self.rows, nodes, *reads, *answers)
+        self.threads.run(job, len(nodes), self.work(len(nodes)), arguments)
 
-    def scatter(
-        self,
-        job: Shared,
-        nodes: Ids,
-        reads: tuple[Any, ...],
-        sums: np.ndarray,
-        spans: Spans | None = None,
-    ) -> None:
-        self.scan(job, nodes, reads, (sums,), spans=spans)
-
-    def spread(
-        self, job: Shared, items: int, arguments: tuple[Any, ...], ends: np.ndarray | None = None
-    ) -> None:
-        """Run `job(chunk, rows, *arguments)`, which may change its own items' part of anything.
-
-        `ends` sums the rows that the items read, if that is not one each.
-        """
-        rows = items if ends is None or not items else int(ends[-1])
-        self.threads.run(job, items, rows * self.row_work, (self.rows, *arguments), ends)
+    def scatter(self, job: Shared, nodes: Ids, reads: tuple[Any, ...], sums: np.ndarray) -> None:
+        self.scan(job, nodes, reads, (sums,))
 
     def contract(self, partition: Partition) -> "LocalGraph":
         assert len(partition.label) == self.n
-        coarse = contract_rows(self, self.rows, partition)
+        coarse = contract_rows(self, partition)
         return LocalGraph(
             volume=coarse.volume,
             inner=self.inner + coarse.inner,
@@ -77,21 +49,8 @@ class LocalGraph(Graph):
         )
 
     def restrict(self, partition: Partition) -> "LocalGraph":
-        rows = restrict_rows(self, self.rows, partition)
+        rows = restrict_rows(self.reader(), partition)
         return replace(self, entries=count_entries(rows), rows=rows)
-
-    def copies(self, count: int) -> "LocalGraph":
-        """Put so many copies side by side, for one thread."""
-        assert not self.is_limited and not self.layered
-        return LocalGraph(
-            volume=np.concatenate([self.volume] * count),
-            inner=self.inner * count,
-            signed=self.signed,
-            entries=self.entries * count,
-            threads=Threads(count=1, n=self.n * count),
-            rows=copied(self.rows, count),
-            attracts=self.attracts,
-        )
 
 
 def bare_graph(rows: Rows, volume: Volumes, threads: Threads, entries: int = 0) -> LocalGraph:

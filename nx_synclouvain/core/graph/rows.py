@@ -35,30 +35,6 @@ class Rows(NamedTuple):
         return cls.of(np.empty(n, Offset), np.empty(n, Offset), np.empty(capacity, Id), weights)
 
 
-def copied(rows: Rows, count: int) -> Rows:
-    """Return the rows of so many copies of a graph, with no edges between them."""
-    weights = None if rows.mask else rows.weights
-    copies = Rows.allocate(len(rows.start) * count, count_entries(rows) * count, weights)
-    _copy(rows, copies)
-    return copies
-
-
-@kernel
-def _copy(rows: Rows, copies: Rows) -> None:
-    """Writes `copies`."""
-    n = len(rows.start)
-    end = Offset(0)
-    for node in range(len(copies.start)):
-        original = node % n
-        copies.start[node] = end
-        for e in range(rows.start[original], rows.stop[original]):
-            copies.neighbours[end] = node - original + rows.neighbours[e]
-            if rows.mask:
-                copies.weights[end] = rows.weights[e]
-            end += Offset(1)
-        copies.stop[node] = end
-
-
 @kernel
 def count_entries(rows: Rows) -> int:
     entries = Offset(0)

@@ -35,7 +35,7 @@ def _sum_by_sign(chunk: Chunk, rows: Rows, nodes: Ids, sums: Pairs) -> None:
 def with_negatives_scaled(graph: LocalGraph, factor: Floats) -> LocalGraph:
     """Copy the weights, and multiply each row's negative ones by its factor."""
     weights = np.empty(len(graph.rows.neighbours))
-    graph.spread(_scale_negatives, graph.n, (factor, weights))
+    graph.threads.run(_scale_negatives, graph.n, graph.entries, (graph.rows, factor, weights))
     rows = graph.rows
     return replace(graph, rows=Rows.of(rows.start, rows.stop, rows.neighbours, weights))
 

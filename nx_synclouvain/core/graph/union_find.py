@@ -92,11 +92,11 @@ def name_of(piece: Ids, i: Id) -> Id:
 
 def numbered_pieces(piece: Ids) -> Partition:
     """Number the pieces by their first node. Uses up `piece`."""
-    return Partition(piece, _number(piece))
+    return Partition(piece, number_pieces(piece))
 
 
 @kernel
-def _number(piece: Ids) -> int:
+def number_pieces(piece: Ids) -> int:
     """Write each node's number over its entry in `piece`, and count the pieces."""
     k = 0
     for i in range(len(piece)):  # A node's entry is an earlier node, which has its number by now.

@@ -11,7 +11,8 @@ class Candidate:
     """A candidate knows its quality. The edges are read once, when that is first asked for.
 
     The step that made it may know enough to spare that: an `estimate` of the quality, and its
-    `gain` over the candidate that the step began with.
+    `gain` over the candidate that the step began with. A fresh run also tells the share of its gain
+    that came only while it uncoarsened.
     """
 
     def __init__(
@@ -22,10 +23,12 @@ class Candidate:
         estimate: float | None = None,
         gain: float | None = None,
         active: ActiveSet | None = None,
+        uncoarsening_share: float = 0.0,
     ) -> None:
         assert len(partition.label) == graph.n
         self.graph = graph
         self.partition = partition
+        self.uncoarsening_share = uncoarsening_share
         self._estimate = estimate
         self._gain = gain
         self._active = active

@@ -1,5 +1,6 @@
 """What every step of one search shares: its configuration, its random keys and its reporting."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -24,13 +25,17 @@ class Step(NamedTuple):
 
     operator: Operator
     combine: bool = False  # A proposal that was not made from the best is combined with it.
-    least_uncoarsening_share: float = 0.0  # Below this the step cannot pay. See `Context`.
+    # It cannot pay beyond these three. The first is of the first run: see `Candidate`.
+    least_uncoarsening_share: float = 0.0
+    most_quality: float = math.inf  # as a share of the total weight
+    most_nodes: float = math.inf
+    always_up_to_nodes: int = 0  # On so small a graph it costs too little to be left out.
     most_repeats: int = 1
     least_relative_gain: float = 0.0  # A repeat that gains a smaller share of the quality is last.
 
 
 class Config(NamedTuple):
-    """A configuration is a preset, resolved for one graph and one set of options."""
+    """This is a preset, or what becomes of it for one graph and one set of options."""
 
     coarsening: LocalMoving  # on each level before it is contracted
     uncoarsening: LocalMoving  # on each level on the way back
@@ -57,9 +62,6 @@ class Context:
         self.observer = observer
         self.keys = keys_from(seed)
         self.reported_level = 1
-        # This share of the first run's gain came only while it uncoarsened. It is large where the
-        # communities are weak, so that coarsening has missed them.
-        self.uncoarsening_share = 0.0
 
     def restarted(self) -> "Context":
         """Return a context that has the first keys again, and no observer."""

@@ -4,16 +4,21 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
-from ..coarsening.level import begin_level, find_level
+from ..coarsening.level import LevelSpace, allocate_level, begin_level, find_level
 from ..graph.interface import Graph
 from ..graph.quality import quality
+from ..graph.reader import Reader
 from ..graph.sweeps.plan import ONE_BLOCK_WORK
+from ..graph.sweeps.state import Moving, Rules
+from ..graph.workspace import workspace
 from ..partition import Partition, lift, project, singletons
-from ..refinement.local_moving import Moved, local_moving
+from ..refinement.local_moving import LocalMoving, Moved, local_moving, rules_for, sweep_all
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
-from ..refinement.starting import projected
-from ..runtime.dtypes import Floats
+from ..refinement.starting import Start, room_to_move
+from ..runtime.dtypes import Floats, Ids
+from ..runtime.log import debug
+from ..runtime.native.kernels import step
 from .context import THRESHOLD, Config, Context
 
 # A level must make this share of the merges that are left. Others, as in a clique, would pile up.
@@ -59,6 +64,7 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
             level = Level.of(graph, pieces)
             gain = level.coarse.quality_alone - graph.quality_alone
             if gain > rounding:
+                debug("level %d: %d nodes form %d communities", number, graph.n, pieces.k)
                 graph = level.coarse
                 context.report(number, graph.n, graph.quality_alone)
                 yield level
@@ -82,12 +88,43 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
     config = context.config
     if config.steady_state:
         return find_level(graph, config.p, context.keys)
-    communities = begin_level(graph, config.p, config.trusts_large_shares, context.keys)
-    if communities is None:
+    settings = config.coarsening
+    # Converging needs more than one kernel call, so then all the moving is left to it.
+    first_moves = LocalMoving(max_sweeps=0) if settings.converge else settings
+    moving = room_to_move(graph, k=graph.n)
+    k = _level(
+        graph.reader(),
+        moving,
+        workspace(graph, allocate_level),
+        graph.nodes,
+        config.p,
+        config.trusts_large_shares,
+        rules_for(graph, first_moves, context.keys()),
+    )
+    if not k:
         return None
-    if config.coarsening.converge:
-        return node_optimal(graph, communities, config.coarsening, context.keys, config.connect)
-    return local_moving(graph, communities, config.coarsening, context.keys).partition
+    pieces = Partition(moving.communities.label, k)
+    if settings.converge:
+        return node_optimal(graph, pieces, settings, context.keys, config.connect)
+    return pieces
+
+
+@step
+def _level(
+    reader: Reader,
+    moving: Moving,
+    space: LevelSpace,
+    nodes: Ids,
+    p: float,
+    trusts_large_shares: bool,
+    rules: Rules,
+) -> int:
+    """Run Assign, Split, Switch and local moving. Count the communities, or return 0 as None."""
+    state = moving.communities
+    if not begin_level(reader, state, space, nodes, p, trusts_large_shares, rules.key ^ 2):
+        return 0
+    k, _ = sweep_all(reader, moving, rules)
+    return k
 
 
 def without_similar_levels(levels: Iterator[Level]) -> list[Level]:
@@ -116,12 +153,13 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
     total_gain = 0.0
     active = None
     while levels:
-        graph = levels[-1].graph
-        communities = projected(*levels.pop(), partition)
+        graph, pieces, coarse = levels.pop()
+        start = Start(*partition, volume=coarse.volume, piece=pieces.label)
+        del coarse
         # On a large graph, stabilising goes on from the slack that the finest level leaves.
         if context.config.stable and not levels and graph.work(graph.n) > ONE_BLOCK_WORK:
             settings = settings._replace(keeps_slack=True)
-        partition, gain, active = local_moving(graph, communities, settings, context.keys)
+        partition, gain, active = local_moving(graph, start, settings, context.keys)
         total_gain += gain
     assert len(partition.label) == n
     return Moved(partition, total_gain, active)

@@ -1,29 +1,17 @@
 """The operators. Each proposes a partition, given the best so far, or None where it cannot pay."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..coarsening.assign import assign
 from ..graph.interface import Graph
-from ..graph.local import LocalGraph
 from ..graph.quality import null_terms, row_sums, weight_inside
-from ..partition import Partition, overlay, renumber, singletons
+from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
 from ..runtime.dtypes import Flags, Id
 from .candidate import Candidate
 from .context import Context
 from .hierarchy import Factors, coarsen, cycle, cycle_within, uncoarsen, without_similar_levels
-from .scheme import combine, comparable
-
-# These are values of `Context.uncoarsening_share`.
-RATHER_LATE = 0.1  # From here on, two runs can differ by a percent.
-LATE = 0.15  # From here on, it was chance that the first run found its communities.
-
-# These are qualities, as shares of the total weight.
-LOW_QUALITY = 0.4  # A sparse random graph scores nearly as much.
-VERY_LOW_QUALITY = 0.3  # Below this, a run that begins at a high resolution may miss the groups.
 
 MERGED_GROUPS = 6  # A merge mutation leaves so many.
 FEWEST_NODES = 100  # In a smaller community, pieces are too large to merge at random.
@@ -38,42 +26,14 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
     at_top = (levels[-1].coarse if levels else graph).quality_alone
     moved = uncoarsen(levels, graph.n, context)
     estimate = at_top + moved.gain
-    is_first_run = best.partition.k == graph.n
-    if is_first_run:
-        whole_gain = estimate - graph.quality_alone
-        context.uncoarsening_share = moved.gain / whole_gain if moved.gain > 0 else 0.0
-    found = Candidate(graph, moved.partition, estimate=estimate, active=moved.active)
-    return comparable(found, context)
-
-
-def runs_side_by_side(best: Candidate, context: Context, factors: Sequence[float]) -> Candidate:
-    """Make one run for each first factor, as a single run on copies of the graph.
-
-    On a small graph a step's time is mostly Python's, so further copies cost little.
-    """
-    graph = best.graph
-    assert isinstance(graph, LocalGraph)
-    copies = graph.copies(len(factors))
-    inner = context.spawned()
-    by_node = np.array(factors, np.float64).repeat(graph.n)[:, None]
-    label, k = fresh_run(Candidate(copies, singletons(copies.n)), inner, [by_node]).partition
-    context.uncoarsening_share = inner.uncoarsening_share
-    runs = [Candidate(graph, renumber(own, k)) for own in label.reshape(len(factors), graph.n)]
-    runs.sort(reverse=True)
-    return combine(runs[0], runs[1], context)
-
-
-def second_run(best: Candidate, context: Context, low: Factors, high: Factors) -> Candidate | None:
-    """Make a fresh run where the first, which began at `high` factors, may have gone astray.
-
-    If that gained late or scores very low, the graph may have no dense cores for it to find.
-    """
-    scores_very_low = best.estimate < VERY_LOW_QUALITY * context.config.total_weight
-    if context.uncoarsening_share >= LATE or scores_very_low:
-        return fresh_run(best, context, low)
-    if context.uncoarsening_share >= RATHER_LATE:
-        return fresh_run(best, context, high)
-    return None
+    whole_gain = estimate - graph.quality_alone
+    return Candidate(
+        graph,
+        moved.partition,
+        estimate=estimate,
+        active=moved.active,
+        uncoarsening_share=moved.gain / whole_gain if moved.gain > 0 else 0.0,
+    )
 
 
 def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:
@@ -108,15 +68,14 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
     pieces = joined_in_order(order, pointer.take(order), graph.n, limits=graph.limits)
     # Nodes that are left alone find a place first, or the contracted graph would be hardly smaller.
     pieces = move_nodes(graph, pieces, context.config.coarsening, context.keys)
-    return comparable(Candidate(graph, cycle(graph, context, pieces)), context)
+    return Candidate(graph, cycle(graph, context, pieces))
 
 
 def v_cycle(best: Candidate, context: Context) -> Candidate:
     """Move pieces of the communities as wholes."""
     partition, gain, active = cycle_within(best.graph, best.partition, context)
     estimate = best.estimate + gain
-    found = Candidate(best.graph, partition, estimate=estimate, gain=gain, active=active)
-    return comparable(found, context)
+    return Candidate(best.graph, partition, estimate=estimate, gain=gain, active=active)
 
 
 def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
@@ -126,27 +85,23 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     into each, so a slight majority can grow.
     """
     graph = best.graph
-    are_weak = best.estimate < LOW_QUALITY * context.config.total_weight
-    if not are_weak or graph.is_limited:  # The groups would break any limits.
+    if graph.is_limited:  # The groups would break any limits.
         return None
     merged = renumber(best.partition.label % Id(MERGED_GROUPS), MERGED_GROUPS)
     moved = move_nodes(graph, merged, context.config.uncoarsening, context.keys)
-    return comparable(Candidate(graph, moved), context)
+    return Candidate(graph, moved)
 
 
-def split_mutation(
-    best: Candidate, context: Context, large: float, giant: float
-) -> Candidate | None:
-    """Search each `giant` community as a graph of its own, or after late gains each `large` one.
+def split_mutation(best: Candidate, context: Context, share: float) -> Candidate | None:
+    """Search a community as a graph of its own, if that may gain this `share` of the quality.
 
-    Those are shares of the quality. A community's size is its null term: the most a split can gain.
     Once the clear communities have formed, the rest of the graph is denser than the null model
     expects, so even random pieces of it gain by merging. All of it then ends as one community,
     which a V-cycle only puts together again. Under a null model of its own, it falls apart.
     """
     graph = best.graph
     partition = best.partition
-    share = large if context.uncoarsening_share > LATE else giant
+    # A community's null term is the most that splitting it can gain.
     is_worth = null_terms(graph, partition) > share * abs(best.estimate - graph.quality_alone)
     if is_worth.any():
         is_worth &= np.bincount(partition.label) >= FEWEST_NODES
@@ -155,7 +110,7 @@ def split_mutation(
     chosen = is_worth.take(partition.label)
     label, k = cycle(_on_their_own(graph, partition, chosen), context.spawned())
     parts = overlay(partition, Partition(np.where(chosen, label, Id(0)), k))
-    return comparable(Candidate(graph, cycle(graph, context, parts)), context)
+    return Candidate(graph, cycle(graph, context, parts))
 
 
 def _on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:

@@ -12,18 +12,26 @@ from .hierarchy import cycle, shrinks
 def run_steps(graph: Graph, context: Context) -> Candidate:
     """Return the best partition that the steps find. `finish` then gives it the guarantees."""
     # The list of nodes serves as their labels. A copy would be held through the peak of memory.
-    unsearched = Candidate(graph, Partition(graph.nodes, graph.n))
-    best = unsearched
-    for step in context.config.steps:
-        if context.uncoarsening_share < step.least_uncoarsening_share:
+    alone = Candidate(graph, Partition(graph.nodes, graph.n))
+    first_step, *later_steps = context.config.steps
+    first = first_step.operator(alone, context)
+    assert first is not None
+    uncoarsening_share = first.uncoarsening_share
+    best = comparable(first, context)
+    del first  # Its labels would be held likewise.
+    for step in later_steps:
+        can_pay = (
+            uncoarsening_share >= step.least_uncoarsening_share
+            and best.estimate <= step.most_quality * context.config.total_weight
+            and graph.n <= step.most_nodes
+        )
+        if not can_pay and graph.n > step.always_up_to_nodes:
             continue
         for _ in range(step.most_repeats):
             proposal = step.operator(best, context)
             if proposal is None:
                 break
-            if best is unsearched:
-                best = proposal
-                continue
+            proposal = comparable(proposal, context)
             if step.combine:
                 proposal = combine(best, proposal, context)
             gain = proposal.gain_over(best)

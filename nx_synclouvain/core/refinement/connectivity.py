@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from ..graph.interface import Graph
+from ..graph.reader import Reader, scan
 from ..graph.rows import Rows, neighbour_ahead, weight_at
 from ..graph.union_find import (
     JOIN_WORK,
     join_pairs,
     join_singles,
     name_of,
-    numbered_pieces,
+    number_pieces,
     write_names,
 )
 from ..partition import Partition
-from ..runtime.dtypes import NOBODY, Id, Ids, Offset
+from ..runtime.dtypes import NOBODY, Id, Ids, IdTable, Offset
 from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import kernel, shared
+from ..runtime.native.kernels import kernel, shared, step
 from ..runtime.native.machine import job_of, prefetch
 from ..runtime.threads.team import Team, share
 
@@ -32,22 +33,29 @@ def connected(graph: Graph, partition: Partition) -> Partition:
     As in Borůvka's method, each node reports one edge that leaves its piece, and the pieces at
     least halve. Most nodes find one at the start of their row, so few edges are read.
     """
-    label = partition.label
-    nodes = graph.nodes
     piece = np.empty(graph.n, Id)
-    first = np.full(partition.k, NOBODY, Id)
-    is_first_round = True
+    first = np.empty(partition.k, Id)
+    lists = np.empty((2, graph.n), Id)
+    k = _connect(graph.reader(), graph.nodes, partition.label, graph.attracts, piece, first, lists)
+    assert k >= partition.k
+    return Partition(piece, k)
+
+
+@step
+def _connect(
+    reader: Reader, nodes: Ids, label: Ids, along_any: bool, piece: Ids, first: Ids, lists: IdTable
+) -> int:
+    """Write the parts to `piece`, and count them. The last two arguments are workspace."""
+    first[:] = NOBODY
+    rounds = 0
     while len(nodes):
-        partner = np.empty_like(nodes)
-        known = piece[:0] if is_first_round else piece
-        graph.scan(_find_partners, nodes, (label, known, graph.attracts), (partner,))
-        team = graph.threads.team(JOIN_WORK * len(nodes))
-        unfinished = _join_partners(team, nodes, label, piece, first, partner, is_first_round)
+        partner = lists[rounds % 2][: len(nodes)]
+        known = piece if rounds else piece[:0]
+        scan(reader, _find_partners, nodes, (), (label, known, along_any), (partner,))
+        unfinished = _join_partners(reader.team, nodes, label, piece, first, partner, rounds == 0)
         nodes = partner[:unfinished]
-        is_first_round = False
-    parts = numbered_pieces(piece)
-    assert parts.k >= partition.k
-    return parts
+        rounds += 1
+    return number_pieces(piece)
 
 
 def components(graph: Graph, partition: Partition | None = None) -> Partition:

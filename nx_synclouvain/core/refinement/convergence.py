@@ -8,7 +8,7 @@ from ..graph.sweeps.state import SEQUENTIAL, TRIAL, Moving, Rules, Waiting
 from ..partition import Partition, project, renumber, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import Ids, distinct
-from .starting import communities_of, lacks_labels, start_moving
+from .starting import Start, lacks_labels, start_moving
 
 SWEEPS_A_PASS = 16
 # In ordinary graphs, under this share of the communities still changes after so many passes.
@@ -49,8 +49,7 @@ def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
         if lacks_labels(moving.communities):
             partition = _partition_of(moving)
             if partition.k < graph.n:
-                communities = communities_of(graph, partition)
-                moving = start_moving(graph, communities, records_moved_volume=True)
+                moving = start_moving(graph, Start.of(graph, partition))
     return moving, total_gain
 
 
@@ -61,8 +60,7 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
     does, the boundaries are few, and sweeps over them alone spare the passes over all nodes.
     """
     merged = _merged(graph.contract(partition), changed, keys)
-    communities = communities_of(graph, project(merged, partition))
-    moving = start_moving(graph, communities, records_moved_volume=True)
+    moving = start_moving(graph, Start.of(graph, project(merged, partition)))
     if merged.k == partition.k:
         rules = Rules(
             key=keys(),
@@ -71,15 +69,14 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
             boundary_volume=BOUNDARY_SHARE * float(graph.volume.sum()) / merged.k,
             resumable=True,
         )
-        waiting = Waiting.allocate(graph.n, communities=len(communities.totals))
+        waiting = Waiting.allocate(graph.n, communities=len(moving.communities.totals))
         graph.sweep(moving._replace(active=moving.active._replace(waiting=waiting)), rules)
     return moving
 
 
 def _merged(coarse: Graph, movers: Ids, keys: Keys) -> Partition:
     """Start from single nodes, and let each of `movers` move once."""
-    alone = communities_of(coarse, singletons(coarse.n))
-    moving = start_moving(coarse, alone, records_moved_volume=False)
+    moving = start_moving(coarse, Start.of(coarse, singletons(coarse.n)))
     moving.active.nodes[: len(movers)] = movers
     moving.active.size[0] = len(movers)
     coarse.sweep(moving, Rules(key=keys(), max_sweeps=1, mode=SEQUENTIAL))

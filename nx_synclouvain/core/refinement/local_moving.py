@@ -2,14 +2,16 @@
 
 from typing import NamedTuple
 
-from ..communities import Communities
 from ..graph.interface import Graph
-from ..graph.sweeps.slack import lower_for_moved_volume
-from ..graph.sweeps.state import IN_WAVES, NEVER, SEQUENTIAL, ActiveSet, Rules
-from ..partition import Partition, compacted
+from ..graph.reader import Reader
+from ..graph.sweeps.series import sweep_on
+from ..graph.sweeps.slack import activate_all, lower_for_moved_volume
+from ..graph.sweeps.state import IN_WAVES, NEVER, SEQUENTIAL, ActiveSet, Moving, Rules
+from ..partition import Partition, close_gaps, compacted
 from ..runtime.chance import Keys
+from ..runtime.native.kernels import step
 from .convergence import converge
-from .starting import communities_of, lacks_labels, start_moving
+from .starting import Start, lacks_labels, load_start, room_to_move, start_moving
 
 LARGE_LAYER = 1000  # A layer of so many nodes fills most blocks by itself.
 
@@ -31,33 +33,24 @@ class Moved(NamedTuple):
 
 
 def move_nodes(graph: Graph, partition: Partition, settings: LocalMoving, keys: Keys) -> Partition:
-    return local_moving(graph, communities_of(graph, partition), settings, keys).partition
+    return local_moving(graph, Start.of(graph, partition), settings, keys).partition
 
 
 def local_moving(
-    graph: Graph,
-    communities: Communities,
-    settings: LocalMoving,
-    keys: Keys,
-    active: ActiveSet | None = None,
+    graph: Graph, start: Start, settings: LocalMoving, keys: Keys, active: ActiveSet | None = None
 ) -> Moved:
-    """Move nodes.
+    """Move nodes. Uses up `active` if that is known, and otherwise all are active."""
+    rules = rules_for(graph, settings, keys())
+    if not rules.resumable:
+        moving = room_to_move(graph, start.k)
+        k, gain = _start_and_sweep(graph.reader(), moving, start, rules)
+        return Moved(Partition(moving.communities.label, k), gain)
 
-    Uses up `communities`, and `active` if that is known. Otherwise all are active.
-    """
-    resumes = settings.converge or settings.keeps_slack
-    moving = start_moving(graph, communities, active, records_moved_volume=resumes)
-    gain = 0.0
-    if settings.max_sweeps:
-        rules = Rules(
-            key=keys(),
-            max_sweeps=settings.max_sweeps,
-            least_relative_gain=settings.least_relative_gain,
-            mode=IN_WAVES if _suits_waves(communities) else SEQUENTIAL,
-            shuffle=settings.shuffle,
-            resumable=resumes,
-        )
-        gain = graph.sweep(moving, rules).gain
+    if settings.keeps_slack:  # The workspace's would not last.
+        active = ActiveSet.allocate(graph.n)
+        activate_all(active, graph.n)
+    moving = start_moving(graph, start, active)
+    gain = graph.sweep(moving, rules).gain if settings.max_sweeps else 0.0
     if settings.converge:
         moving, converged = converge(graph, moving, keys)
         gain += converged
@@ -70,11 +63,40 @@ def local_moving(
     return Moved(partition, gain, kept)
 
 
-def _suits_waves(communities: Communities) -> bool:
+@step
+def _start_and_sweep(
+    reader: Reader, moving: Moving, start: Start, rules: Rules
+) -> tuple[int, float]:
+    load_start(reader.team, moving.communities, start)
+    return sweep_all(reader, moving, rules)
+
+
+@step
+def sweep_all(reader: Reader, moving: Moving, rules: Rules) -> tuple[int, float]:
+    """Begin with all nodes, and number the communities. Returns their count and the gain."""
+    communities = moving.communities
+    activate_all(moving.active, len(communities.label))
+    gain = sweep_on(reader, moving, rules).gain
+    spare = moving.active.nodes[: communities.k[0]]
+    return close_gaps(reader.team, communities.label, spare), gain
+
+
+def rules_for(graph: Graph, settings: LocalMoving, key: int) -> Rules:
+    return Rules(
+        key=key,
+        max_sweeps=settings.max_sweeps,
+        least_relative_gain=settings.least_relative_gain,
+        mode=IN_WAVES if not graph.layered or _has_large_layers(graph) else SEQUENTIAL,
+        shuffle=settings.shuffle,
+        resumable=settings.converge or settings.keeps_slack,
+    )
+
+
+def _has_large_layers(graph: Graph) -> bool:
     """A block does not keep its changes by layer, so its nodes must mostly share one.
 
     Otherwise it would misjudge the null terms, and swap heavy nodes back and forth.
     """
-    layers = len(communities.layer_totals.bounds) - 1
-    n = len(communities.label)
-    return layers < 2 or (len(communities.layers.layer) == n and n >= LARGE_LAYER * layers)
+    layer = graph.layers.layer
+    layers = int(layer.max(initial=0)) + 1
+    return layers < 2 or (len(layer) == graph.n and graph.n >= LARGE_LAYER * layers)

@@ -2,18 +2,22 @@
 
 import numpy as np
 
+from ..graph.contraction import allocate_members
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
+from ..graph.reader import Reader
 from ..graph.rows import Rows, accumulate, look_ahead, weight_at
 from ..graph.sweeps.state import FIRST_IN_RUNS
-from ..grouping import group
+from ..graph.workspace import workspace
+from ..grouping import Groups, sort_members
 from ..objective import TOLERANCE, add_volume, expected, volume_of
-from ..partition import Partition, compacted, lift, project, singletons
+from ..partition import Partition, close_gaps, lift, project, singletons
 from ..runtime.chance import Keys, shuffle_nearby
-from ..runtime.dtypes import Flags, Ids, Offset, Volumes, every
+from ..runtime.dtypes import Flags, Id, Ids, Offset, Volumes
 from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import shared
-from ..runtime.native.machine import pick, prefetch
+from ..runtime.native.kernels import kernel, shared
+from ..runtime.native.machine import job_of, pick, prefetch
+from ..runtime.threads.team import CHUNK_WORK, share_by_size
 from .local_moving import LocalMoving, move_nodes
 
 # Nodes are shuffled among so many, so that rows are still read nearly in order.
@@ -50,13 +54,33 @@ def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
 
 
 def _merge_single_nodes(graph: LocalGraph, partition: Partition, key: int = 0) -> Partition:
-    nodes, bounds = group(partition, graph.threads)
-    piece = every(graph.n)
-    totals = graph.volume.copy()
+    groups = workspace(graph, allocate_members).groups
+    piece = np.empty(graph.n, Id)
     alone = np.ones(graph.n, np.bool_)
-    arguments = (nodes, bounds, partition.label, piece, totals, alone, key)
-    graph.spread(_merge, partition.k, arguments, ends=bounds[1:])
-    return compacted(graph.threads, piece, graph.n)
+    k = _merge_all(graph.reader(), *partition, groups, piece, graph.volume.copy(), alone, key)
+    return Partition(piece, k)
+
+
+@kernel
+def _merge_all(
+    reader: Reader,
+    community: Ids,
+    k: int,
+    groups: Groups,
+    piece: Ids,
+    totals: Volumes,
+    alone: Flags,
+    key: int,
+) -> int:
+    """Write the pieces, and count them. `totals` begins as the volumes, and `alone` as true."""
+    n = len(piece)
+    sort_members(reader.team, community, k, groups)
+    for i in range(n):
+        piece[i] = i
+    nodes = groups.nodes[:n]
+    job = job_of(_merge, (reader.rows, nodes, groups.bounds, community, piece, totals, alone, key))
+    share_by_size(reader.team, job, groups.size[:k], reader.row_work, CHUNK_WORK)
+    return close_gaps(reader.team, piece, nodes)
 
 
 @shared

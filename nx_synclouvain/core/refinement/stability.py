@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..communities import Communities
 from ..graph.active_set import unsettled_by
 from ..graph.interface import Graph
 from ..graph.sweeps.state import ActiveSet
@@ -15,7 +14,7 @@ from ..partition import Partition, count_members, project, singletons
 from ..runtime.chance import Keys
 from ..runtime.dtypes import where
 from .local_moving import LocalMoving, local_moving, move_nodes
-from .starting import communities_of
+from .starting import Start
 
 Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connected`
 
@@ -31,16 +30,15 @@ class Stable(NamedTuple):
 
 
 def node_optimal(
-    graph: Graph, communities: Communities, settings: LocalMoving, keys: Keys, connect: Connect
+    graph: Graph, partition: Partition, settings: LocalMoving, keys: Keys, connect: Connect
 ) -> Partition:
     """Move and connect until no node gains by moving, and `connect` parts nothing."""
     assert settings.converge
     for _ in _turns(graph):
-        moved = local_moving(graph, communities, settings, keys).partition
+        moved = move_nodes(graph, partition, settings, keys)
         partition = connect(graph, moved)
         if partition.k == moved.k:
             break
-        communities = communities_of(graph, partition)
         settings = settings._replace(max_sweeps=0)
     return partition
 
@@ -60,8 +58,7 @@ def stabilise(
     least_gain = 0.0
     coarse = None  # This is the communities' graph, while they are known to be connected.
     for turn in _turns(graph):
-        communities = communities_of(graph, partition)
-        moved, gain, _ = local_moving(graph, communities, settings, keys, active)
+        moved, gain, _ = local_moving(graph, Start.of(graph, partition), settings, keys, active)
         least_gain += gain
         active = None
         if coarse is None or not np.array_equal(moved.label, partition.label):
@@ -91,6 +88,8 @@ def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
     Such ties abound under CPM with whole weights, and taking them opens moves that do gain.
     """
     lone = count_members(*partition) == 1
+    if not lone.any():
+        return coarse
     return coarse.at_resolution(np.where(lone, JUST_BELOW_ONE, 1.0)[:, None])
 
 

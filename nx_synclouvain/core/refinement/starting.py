@@ -1,53 +1,84 @@
 """From a partition to the state that local moving works on."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..communities import Communities
+from ..communities import Communities, tally
 from ..graph.interface import Graph
 from ..graph.sweeps.plan import most_blocks
 from ..graph.sweeps.slack import activate_all
 from ..graph.sweeps.state import ActiveSet, Moves, Moving
-from ..partition import Partition, community_volumes, project
-from ..runtime.dtypes import Id
+from ..graph.workspace import workspace
+from ..objective import add_volume, volume_of
+from ..partition import Partition, write_projection
+from ..runtime.dtypes import Id, Ids, Volumes
+from ..runtime.native.kernels import kernel
+from ..runtime.native.machine import job_of
+from ..runtime.threads.team import Team, share
 
 
-def communities_of(graph: Graph, partition: Partition) -> Communities:
-    """Copy `partition`, with labels to spare for the nodes that leave to be alone."""
-    labels = _labels_for(graph, partition.k)
-    totals = community_volumes(graph.threads, graph.volume, partition, labels)
-    return graph.communities(partition.label.copy(), totals, np.array([partition.k], Id))
+class Start(NamedTuple):
+    """Nodes start in the communities of their pieces, which have fewer volumes to add."""
+
+    label: Ids  # by piece
+    k: int
+    volume: Volumes  # by piece
+    piece: Ids  # by node
+
+    @classmethod
+    def of(cls, graph: Graph, partition: Partition) -> "Start":
+        return cls(partition.label, partition.k, graph.volume, piece=graph.nodes)
 
 
-def projected(graph: Graph, pieces: Partition, coarse: Graph, partition: Partition) -> Communities:
-    """Do as `communities_of` does, from a partition of the pieces' `coarse` graph.
+class _SweepSpace(NamedTuple):
+    totals: Volumes
+    k: Ids
+    active: ActiveSet
+    moves: Moves
 
-    That graph has fewer volumes to add.
+
+def _allocate(graph: Graph) -> _SweepSpace:
+    return _SweepSpace(
+        totals=np.empty(graph.volume.shape),
+        k=np.empty(1, Id),
+        active=ActiveSet.allocate(graph.n),
+        moves=Moves.allocate(graph.n, most_blocks(graph.n, graph.row_work)),
+    )
+
+
+def room_to_move(graph: Graph, k: int) -> Moving:
+    """Return arrays for k communities, with labels to spare for the nodes that leave to be alone.
+
+    Only the labels are new. The others are a workspace.
     """
-    labels = _labels_for(graph, partition.k)
-    totals = community_volumes(graph.threads, coarse.volume, partition, labels)
-    label = project(partition, pieces).label
-    return graph.communities(label, totals, np.array([partition.k], Id))
+    space = workspace(graph, _allocate)
+    labels = min(graph.n, 2 * k + graph.n // 8 + 8)
+    communities = graph.communities(np.empty(graph.n, Id), space.totals[:labels], space.k)
+    return Moving(communities, space.active, space.moves)
 
 
-def _labels_for(graph: Graph, k: int) -> int:
-    return min(graph.n, 2 * k + graph.n // 8 + 8)
-
-
-def start_moving(
-    graph: Graph,
-    communities: Communities,
-    active: ActiveSet | None = None,
-    *,
-    records_moved_volume: bool,
-) -> Moving:
-    """Without `active`, every node is active."""
+def start_moving(graph: Graph, start: Start, active: ActiveSet | None = None) -> Moving:
+    """Return a state that records the moved volume. Without `active`, every node is active."""
+    communities, spare, moves = room_to_move(graph, start.k)
+    load_start(graph.threads.team(graph.n), communities, start)
     if active is None:
-        active = ActiveSet.allocate(graph.n)
+        active = spare
         activate_all(active, graph.n)
-    if records_moved_volume:
-        active = active._replace(moved_volume=np.zeros(len(communities.totals)))
-    moves = Moves.allocate(graph.n, most_blocks(graph.n, graph.row_work))
+    active = active._replace(moved_volume=np.zeros(len(communities.totals)))
     return Moving(communities, active, moves)
+
+
+@kernel
+def load_start(team: Team, communities: Communities, start: Start) -> None:
+    """Writes `communities`."""
+    n = len(communities.label)
+    share(team, job_of(write_projection, (start.label, start.piece, communities.label)), n, n)
+    communities.k[0] = start.k
+    communities.totals[:] = 0.0
+    for piece in range(len(start.label)):
+        add_volume(communities.totals, start.label[piece], volume_of(start.volume, piece))
+    tally(communities)
 
 
 def lacks_labels(communities: Communities) -> bool:

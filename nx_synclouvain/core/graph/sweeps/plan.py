@@ -35,8 +35,8 @@ FEWEST_STRETCHES = 4
 
 
 def most_blocks(n: int, row_work: int) -> int:
-    """Return a bound on the number of blocks in any sweep of a graph."""
-    return n // (BLOCK_WORK // row_work + 1) + 1
+    """Return a bound on the number of blocks in any sweep of a graph, or of one with less work."""
+    return n * row_work // BLOCK_WORK + 1
 
 
 @kernel

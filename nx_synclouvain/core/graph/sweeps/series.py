@@ -1,11 +1,9 @@
-"""The loop over sweeps. It is compiled, and has a twin in Python that goes a wave at a time."""
+"""The loop over sweeps."""
 
-from collections.abc import Callable
-
-from ...runtime.log import debug
-from ...runtime.native.kernels import inline, kernel
+from ...runtime.native.kernels import dispatched, inline, kernel, step
 from ...runtime.native.machine import job_of
 from ...runtime.threads.team import Team, share
+from ..reader import Reader
 from ..rows import Rows
 from .block import sweep_blocks
 from .plan import blocks_in_wave, plan_sweep
@@ -31,60 +29,37 @@ MANY_MOVES = 0.25
 CONTENDED = 0.25  # If a larger share of the moves is refused, waves get nowhere.
 
 
-@kernel
-def sweep_on(
-    team: Team,
-    rows: Rows,
-    moving: Moving,
-    rules: Rules,
-    progress: Progress,
-    inner: float,
-    row_work: int,
-) -> Progress:
+@step
+def sweep_on(reader: Reader, moving: Moving, rules: Rules) -> Progress:
     """Sweep until the rules end the series. Writes `moving`, as do the kernels below."""
+    progress = Progress(rules.mode, abs(reader.inner), 0.0, 0, 0, 0, 0, rules.max_sweeps == 0)
     while not progress.finished:
-        plan = plan_sweep(team, moving.active, rules, progress, row_work)
+        plan = plan_sweep(reader.team, moving.active, rules, progress, reader.row_work)
         for wave in range(plan.waves):
-            sweep_wave(team, rows, moving, plan, wave)
-        progress = judge_sweep(moving, rules, plan, progress, inner)
+            run_wave(reader, moving, plan, wave)
+        progress = judge_sweep(moving, rules, plan, progress, reader.inner)
         if needs_lowering(moving, rules, progress):
-            lower_slack(team, rows, moving, plan, progress.moves)
+            run_lowering(reader, moving, plan, progress.moves)
         progress = prepare_next_sweep(moving, rules, plan, progress)
     return progress
 
 
-def sweep_in_steps(
-    team: Team,
-    moving: Moving,
-    rules: Rules,
-    progress: Progress,
-    inner: float,
-    row_work: int,
-    *,
-    run_wave: Callable[[Moving, Plan, int], None],
-    run_lowering: Callable[[Moving, Plan, int], None],
-) -> Progress:
-    """Make the same series, for a caller that reads the edges in its own way.
+@dispatched
+def run_wave(reader: Reader, moving: Moving, plan: Plan, wave: int) -> None:
+    sweep_wave(reader.team, reader.rows, moving, plan, wave)
 
-    The two functions do the jobs of `sweep_wave` and `lower_slack`.
-    """
-    while not progress.finished:
-        plan = Plan(*plan_sweep(team, moving.active, rules, progress, row_work))
-        for wave in range(plan.waves):
-            run_wave(moving, plan, wave)
-        progress = Progress(*judge_sweep(moving, rules, plan, progress, inner))
-        debug("a sweep of %d nodes made %d moves", plan.size, progress.moves)
-        if needs_lowering(moving, rules, progress):
-            run_lowering(moving, plan, progress.moves)
-        progress = Progress(*prepare_next_sweep(moving, rules, plan, progress))
-    return progress
+
+@dispatched
+def run_lowering(reader: Reader, moving: Moving, plan: Plan, moves: int) -> None:
+    lower_slack(reader.team, reader.rows, moving, plan, moves)
 
 
 @kernel
 def sweep_wave(team: Team, rows: Rows, moving: Moving, plan: Plan, wave: int) -> None:
     """Let the threads sweep a wave's blocks, and publish the moves."""
     job = job_of(sweep_blocks, (rows, moving, plan, wave))
-    share(team, job, blocks_in_wave(plan, wave), plan.size * plan.row_work)
+    blocks = blocks_in_wave(plan, wave)
+    share(team, job, blocks, blocks * plan.block_size * plan.row_work)
     if plan.mode != SEQUENTIAL:
         publish_wave(moving, plan, wave)
 

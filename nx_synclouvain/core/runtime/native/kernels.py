@@ -15,10 +15,43 @@ def kernel(function: Function) -> Function:
     """Mark a function that Python calls. It checks its arguments' types and releases the GIL."""
     ROLES[function] = "kernel"
     name = full_name(function)
+    returned = function.__annotations__["return"]
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
         return entry_points()[name](*arguments)
+
+    @wraps(function)
+    def call_and_name_fields(*arguments: Any) -> Any:
+        return returned._make(entry_points()[name](*arguments))
+
+    return cast(Function, call_and_name_fields if hasattr(returned, "_fields") else call)
+
+
+def step(function: Function) -> Function:
+    """Mark a kernel whose first parameter is a `Reader`.
+
+    Given Dask's stand-in for that, it runs as plain Python. So it leaves its long loops, and the
+    sharing of work, to the kernels that it calls.
+    """
+    compiled = kernel(function)
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        return (compiled if isinstance(arguments[0], tuple) else function)(*arguments)
+
+    return cast(Function, call)
+
+
+def dispatched(function: Function) -> Function:
+    """Mark a way in which steps read edges. Dask's stand-in has a method of the same name."""
+    ROLES[function] = "inline"
+
+    @wraps(function)
+    def call(reader: Any, *arguments: Any) -> Any:
+        if isinstance(reader, tuple):  # The kernels are being interpreted.
+            return function(reader, *arguments)
+        return getattr(reader, function.__name__)(*arguments)
 
     return cast(Function, call)
 

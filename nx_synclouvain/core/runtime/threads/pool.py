@@ -20,7 +20,6 @@ from .cores import usable_cores
 from .locks import free_lock, held_lock
 from .team import (
     CHUNK_WORK,
-    CUTS,
     GATES,
     HELPER_WORK,
     LINE,
@@ -60,6 +59,7 @@ class Threads:
 
     def __init__(self, count: int, n: int) -> None:
         self.count = 1 if IS_INTERPRETED else count
+        self.workspaces: dict[Any, Any] = {}  # These last as long as the threads do.
         self._n = n
         self._accumulator = Accumulator.allocate(n)
         self._board = np.zeros(GATES + LINE * count, np.int64)
@@ -80,31 +80,19 @@ class Threads:
         while self._locks:
             free_lock(self._locks.pop())
 
-    def run(
-        self,
-        job: Shared,
-        items: int,
-        work: int,
-        arguments: tuple[Any, ...],
-        ends: np.ndarray | None = None,
-        chunk_work: int = CHUNK_WORK,
-    ) -> None:
-        """Run `job` on chunks of `range(items)`. `ends` sums the items' costs, if those differ."""
+    def run(self, job: Shared, items: int, work: int, arguments: tuple[Any, ...]) -> None:
+        """Run `job` on chunks of `range(items)`."""
         if not items:
             return
-        helpers = self._recruit(work) if self.count > 1 and work >= HELPER_WORK else 0
-        chunks = chunks_for(items, work, chunk_work if helpers else SIGNAL_WORK)
-        if ends is not None and chunks > 1:
-            self._board[CUTS : CUTS + chunks + 1] = _cuts(ends, chunks)
-            items = 0
-        run = entry_points()[job.name]
-        run(self._board, self._accumulator, items, chunks, helpers, work, *arguments)
+        board, accumulator, helpers = self.team(work)
+        chunks = chunks_for(items, work, CHUNK_WORK if helpers else SIGNAL_WORK)
+        entry_points()[job.name](board, accumulator, items, chunks, helpers, work, *arguments)
 
     def team(self, work: int) -> Team:
         """Return what a kernel needs to share out about this much work by itself."""
         if self.count == 1 or work < HELPER_WORK:
             return self._alone
-        return self._alone._replace(helpers=self._recruit(work))
+        return Team(self._board, self._accumulator, helpers=self._recruit(work))
 
     def _recruit(self, work: int) -> int:
         """Start the helpers that this much work repays, and return how many to wake."""
@@ -166,12 +154,3 @@ class Threads:
                     os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         with suppress(MemoryError):  # The others then do the work.
             serve(self._board, Accumulator.allocate(self._n), thread)
-
-
-def _cuts(ends: np.ndarray, parts: int) -> np.ndarray:
-    """Cut the items into parts of about equal cost, and return the bounds."""
-    costs = np.arange(parts + 1) * int(ends[-1]) // parts
-    cuts = ends.searchsorted(costs.astype(ends.dtype), "right")
-    cuts[0] = 0
-    cuts[-1] = len(ends)
-    return cuts

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..dtypes import Ids
 from ..native.chunks import Accumulator, Chunk
 from ..native.kernels import inline, kernel, leader, subroutine
 from ..native.machine import (
@@ -34,7 +35,7 @@ MOST_CHUNKS = 2048
 
 # These are places on the board. Those that threads change have a cache line each.
 LINE = 16
-ENTRY, ARGUMENTS, CHUNKS, HELPERS, FAILED, CLOSED, WORK_EACH = range(7)
+ENTRY, ARGUMENTS, CHUNKS, HELPERS, FAILED, CLOSED, WORK_EACH, ALL_WORK = range(8)
 UNTAKEN = LINE
 UNFINISHED = 2 * LINE
 SINCE_SIGNALS = 3 * LINE
@@ -59,6 +60,30 @@ def share(team: Team, job: tuple[int, int], items: int, work: int) -> None:
     chunks = chunks_for(items, work, CHUNK_WORK if helpers else SIGNAL_WORK)
     board = team.board
     if items and lead(board, team.accumulator, items, chunks, helpers, work, job[0], job[1]):
+        raise IndexError
+
+
+@subroutine
+def share_by_size(
+    team: Team, job: tuple[int, int], size: Ids, work_each: int, chunk_work: int
+) -> None:
+    """Do as `share` does for items of these sizes, in chunks of about equal work."""
+    total = 0
+    for own in size:
+        total += own
+    work = total * work_each
+    helpers = min(team.helpers, work // HELPER_WORK)
+    chunks = chunks_for(len(size), work, chunk_work if helpers else SIGNAL_WORK)
+    board = team.board
+    item = 0
+    done = 0
+    for c in range(chunks):
+        while done < total * c // chunks:
+            done += size[item]
+            item += 1
+        board[CUTS + c] = item
+    board[CUTS + chunks] = len(size)
+    if chunks and lead(board, team.accumulator, 0, chunks, helpers, work, job[0], job[1]):
         raise IndexError
 
 
@@ -91,6 +116,7 @@ def lead(
     board[CHUNKS] = chunks
     board[HELPERS] = helpers
     board[WORK_EACH] = max(work, LEAST_JOB_WORK) // chunks
+    board[ALL_WORK] += work
     board[UNFINISHED] = chunks
     board[FAILED] = 0
     atomic_write(board, UNTAKEN, chunks)
