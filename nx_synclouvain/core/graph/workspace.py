@@ -8,7 +8,7 @@ from .interface import Graph
 Space = TypeVar("Space")
 
 # A larger graph's arrays are freed after each step, or they would add to the peak of memory.
-MOST_KEPT_NODES = 400_000
+MOST_KEPT_NODES = 50_000
 
 
 def workspace(graph: Graph, allocate: Callable[[Graph], Space]) -> Space:

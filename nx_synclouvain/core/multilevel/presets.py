@@ -38,13 +38,13 @@ def _each_with_v_cycles(runs: list[Step]) -> tuple[Step, ...]:
     return tuple(step for run in runs for step in (run, v_cycles))
 
 
-def _mutations(share_if_weak: float) -> tuple[Step, ...]:
+def _mutations(share_if_weak: float, combine: bool = True) -> tuple[Step, ...]:
     """These free a run that is stuck, as many are where the heavier edges join the communities."""
     splits = Step(partial(split_mutation, share=0.25), most_repeats=8, least_relative_gain=3e-3)
     return (
         Step(
             merge_mutation,
-            combine=True,
+            combine=combine,
             least_uncoarsening_share=WEAK_COMMUNITIES,
             most_quality=LOW_QUALITY,
         ),
@@ -67,7 +67,7 @@ _FAST = Config(
     uncoarsening=LocalMoving(max_sweeps=32, least_relative_gain=1e-3),
     steps=(
         _run(factors=(2,)),
-        *_mutations(share_if_weak=0.1),
+        *_mutations(share_if_weak=0.1, combine=False),
         Step(v_cycle, least_uncoarsening_share=0.06),
     ),
 )

@@ -59,7 +59,7 @@ def sweep_wave(team: Team, rows: Rows, moving: Moving, plan: Plan, wave: int) ->
     """Let the threads sweep a wave's blocks, and publish the moves."""
     job = job_of(sweep_blocks, (rows, moving, plan, wave))
     blocks = blocks_in_wave(plan, wave)
-    share(team, job, blocks, blocks * plan.block_size * plan.row_work)
+    share(team, job, blocks, min(blocks * plan.block_size, plan.size) * plan.row_work)
     if plan.mode != SEQUENTIAL:
         publish_wave(moving, plan, wave)
 
