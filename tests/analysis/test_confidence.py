@@ -29,8 +29,8 @@ def overlaps(first, second):
 
 
 def test_confidence_is_the_mean_overlap_with_new_searches(monkeypatch):
-    G, options = nx.gnm_random_graph(80, 240, seed=0), {"objective": "cpm", "resolution": 0.05}
-    result, searched = sl.sync_louvain(G, node_weights=[1, 2] * 40, seed=0, **options), []
+    G, options = nx.gnm_random_graph(200, 600, seed=0), {"objective": "cpm", "resolution": 0.05}
+    result, searched = sl.sync_louvain(G, node_weights=[1, 2] * 100, seed=0, **options), []
 
     def recording(*arguments):
         searched.append(run(*arguments))
@@ -43,7 +43,7 @@ def test_confidence_is_the_mean_overlap_with_new_searches(monkeypatch):
     assert len({other.membership.tobytes() for other in [result, *searched]}) == 4
     for other in searched:
         assert other.quality == pytest.approx(
-            equation_1(to_matrix(G), other.membership, sizes=[1, 2] * 40, **options)
+            equation_1(to_matrix(G), other.membership, sizes=[1, 2] * 100, **options)
         )
     with pytest.raises(ValueError, match="resolution=2 contradicts"):
         sl.confidence(G, result, resolution=2)

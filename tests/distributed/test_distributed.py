@@ -328,4 +328,6 @@ def test_auto_beside_hubs_and_small_components_is_the_local_choice(objective):
     edges = dd.from_pandas(nx.to_pandas_edgelist(G), npartitions=2)
     options = {"resolution": "auto", "objective": objective, "seed": 0}
     found = sync_louvain(edges, local_edges=1000, levels=False, **options)
-    assert found.resolution == pytest.approx(sl.sync_louvain(G, **options).resolution)
+    in_the_same_order = nx.to_scipy_sparse_array(G, sorted(G))
+    local = sl.sync_louvain(in_the_same_order, **options)
+    assert found.resolution == pytest.approx(local.resolution)
