@@ -18,7 +18,7 @@ def our_corrections(W: sp.csr_array, seed: int, p: float = 0.8) -> list[int]:
     counts: list[int] = []
 
     def note(record: logging.LogRecord) -> bool:
-        if record.levelno == logging.DEBUG:
+        if "round %d" in record.msg:
             _nodes, _round, splits, switches = record.args
             counts.append(splits + switches)
         return False
