@@ -16,7 +16,17 @@ from ..core.graph.sweeps.block import sweep_blocks
 from ..core.graph.sweeps.publishing import publish_wave
 from ..core.graph.sweeps.series import lower_slack, sweep_wave
 from ..core.graph.sweeps.slack import lower_by, lower_neighbours
-from ..core.graph.sweeps.state import ENTRIES, MOVES, NODE, SEQUENTIAL, Moves, Moving, Plan
+from ..core.graph.sweeps.state import (
+    ENTRIES,
+    MOVES,
+    NODE,
+    SEQUENTIAL,
+    SOURCE,
+    TARGET,
+    Moves,
+    Moving,
+    Plan,
+)
 from ..core.runtime.dtypes import Floats, Ids, Loads, distinct, for_kernels, joined_ranges
 from .blocks import RowBlock
 from .broadcast import Broadcast
@@ -30,9 +40,10 @@ AMPLE_SLACK = 2**62  # No losses use this up, so a worker can read them off.
 
 
 class Swept(NamedTuple):
-    """This is what some blocks of a sweep have done."""
+    """This is what some blocks of a sweep have done, without what the caller knows already."""
 
-    made: Ids  # their moves, one block after another
+    mover_bits: np.ndarray  # one for each of their nodes, which tells whether it has a move
+    target: Ids  # by move
     weight_gained: Floats  # by move
     tallies: Floats
     slack: Loads  # of their nodes
@@ -120,7 +131,8 @@ def _sweep_apart(
     workspace.threads.run(sweep_blocks, items=blocks, work=0, arguments=(rows, moving, plan, 0))
     places = _places_of_moves(plan, np.arange(blocks), moves.tallies)
     return Swept(
-        made=moves.made.take(places, axis=0),
+        mover_bits=np.packbits(np.isin(nodes, moves.made[places, NODE])),
+        target=moves.made[places, TARGET],
         weight_gained=moves.weight_gained.take(places),
         tallies=moves.tallies,
         slack=workspace.active.slack.take(nodes),
@@ -129,9 +141,13 @@ def _sweep_apart(
 
 def _record(moving: Moving, plan: Plan, blocks: np.ndarray, swept: Swept) -> None:
     """Write into `moving` what a sweep of these blocks in this process would have written."""
-    moving.active.slack[moving.active.nodes.take(_places(plan, blocks))] = swept.slack
+    nodes = moving.active.nodes.take(_places(plan, blocks))
+    moving.active.slack[nodes] = swept.slack
+    movers = nodes.take(np.flatnonzero(np.unpackbits(swept.mover_bits)))
     places = _places_of_moves(plan, blocks, swept.tallies)
-    moving.moves.made[places] = swept.made
+    moving.moves.made[places, NODE] = movers
+    moving.moves.made[places, SOURCE] = moving.communities.label.take(movers)
+    moving.moves.made[places, TARGET] = swept.target
     moving.moves.weight_gained[places] = swept.weight_gained
     moving.moves.tallies[blocks] = swept.tallies
 
