@@ -16,14 +16,14 @@ class CompileKernels(BuildHookInterface):
         if version == "editable":  # Its kernels may change, so they are compiled on first use.
             return
         sys.path.insert(0, self.root)
-        from nx_synclouvain.core.runtime.native.cache import stored_or_compiled
-        from nx_synclouvain.core.runtime.native.object_file import CORE, SHIPPED, digest_of_sources
+        from nx_synclouvain.runtime.native.cache import stored_or_compiled
+        from nx_synclouvain.runtime.native.object_file import PACKAGE, SHIPPED, digest_of_sources
 
         compiled = stored_or_compiled(check_bounds=False)._replace(sources=digest_of_sources())
         self._folder = TemporaryDirectory()
         path = Path(self._folder.name, SHIPPED.name)
         path.write_bytes(compiled.to_bytes())
-        build_data["force_include"][str(path)] = SHIPPED.relative_to(CORE.parents[1]).as_posix()
+        build_data["force_include"][str(path)] = SHIPPED.relative_to(PACKAGE.parent).as_posix()
         build_data.update(pure_python=False, tag=f"py3-none-{platform_tag()}")
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:

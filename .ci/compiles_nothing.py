@@ -10,7 +10,7 @@ import nx_synclouvain as sl
 
 def compiling_modules() -> set[str]:
     """The second is imported whenever the shipped kernels are not simply taken."""
-    return {"numba", "nx_synclouvain.core.runtime.native.cache"} & set(sys.modules)
+    return {"numba", "nx_synclouvain.runtime.native.cache"} & set(sys.modules)
 
 
 def main() -> None:

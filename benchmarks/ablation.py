@@ -14,10 +14,10 @@ from by_hand import PythonReader
 from graphs import from_folder, generated, quality
 from harness import parser, print_table, race
 from lfr import lfr
-from nx_synclouvain.core.coarsening import level
-from nx_synclouvain.core.multilevel import hierarchy, levels, operators, presets
+from nx_synclouvain.core.multilevel import hierarchy, operators, presets, user_levels
 from nx_synclouvain.core.multilevel.context import Step
 from nx_synclouvain.core.refinement.local_moving import LocalMoving
+from nx_synclouvain.core.synchronized import level
 
 BALANCED = presets.PRESETS["balanced"]
 FIRST_RUN, SECOND_RUN, *LATER = BALANCED.steps
@@ -50,12 +50,12 @@ def no_switch(reader, forest, state, space, nodes, *rules, switch=level.switch):
     return switch(reader, forest, state, space, nodes[:0], *rules)
 
 
-def ask_all(n, key, sample):
+def ask_all(n, seed, sample):
     sample[:n] = np.arange(n)
     return n
 
 
-def first_level(graph, context, coarsen=levels.coarsen):
+def first_level(graph, context, coarsen=user_levels.coarsen):
     yield next(coarsen(graph, context))
 
 
@@ -78,7 +78,7 @@ LEFT_OUT = {
     "paper": {
         "Assign": step(level, "assign", no_assign),
         **CORRECTIONS,
-        "Contraction": step(levels, "coarsen", first_level),
+        "Contraction": step(user_levels, "coarsen", first_level),
     },
     "balanced": {
         "Assign": step(level, "keep_clear", keep_none),
@@ -95,7 +95,7 @@ LEFT_OUT = {
     },
     "fast": {"merge mutation": operator("fast", operators.merge_mutation)},
     "strong": {"perturbed runs": operator("strong", operators.perturbed_run)},
-    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda *_: None)},
+    "balanced, CPM": {"hubs first": step(presets, "hubs_first", lambda *_, factor: None)},
     "balanced, max_size": {"heaviest first": step(presets, "heaviest_first", lambda *_: None)},
 }
 

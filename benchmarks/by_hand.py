@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from nx_synclouvain.core.coarsening.forest import find_trees, forest_for
-from nx_synclouvain.core.coarsening.level import allocate_level
-from nx_synclouvain.core.coarsening.split import split
-from nx_synclouvain.core.coarsening.switch import switch
 from nx_synclouvain.core.graph.sweeps.series import lower_slack, sweep_wave
-from nx_synclouvain.core.runtime.dtypes import Id
-from nx_synclouvain.core.runtime.threads.pool import Threads
+from nx_synclouvain.core.synchronized.forest import find_trees, forest_for
+from nx_synclouvain.core.synchronized.level import allocate_level
+from nx_synclouvain.core.synchronized.split import split
+from nx_synclouvain.core.synchronized.switch import switch
+from nx_synclouvain.runtime.dtypes import Id
+from nx_synclouvain.runtime.threads.pool import Threads
 
 
 class LevelByHand:

@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 from graphs import generated
 from harness import parser, print_table
-from nx_synclouvain.core.coarsening import level
-from nx_synclouvain.core.coarsening.switch import BLINDLY
+from nx_synclouvain.core.synchronized import level
+from nx_synclouvain.core.synchronized.switch import BLINDLY
 from paper_corrections import our_corrections
 
 RULES = [("as given", 1.0), ("as given", 0.8), ("as given", 0.5), ("ours", 0.8)]

@@ -6,11 +6,11 @@ import numpy as np
 import nx_synclouvain as sl
 from by_hand import LevelByHand
 from harness import COLOURS, parser, save, subplots
-from nx_synclouvain.core.coarsening.assign import assign
-from nx_synclouvain.core.coarsening.switch import FREELY
-from nx_synclouvain.core.runtime.threads.pool import Threads
+from nx_synclouvain.core.synchronized.assign import assign
+from nx_synclouvain.core.synchronized.switch import FREELY
 from nx_synclouvain.graph import converted_in
 from nx_synclouvain.objectives.named import MODULARITY
+from nx_synclouvain.runtime.threads.pool import Threads
 
 KARATE = nx.karate_club_graph()
 nx.set_node_attributes(KARATE, nx.kamada_kawai_layout(KARATE, weight=None), "pos")

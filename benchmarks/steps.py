@@ -9,7 +9,7 @@ from unittest.mock import patch
 import nx_synclouvain as sl
 from graphs import from_folder, generated
 from harness import parser, print_table, timed
-from nx_synclouvain.core.runtime.native.loader import entry_points
+from nx_synclouvain.runtime.native.loader import entry_points
 
 STEPS = {  # by the module of the kernel
     **dict.fromkeys(["hierarchy", "assign", "forest", "split", "switch"], "finding levels"),

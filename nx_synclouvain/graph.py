@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .core.runtime.lazy import lazy
 from .model.converted import ConvertedGraph
-from .model.formats import graph_state, load_graph
 from .model.labels import node_list
-from .model.stored import State
+from .runtime.lazy import lazy
+from .storage.formats import graph_state, load_graph
+from .storage.versions import State
 
 
 @dataclass(frozen=True, eq=False, repr=False)

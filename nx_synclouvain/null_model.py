@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .core.runtime.dtypes import Floats, Pairs
+from .runtime.dtypes import Floats, Pairs
 
 NO_LOOPS = np.empty(0)
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from .core.partition import Partition
-from .core.runtime.dtypes import Id
-from .core.runtime.lazy import lazy
 from .inputs.per_node import read_labels
-from .model.formats import load_solution, solution_state
 from .model.labels import inherited_names, node_list, shorten
 from .model.solution import Solution, as_sets, resolution_note
-from .model.stored import State
 from .model.tree_table import rows_of_levels, tree_table
+from .runtime.dtypes import Id
+from .runtime.lazy import lazy
+from .storage.formats import load_solution, solution_state
+from .storage.versions import State
 
 SHOWN_COMMUNITIES = 10
 SHOWN_MEMBERS = 5

@@ -13,10 +13,10 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 import nx_synclouvain as sl
-from nx_synclouvain.core.runtime.threads.pool import Threads
-from nx_synclouvain.core.runtime.threads.team import ALL_WORK
 from nx_synclouvain.graph import converted_in
 from nx_synclouvain.objectives.named import OBJECTIVES
+from nx_synclouvain.runtime.threads.pool import Threads
+from nx_synclouvain.runtime.threads.team import ALL_WORK
 
 ROOT = Path(__file__).parent.parent
 PRESETS = ["paper", "fast", "balanced", "strong"]

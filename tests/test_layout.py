@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 import nx_synclouvain
+from helpers import run_code
 from nx_synclouvain.objectives.named import OBJECTIVES
 
 PACKAGE = Path(nx_synclouvain.__file__).parent
@@ -17,8 +18,21 @@ def folders_that_match(pattern):
     return {path.parts[0] for path, text in SOURCES.items() if re.search(pattern, text, re.M)}
 
 
-def test_every_kernel_is_in_the_core():
-    assert folders_that_match(r"^@(kernel|inline|shared|subroutine)") == {"core"}
+def test_no_two_files_share_a_name():
+    names = Counter(path.name for path in SOURCES)
+    # Stored pickles name both of the results' modules.
+    assert {name for name, count in names.items() if count > 1} == {"__init__.py", "result.py"}
+
+
+def test_the_build_can_import_every_kernel_with_numpy_alone():
+    code = """
+        import sys
+        from nx_synclouvain.runtime.native.registry import marked_functions
+        print(*{function.__module__.split(".")[1] for function in marked_functions()})
+        assert not {"scipy", "networkx", "narwhals", "tqdm"} & set(sys.modules)
+    """
+    with_kernels = folders_that_match(r"^@(kernel|step|inline|shared|subroutine)")
+    assert set(run_code(code).stdout.split()) == with_kernels
 
 
 def test_only_the_plots_import_matplotlib():

@@ -4,7 +4,7 @@ from typing import Any
 
 import networkx as nx
 
-from .partitions import lay_on
+from .any_partition import lay_on
 
 
 def community_graph(graph: Any, result: Any) -> nx.Graph:

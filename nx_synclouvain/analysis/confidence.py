@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..core.overlap import jaccard
-from ..driver.checks import check_count_argument
-from ..driver.counts import resolution_giving
-from ..driver.problem import local_problem
-from ..driver.progress import counted
-from ..driver.run import run
+from ..core.matching import jaccard
+from ..problem.checks import check_count_argument
+from ..problem.problem import local_problem
+from ..problem.progress import counted
 from ..result import Result
-from .partitions import lay_on
+from ..searches.counts import resolution_giving
+from ..searches.run import run
+from .any_partition import lay_on
 
 
 def confidence(graph: Any, result: Any, *, runs: int = 8, **options: Any) -> np.ndarray:

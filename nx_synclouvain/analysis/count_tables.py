@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats, Ids
 from ..inputs.building import graph_from_edges
 from ..model.converted import ConvertedGraph, from_shares
+from ..runtime.dtypes import Floats, Ids
 
 MOST_COLUMNS = 16
 FEWEST_TO_CLUMP = 4  # With fewer columns, events that clump in a row are all that groups can be.

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.graph.building.rewiring import are_among, rewire
-from ..core.runtime.chance import Keys, keys_from
-from ..core.runtime.dtypes import LIGHTEST, Flags, Floats, Id, Ids, every, rising_order
 from ..inputs.building import graph_from_edges
 from ..model.converted import ConvertedGraph
 from ..model.edges import Edges
+from ..runtime.chance import SeedSource, seeds_from
+from ..runtime.dtypes import LIGHTEST, Flags, Floats, Id, Ids, every, rising_order
+from .rewiring import are_among, rewire
 
 ALIKE_EDGES = 16  # So many edges of the next lower and of the next higher weights count as alike.
 OUTLIER_SHARE = 0.1  # An outlier has this share of the strength at each end.
@@ -28,12 +28,12 @@ def random_graphs(graph: ConvertedGraph, seed: int, n_jobs: int) -> Iterator[Con
     if is_weighted:
         is_outlier = _outliers(edges, len(graph), directed)
         factors = _node_factors(edges, len(graph), directed)
-    keys = keys_from(seed)
+    next_seed = seeds_from(seed)
     while True:
         if is_weighted:
-            rewired = _with_same_strengths(edges, is_outlier, factors, directed, keys())
+            rewired = _with_same_strengths(edges, is_outlier, factors, directed, next_seed())
         else:  # Each graph is rewired from the last.
-            rewire(*edges, directed=directed, window=len(edges.source), keys=keys)
+            rewire(*edges, directed=directed, window=len(edges.source), next_seed=next_seed)
             rewired = edges
         columns = rewired.with_loops(every(len(graph)), loops)
         found = graph_from_edges(graph.nodes, *columns, directed=directed, n_jobs=n_jobs)
@@ -83,7 +83,7 @@ def _with_same_strengths(
     stay linked therefore exchange what their weights have beyond the strengths of their ends.
     """
     rng = np.random.default_rng(seed)
-    keys = keys_from(seed)
+    next_seed = seeds_from(seed)
     n = len(factors) // 2 if directed else len(factors)
 
     def of_ends(some: Edges) -> Floats:
@@ -95,9 +95,9 @@ def _with_same_strengths(
     rewired = edges._replace(weight=residuals).only(order)
     edges = edges.only(order)
     is_outlier = is_outlier[order]
-    has_stayed = _swap_ends(rewired, np.arange(len(order)), directed, keys)
+    has_stayed = _swap_ends(rewired, np.arange(len(order)), directed, next_seed)
     # An outlier is a group by itself, so it moves whole. If it lands on another edge, they add up.
-    _swap_ends(rewired, np.flatnonzero(has_stayed & is_outlier), directed, keys)
+    _swap_ends(rewired, np.flatnonzero(has_stayed & is_outlier), directed, next_seed)
     rewired = rewired._replace(weight=np.abs(rewired.weight) * of_ends(rewired))
     for of_one_sign in (edges.weight < 0, edges.weight > 0):
         usual = of_one_sign & ~is_outlier
@@ -119,11 +119,11 @@ def _expected(edges: Edges, strength: Floats, directed: bool) -> Floats:
     return _scaled_to(strength, edges._replace(weight=np.ones(len(edges.weight))), directed)
 
 
-def _swap_ends(edges: Edges, chosen: np.ndarray, directed: bool, keys: Keys) -> Flags:
+def _swap_ends(edges: Edges, chosen: np.ndarray, directed: bool, next_seed: SeedSource) -> Flags:
     """Rewire the chosen edges among themselves. Tells which are on a pair that one of them had."""
     some = edges.only(chosen)
     before = some.source.copy(), some.target.copy()
-    rewire(*some, directed=directed, window=ALIKE_EDGES, keys=keys)
+    rewire(*some, directed=directed, window=ALIKE_EDGES, next_seed=next_seed)
     edges.source[chosen] = some.source
     edges.target[chosen] = some.target
     return are_among(some.source, some.target, before, directed)

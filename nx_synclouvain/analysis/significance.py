@@ -7,20 +7,20 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..driver.checks import check_count_argument
-from ..driver.feasibility import CountError
-from ..driver.options import DECLARED, Options
-from ..driver.progress import counted
-from ..driver.run import run
-from ..driver.score import normalised_question, quality_of
+from ..inputs.any_graph import is_hosted, read_graph
 from ..inputs.columns import is_anndata
-from ..inputs.graphs import is_hosted, read_graph
 from ..model.converted import ConvertedGraph
-from ..model.migrations import migrated_score
 from ..model.solution import resolution_note
-from ..model.stored import State, StoredAsAttributes, version_of
+from ..problem.checks import check_count_argument
+from ..problem.feasibility import CountError
+from ..problem.options import DECLARED, Options
+from ..problem.progress import counted
+from ..problem.score import normalised_question, quality_of
+from ..searches.run import run
+from ..storage.migrations import migrated_score
+from ..storage.versions import State, StoredAsAttributes, version_of
+from .any_partition import Placed, lay_on
 from .count_tables import as_count_table, random_tables
-from .partitions import Placed, lay_on
 from .random_graphs import random_graphs
 
 TIE = 1e-9  # Qualities that differ by this share differ only by rounding.

@@ -1,17 +1,15 @@
 """A table with a row for each community."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..core.grouping import group
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Floats
-from ..driver.score import quality_shares
 from ..model.converted import ConvertedGraph, from_shares
-from ..model.labels import node_list
-from .partitions import Placed, lay_on
+from ..model.members import strongest_members
+from ..problem.score import quality_shares
+from ..runtime.dtypes import Floats
+from .any_partition import Placed, lay_on
 
 LISTED_MEMBERS = 5
 
@@ -87,17 +85,3 @@ def _conductance(graph: ConvertedGraph, partition: Partition, cut: np.ndarray) -
     smaller = np.minimum(volume, volume.sum() - volume)
     is_defined = (smaller > 0) & (graph.negative_edge is None)
     return np.divide(cut, smaller, out=np.full(partition.k, np.nan), where=is_defined)
-
-
-def strongest_members(graph: ConvertedGraph, partition: Partition, count: int) -> list[list[Any]]:
-    """List each community's nodes of the highest strength. The graph must be normalised."""
-    # Rounding keeps equal strengths in the order of the nodes.
-    strength = graph.node_strengths().sum(axis=1).astype(np.float32)
-    order = np.argsort(-strength, kind="stable")
-    ranked, bounds = group(Partition(partition.label.take(order), partition.k))
-    nodes = node_list(graph.nodes)
-    members = order.take(ranked).tolist()
-    return [
-        [nodes[i] for i in members[first : min(first + count, stop)]]
-        for first, stop in pairwise(bounds.tolist())
-    ]

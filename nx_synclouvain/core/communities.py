@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from ..runtime.dtypes import NOBODY, Ids, Index, Loads, Volumes
+from ..runtime.native.kernels import inline, kernel
 from .layered import LayerTotals, LayerVolumes, enter_all
-from .limits import Limits, allowed
-from .runtime.dtypes import NOBODY, Ids, Index, Loads, Volumes
-from .runtime.native.kernels import inline, kernel
+from .size_limits import Limits, allowed
 
 ALONE = NOBODY - 1  # As the target of a move, this is a new and empty community.
 
@@ -20,7 +20,7 @@ class Communities(NamedTuple):
     layers: LayerVolumes
     layer_totals: LayerTotals
     signed: bool  # whether any weight may be negative
-    attracts: bool  # whether the null model may expect a negative weight
+    signed_null_model: bool  # whether the null model may expect a negative weight
 
 
 @inline

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime.dtypes import Id, Ids, Loads, Offset, for_kernels
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import kernel, shared
+from ..runtime.native.machine import job_of
+from ..runtime.threads.pool import Threads
+from ..runtime.threads.team import Team, share
 from .partition import CACHE_LINE, NODES_A_CELL, Partition
-from .runtime.dtypes import Id, Ids, Loads, Offset, for_kernels
-from .runtime.native.chunks import Chunk
-from .runtime.native.kernels import kernel, shared
-from .runtime.native.machine import job_of
-from .runtime.threads.pool import Threads
-from .runtime.threads.team import Team, share
 
 
 class Groups(NamedTuple):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Offset, Offsets, Pairs, every
+from ..runtime.native.kernels import inline, kernel
+from .formula import add_volume, expected, minus, volume_of
 from .grouping import group
-from .objective import add_volume, expected, minus, volume_of
 from .partition import Partition
-from .runtime.dtypes import NOBODY, Floats, Id, Ids, Index, Offset, Offsets, Pairs, every
-from .runtime.native.kernels import inline, kernel
 
 SLOTS_EACH = 2  # A hash table has so many slots for each community that it may have to hold.
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .objective import add_volume, volume_of
-from .runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Offset, Volumes, every, for_kernels
-from .runtime.native.chunks import Chunk
-from .runtime.native.kernels import kernel, shared
-from .runtime.native.machine import job_of
-from .runtime.threads.pool import Threads
-from .runtime.threads.team import Team, share
+from ..runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Offset, Volumes, every, for_kernels
+from ..runtime.native.chunks import Chunk
+from ..runtime.native.kernels import kernel, shared
+from ..runtime.native.machine import job_of
+from ..runtime.threads.pool import Threads
+from ..runtime.threads.team import Team, share
+from .formula import add_volume, volume_of
 
 PART_NODES = 30_000
 NODES_A_CELL = 4  # Each part has a table by community, and those must stay small beside the nodes.

@@ -8,18 +8,18 @@ from typing import Any
 import dask.dataframe as dd
 
 from ..core.graph.interface import Graph
-from ..core.runtime.threads.pool import Threads
-from ..driver.choice import pick_resolution
-from ..driver.options import Options, check_dask_options
-from ..driver.problem import Problem
-from ..driver.run import run, solve
 from ..graph import converted_in
-from ..inputs.edges import from_edges
+from ..inputs.edge_columns import from_edges
 from ..inputs.errors import UnknownNameError
 from ..model.labels import NodeIds
 from ..model.outline import Outline
 from ..model.solution import Solution
+from ..problem.options import Options, check_dask_options
+from ..problem.problem import Problem
 from ..result import Result
+from ..runtime.threads.pool import Threads
+from ..searches.choice import pick_resolution
+from ..searches.run import run, solve
 from .cluster import Cluster
 from .cluster_graph import ClusterGraph, Placement
 from .first_pass import ColumnNames, count_ids

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..core.communities import Communities
-from ..core.runtime.dtypes import Volumes, for_kernels
-from ..core.runtime.native.registry import Shared
+from ..runtime.dtypes import Volumes, for_kernels
+from ..runtime.native.registry import Shared
 from .cluster import bytes_in
 
 NO_JOB = Shared(name="")

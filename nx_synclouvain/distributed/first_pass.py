@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed
 
-from ..core.runtime.dtypes import Floats
 from ..inputs.building import first_negative
 from ..inputs.columns import Values
-from ..inputs.edges import read_edge_columns, refuse_header
+from ..inputs.edge_columns import read_edge_columns, refuse_header
+from ..inputs.numbering import Ends, are_integers, encode, joined, number_ids, sorting_order
 from ..inputs.spelling import unify
 from ..model.labels import check_size, node_list, plain
-from ..model.numbering import Ends, are_integers, encode, joined, number_ids, sorting_order
+from ..runtime.dtypes import Floats
 from .cluster import Cluster, bytes_in, task
 
 FAN_IN = 16  # One task merges so many counts.

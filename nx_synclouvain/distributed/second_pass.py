@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 from dask.delayed import Delayed
 
-from ..core.graph.building.tidy import scaled
-from ..core.runtime.dtypes import Floats
 from ..inputs.columns import Values
+from ..inputs.numbering import DENSE, Ends, are_integers, number_ids
 from ..inputs.spelling import clean
+from ..inputs.tidying import scaled
 from ..model.labels import Nodes, node_list
-from ..model.numbering import DENSE, Ends, are_integers, number_ids
 from ..null_model import Strengths
-from .blocks import RowBlock
+from ..runtime.dtypes import Floats
 from .cluster import Cluster, Handle, task
 from .first_pass import ColumnNames, IdCounts, read_edges
+from .row_blocks import RowBlock
 from .shuffle import ArcColumns, block_bounds, shuffle_arcs
 
 

@@ -13,7 +13,7 @@ from dask.delayed import Delayed
 
 from ..core.grouping import group
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Id
+from ..runtime.dtypes import Id
 from .cluster import Opaque, task
 
 ArcColumns = tuple[np.ndarray, ...]  # The first three are the row, the column and the weight.

@@ -11,12 +11,12 @@ from ..core.graph.reader import Reader
 from ..core.graph.rows import Rows
 from ..core.grouping import Groups, group
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Id, Ids, Offset, for_kernels, joined_ranges
-from .blocks import RowBlock
+from ..runtime.dtypes import Id, Ids, Offset, for_kernels, joined_ranges
 from .broadcast import Broadcast
 from .cluster import Opaque
+from .row_blocks import RowBlock
 from .shuffle import ArcColumns
-from .workspace import Workspace, WorkspacePool
+from .worker_arrays import Workspace, WorkspacePool
 
 Items = list[np.ndarray]  # These are the nodes of a scan, and what is given for each.
 

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from typing import Self
 
-from ..core.runtime.dtypes import NOBODY, Ids, where
 from ..model.edges import Edges
-from .edges import EditableEdges
-
-MOST_CHANGE = 0.1  # It must once this share of the edges or of their weight has changed.
-MOST_LOSS = 0.015  # It also must once the weight inside communities has fallen by this share.
+from ..runtime.dtypes import NOBODY, Ids, where
+from ..tuning import MOST_CHANGE, MOST_LOSS
+from .editable_edges import EditableEdges
 
 
 @dataclass

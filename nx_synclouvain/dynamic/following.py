@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..core.graph.quality import quality
 from ..core.partition import partition_of_ids
-from ..core.runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct, where
-from ..driver.options import Options
-from ..driver.problem import local_problem
 from ..model.converted import ConvertedGraph
-from ..model.labels import take
 from ..model.outline import Scale
 from ..objectives.base import LARGEST_VOLUME
-from .connectivity import reconnect
-from .graph import Batch, EditableGraph
+from ..problem.options import Options
+from ..problem.problem import local_problem
+from ..runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct, every, where
+from .editable_graph import Batch, EditableGraph
 from .moving import Mover
+from .reconnecting import reconnect
 from .tree import Tree
 
 
@@ -37,17 +37,15 @@ def new_mover(
 
 
 def exact_quality(graph: EditableGraph, tree: Tree, options: Options) -> float:
-    label = tree.label[0]
-    nodes = where(label != NOBODY)
-    strengths = graph.edges.strengths(nodes)
+    n = len(graph.names)
+    label = tree.label[0][:n]
     objective = options.objective
-    return objective.quality(
-        inside=graph.edges.inner_weight(label, nodes),
-        masses=_sizes(graph, take(graph.names, nodes)) if objective.counts_nodes else strengths,
-        label=partition_of_ids(label[nodes]).label,
-        resolution=options.resolution,
-        scale=_scale(graph, total=strengths[:, 0].sum()),
-    )
+    strengths = graph.edges.strengths(every(n))
+    scale = _scale(graph, total=float(strengths[:, 0].sum()))
+    factor = min(objective.volume_factor(options.resolution, scale), LARGEST_VOLUME)
+    volume = (_sizes(graph, graph.names) if objective.counts_nodes else strengths) * factor
+    volume[label == NOBODY] = 0  # These nodes are gone.
+    return quality(graph.edges.opened(volume), partition_of_ids(label)) * objective.unit(scale)
 
 
 def _scale(graph: EditableGraph, total: float) -> Scale:
@@ -75,7 +73,7 @@ def _sizes(graph: EditableGraph, nodes: Any) -> Pairs:
 
 
 def move_around(
-    graph: EditableGraph, mover: Mover, tree: Tree, batch: Batch, options: Options, key: int
+    graph: EditableGraph, mover: Mover, tree: Tree, batch: Batch, options: Options, seed: int
 ) -> None:
     """Move nodes, beginning at the ends of a batch that `graph` has already taken."""
     edges = graph.edges
@@ -87,7 +85,7 @@ def move_around(
     mover.add_weight(batch.added, sign=1, directed=edges.directed)
     mover.remove_nodes(batch.gone)
     active = distinct(batch.ends(), np.arange(first_new, n, dtype=Id))
-    visited = mover.move(edges, n, np.setdiff1d(active, batch.gone, assume_unique=True), key)
+    visited = mover.move(edges, n, np.setdiff1d(active, batch.gone, assume_unique=True), seed)
     old = tree.label[0][visited]
     moved = np.where(old == NOBODY, visited >= first_new, old != mover.id_of[mover.label[visited]])
     _record_moves(mover, tree, visited[moved])
@@ -96,7 +94,7 @@ def move_around(
 
 
 def search_all(
-    graph: EditableGraph, tree: Tree, options: Options, key: int
+    graph: EditableGraph, tree: Tree, options: Options, seed: int
 ) -> tuple[Ids, ConvertedGraph]:
     """Make a warm start from the communities. Returns the nodes that there are, and their graph."""
     nodes = graph.by_side(where(tree.label[0] != NOBODY))
@@ -105,7 +103,7 @@ def search_all(
         problem = local_problem(converted, options)
         start = partition_of_ids(tree.label[0][nodes])
         with problem.open(options.resolution) as opened:
-            found = problem.search(opened, seed=key).communities(start)
+            found = problem.search(opened, seed=seed).communities(start)
         tree.assign_by_overlap(0, nodes, found)
     return nodes, converted
 

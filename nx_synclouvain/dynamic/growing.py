@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.graph.editing import EditableRows, copy_rows
 from ..core.graph.rows import Rows
-from ..core.runtime.dtypes import Ids, Offset, every
+from ..runtime.dtypes import Ids, Offset, every
+from .editable_rows import EditableRows, copy_rows
 
 
 def extended(array: np.ndarray, length: int, fill: Any = 0) -> np.ndarray:

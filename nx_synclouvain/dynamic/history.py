@@ -6,8 +6,8 @@ Its result depends only on the state and the batch, so what was there before can
 
 from typing import NamedTuple
 
-from ..model.stored import State
-from .graph import Batch
+from ..storage.versions import State
+from .editable_graph import Batch
 from .tracking import Tracking
 from .tree import Changes
 

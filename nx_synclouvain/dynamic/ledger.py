@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats, Ids
 from ..model.edges import Edges, coded_edges, edge_codes
+from ..runtime.dtypes import Floats, Ids
 
 ROUNDING = 1e-13  # A weight that was summed or scaled as a float may be off by this share.
 OVERDRAFT = 1e-9  # An amount may exceed the weight by this share, as after a trip through text.

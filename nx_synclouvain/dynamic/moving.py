@@ -9,14 +9,13 @@ from ..core.graph.local import bare_graph
 from ..core.graph.sweeps.plan import most_blocks
 from ..core.graph.sweeps.state import SEQUENTIAL, ActiveSet, Moves, Moving, Rules
 from ..core.partition import total_volume
-from ..core.runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct
-from ..core.runtime.threads.pool import Threads
 from ..model.edges import Edges
-from ..model.stored import require, stored_array
-from .edges import EditableEdges
+from ..runtime.dtypes import NOBODY, Id, Ids, Pairs, distinct
+from ..runtime.threads.pool import Threads
+from ..storage.versions import require, stored_array
+from ..tuning import MAX_SWEEPS
+from .editable_edges import EditableEdges
 from .growing import extended
-
-MAX_SWEEPS = 8
 
 
 class Mover:
@@ -81,7 +80,7 @@ class Mover:
                 np.add.at(self.volume[:, axis], nodes, volume)
                 np.add.at(self.totals[:, axis], self.label[nodes], volume)
 
-    def move(self, edges: EditableEdges, n: int, active: Ids, key: int) -> Ids:
+    def move(self, edges: EditableEdges, n: int, active: Ids, seed: int) -> Ids:
         """Move nodes, beginning with the `active` ones. Returns those that may have moved."""
         if not len(active):
             return active
@@ -97,7 +96,7 @@ class Mover:
         listed = [active]
         for sweep in range(MAX_SWEEPS):
             graph.sweep(
-                moving, Rules(key=key + sweep, max_sweeps=1, mode=SEQUENTIAL, resumable=True)
+                moving, Rules(seed=seed + sweep, max_sweeps=1, mode=SEQUENTIAL, resumable=True)
             )
             if not self._active.size[0]:
                 break

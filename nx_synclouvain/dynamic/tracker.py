@@ -5,19 +5,19 @@ from contextlib import AbstractContextManager
 from threading import RLock
 from typing import Any
 
-from ..driver.options import check_keywords, refuse_beyond_plain_search
-from ..driver.problem import prepare
-from ..driver.run import chosen_problem
+from ..inputs.any_graph import is_hosted, read_graph
 from ..inputs.errors import UnknownNameError
-from ..inputs.graphs import is_hosted, read_graph
 from ..inputs.spelling import folded
 from ..model.converted import ConvertedGraph
-from ..model.migrations import migrated_tracker
-from ..model.stored import State, version_of
 from ..model.tree_table import tree_table
+from ..problem.options import check_keywords, refuse_beyond_plain_search
+from ..problem.problem import prepare
+from ..searches.run import chosen_problem
 from ..searches.subdivision import check_division
-from .batch import difference, read_batch
-from .graph import Batch
+from ..storage.migrations import migrated_tracker
+from ..storage.versions import State, version_of
+from .batch_reading import difference, read_batch
+from .editable_graph import Batch
 from .history import History
 from .tracking import Settings, Tracking
 from .tree import Changes

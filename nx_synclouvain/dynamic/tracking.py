@@ -8,19 +8,19 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..core.partition import Partition, renumber, singletons
-from ..core.runtime.dtypes import NOBODY, Id, distinct, every, where
-from ..driver.options import Options, check_options
-from ..driver.run import run
 from ..model.converted import ConvertedGraph
-from ..model.stored import State, require
 from ..model.tree_table import TreeRow
+from ..problem.options import Options, check_options
+from ..runtime.dtypes import NOBODY, Id, distinct, every, where
+from ..searches.run import run
 from ..searches.subdivision import subdivisions
+from ..storage.versions import State, require
 from .budget import Budget
-from .edges import EditableEdges
+from .editable_edges import EditableEdges
+from .editable_graph import Batch, EditableGraph
 from .following import exact_quality, move_around, new_mover, search_all
-from .graph import Batch, EditableGraph
-from .hierarchy import divide_once, follow, record_levels
 from .ledger import Ledger
+from .lower_levels import divide_once, follow, record_levels
 from .moving import Mover
 from .tree import Changes, Tree
 

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ..core.overlap import UNMATCHED, match_by_overlap
+from ..core.matching import UNMATCHED, match_by_overlap
 from ..core.partition import Partition
-from ..core.runtime.dtypes import NOBODY, Id, Ids, distinct, every
-from ..model.migrations import migrated_changes
-from ..model.stored import State, StoredAsAttributes, require, stored_array, version_of
+from ..runtime.dtypes import NOBODY, Id, Ids, distinct, every
+from ..storage.migrations import migrated_changes
+from ..storage.versions import State, StoredAsAttributes, require, stored_array, version_of
 from .growing import extended
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..model.labels import Nodes
-from ..model.numbering import joined
 from .columns import is_default
 from .errors import NotAGraphError
 from .misread import NO_HEADER
+from .numbering import joined
 from .spelling import as_number, clean, label_key, unify
 from .tables import EDGES, has_no_names, read_table, unclear_first_column
 

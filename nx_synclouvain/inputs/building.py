@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.graph.building.sort import Matrix, sort_arcs
-from ..core.graph.building.tidy import add_columns, tidy
-from ..core.runtime.dtypes import Floats, Id, Ids, every, for_kernels
-from ..core.runtime.threads.cores import usable_cores
-from ..core.runtime.threads.pool import Threads
 from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, Nodes, check_size, node_list, plain
-from ..model.symmetry import asymmetric_entry
+from ..model.matrix import Matrix
 from ..null_model import NO_LOOPS, Strengths
+from ..runtime.dtypes import Floats, Id, Ids, every, for_kernels
+from ..runtime.threads.cores import usable_cores
+from ..runtime.threads.pool import Threads
+from .sorting import sort_arcs
+from .symmetry import asymmetric_entry
+from .tidying import add_columns, tidy
 
 Describe = Callable[[int], str]  # This turns a place in the input into, say, "edge (2, 3)".
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Flags
 from ..model.labels import is_blank, is_missing, node_list
-from ..model.numbering import Coded, encode, encode_texts
+from ..runtime.dtypes import Flags
 from .columns import as_series, library_of, values_of
+from .numbering import Coded, encode, encode_texts
 
 ARROW_TEXT = ({"string"}, {"large_string"})
 MANY_ROWS = 1000  # On fewer, hashing texts in compiled code does not repay its calls.

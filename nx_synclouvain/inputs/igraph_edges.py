@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Id, Ids
+from ..runtime.dtypes import Id, Ids
 
 FEWEST_TO_COPY = 100  # Fewer are listed sooner than the struct is read.
 KNOWN_VERSIONS = ("0.10.", "1.0.")  # of the C library

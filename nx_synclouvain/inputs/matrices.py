@@ -8,26 +8,26 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ..core.graph.building.sort import Matrix
-from ..core.graph.building.symmetry import is_symmetric
-from ..core.runtime.dtypes import MAX_NODES, Offset
-from ..core.runtime.threads.cores import usable_cores
-from ..core.runtime.threads.pool import Threads
 from ..graph import CSRGraph
 from ..model.converted import ConvertedGraph
 from ..model.labels import Nodes, check_size
-from ..model.symmetry import (
-    asymmetric_entry,
-    has_self_similarity,
-    is_corner,
-    is_triangle,
-    precision_of,
-)
+from ..model.matrix import Matrix
+from ..runtime.dtypes import MAX_NODES, Offset
+from ..runtime.threads.cores import usable_cores
+from ..runtime.threads.pool import Threads
 from .adjacency import read_adjacency
 from .building import as_ids, first_negative, graph_from_matrix, two_mode_graph
 from .columns import is_anndata, is_table
 from .errors import NotAGraphError
 from .spelling import unify
+from .symmetry import (
+    asymmetric_entry,
+    has_self_similarity,
+    is_corner,
+    is_symmetric,
+    is_triangle,
+    precision_of,
+)
 from .tables import read_table, unclear_first_column
 from .weights import as_floats
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats
 from ..model.labels import NodeIds, Nodes, flatten, is_community, node_list, places_of, plain, take
-from ..model.numbering import encode
 from ..model.solution import solution_in
+from ..runtime.dtypes import Floats
 from .codes import nulls_of
 from .columns import Values, as_column, check_length, index_of, is_default
-from .igraph import vertex_names
+from .igraph_graphs import vertex_names
+from .numbering import encode
 from .spelling import as_number, clean
 from .weights import as_floats
 

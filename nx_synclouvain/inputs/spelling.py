@@ -9,8 +9,8 @@ from unicodedata import is_normalized, normalize
 
 import numpy as np
 
-from ..core.runtime.log import warn
 from ..model.labels import plain
+from ..runtime.log import warn
 
 INVISIBLE = "\ufeff\u200b"  # `strip` leaves a byte order mark, and a space without width.
 TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats
+from ..runtime.dtypes import Floats
 from .errors import NotAGraphError
 from .headers import is_total
 

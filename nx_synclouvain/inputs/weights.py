@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats
 from ..model.labels import plain
+from ..runtime.dtypes import Floats
 from .building import Describe
 from .errors import NotANumberError
 

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats, Id, Ids, every
-from ..driver.checks import check_stack
-from ..driver.options import Options
-from ..inputs.graphs import is_one_graph, read_graph
+from ..inputs.any_graph import is_one_graph, read_graph
+from ..inputs.numbering import encode, joined, number_ids
 from ..inputs.per_node import read_sizes
 from ..inputs.spelling import unify
 from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, Nodes, check_size, node_list
-from ..model.numbering import encode, joined, number_ids
+from ..problem.checks import check_stack
+from ..problem.options import Options
+from ..runtime.dtypes import Floats, Id, Ids, every
 
 
 class Layers(NamedTuple):

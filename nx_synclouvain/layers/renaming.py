@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite
 
 from ..core.grouping import group
 from ..core.partition import Partition, lift, overlay, project, renumber
-from ..core.runtime.dtypes import Flags, Id, Ids, joined_ranges
+from ..runtime.dtypes import Flags, Id, Ids, joined_ranges
 
 DENSE_CELLS = 100_000  # Up to here, a dense table is solved before a sparse one is set up.
 

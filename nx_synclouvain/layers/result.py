@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Id, Ids, for_kernels
 from ..model.labels import Nodes, node_list
-from ..model.migrations import migrated_score
 from ..model.solution import resolution_note
-from ..model.stored import State, require, stored_array, version_of
 from ..plots.flows import draw_flows
+from ..runtime.dtypes import Id, Ids, for_kernels
+from ..storage.migrations import migrated_score
+from ..storage.versions import State, require, stored_array, version_of
 from .ties import coupled_pairs
 
 LAYERS_VERSION = 2  # of the pickle

@@ -12,15 +12,15 @@ from ..core.graph.rows import Rows
 from ..core.grouping import group
 from ..core.layered import LayerVolumes
 from ..core.partition import Partition
-from ..core.runtime.dtypes import LIGHTEST, Floats, Id, Ids, Offset, every
-from ..core.runtime.threads.pool import Threads
-from ..driver.constraints import UNCONSTRAINED, Constraints
-from ..driver.options import Options
-from ..driver.problem import Problem
 from ..model.labels import NodeIds
 from ..model.outline import Outline
 from ..null_model import Strengths
 from ..objectives.base import Objective
+from ..problem.constraints import UNCONSTRAINED, Constraints
+from ..problem.options import Options
+from ..problem.problem import Problem
+from ..runtime.dtypes import LIGHTEST, Floats, Id, Ids, Offset, every
+from ..runtime.threads.pool import Threads
 from .reading import Layers, naming_layer
 
 
@@ -65,7 +65,7 @@ def layered_problem(
                 entries=len(rows.neighbours),
                 threads=threads,
                 rows=rows,
-                attracts=any(own.attracts for own in each),
+                signed_null_model=any(own.signed_null_model for own in each),
                 layers=LayerVolumes(bounds=every(n + 1), layer=layers.layer, volume=volume),
             )
             del each

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.grouping import group
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Ids, every, joined_ranges
+from ..runtime.dtypes import Ids, every, joined_ranges
 from .reading import Layers
 
 # Without an order, the ties grow with the square of the layers, and each is stored as an edge.

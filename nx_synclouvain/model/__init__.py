@@ -1,1 +1,1 @@
-"""What graphs and results are made of, and how they are stored."""
+"""Graphs and solutions, in the user's unit of weight."""

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.graph.building.sort import Matrix
 from ..core.graph.links import Links, links_of
 from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_inside
 from ..core.graph.rows import Rows
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Floats, Volumes, every, for_kernels
-from ..core.runtime.threads.cores import usable_cores
-from ..core.runtime.threads.pool import Threads
+from ..runtime.dtypes import Floats, Volumes, every, for_kernels
+from ..runtime.threads.cores import usable_cores
+from ..runtime.threads.pool import Threads
 from .edges import Edges, edges_of
+from .matrix import Matrix
 from .outline import Outline
 
 

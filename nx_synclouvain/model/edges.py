@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.graph.building.sort import Matrix
-from ..core.runtime.dtypes import Floats, Id, Ids, every
+from ..runtime.dtypes import Floats, Id, Ids, every
+from .matrix import Matrix
 
 
 class Edges(NamedTuple):

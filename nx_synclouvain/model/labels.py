@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.overlap import UNMATCHED, match_by_overlap
+from ..core.matching import UNMATCHED, match_by_overlap
 from ..core.partition import Partition
-from ..core.runtime.dtypes import MAX_NODES
+from ..runtime.dtypes import MAX_NODES
 
 Nodes = Sequence[Hashable] | np.ndarray  # A range means that the nodes have only their positions.
 

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from ..core.runtime.dtypes import Pairs
 from ..null_model import Strengths
+from ..runtime.dtypes import Pairs
 from .labels import NodeIds, Nodes
 
 

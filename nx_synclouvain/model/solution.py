@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.grouping import by_falling_size, group
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Floats, Id
+from ..runtime.dtypes import Floats, Id
 from .labels import NodeIds, Nodes, node_list
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..core.graph.local import LocalGraph
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Floats, Ids, Pairs, Volumes
-from ..core.runtime.threads.pool import Threads
 from ..model.converted import ConvertedGraph
 from ..model.outline import Outline, Scale
+from ..runtime.dtypes import Floats, Volumes
+from ..runtime.threads.pool import Threads
 
 LARGEST_VOLUME = 1e130  # Products of sums of volumes stay finite, and no edge outweighs it anyway.
 
@@ -20,7 +20,7 @@ class Objective(ABC):
 
     The null model gives each node a mass as a source and as a target. Those are its strengths or
     its size. A node's volume is its masses times `volume_factor`, and the expected weight of an
-    arc is the product of the volumes at its ends. See `core/objective.py`.
+    arc is the product of the volumes at its ends. See `core/formula.py`.
     """
 
     name: ClassVar[str]  # as users pass it
@@ -39,15 +39,6 @@ class Objective(ABC):
     @abstractmethod
     def unit(self, scale: Scale) -> float:
         """Return what turns a quality in this scale into the one that users see."""
-
-    @abstractmethod
-    def quality(
-        self, inside: float, masses: Pairs, label: Ids, resolution: float, scale: Scale
-    ) -> float:
-        """Return the quality that users see, from the sum of W `inside` the communities.
-
-        `masses` and `label` are by node.
-        """
 
     @abstractmethod
     def on_parts(

@@ -5,14 +5,14 @@ import sys
 
 import numpy as np
 
+from ..core.formula import out_and_in
 from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_inside
-from ..core.objective import out_and_in
 from ..core.partition import Partition
 from ..core.refinement.stability import JUST_BELOW_ONE
-from ..core.runtime.dtypes import Floats, Ids, Pairs
 from ..model.converted import ConvertedGraph
 from ..model.outline import Outline, Scale
+from ..runtime.dtypes import Floats
 from .base import Objective, ratio_or_zero
 
 
@@ -34,15 +34,6 @@ class ConstantPotts(Objective):
 
     def unit(self, scale: Scale) -> float:
         return scale.peak / scale.peak_as
-
-    def quality(
-        self, inside: float, masses: Pairs, label: Ids, resolution: float, scale: Scale
-    ) -> float:
-        out, into = masses.T
-        pairs = float(np.bincount(label, out) @ np.bincount(label, into))
-        unit = self.unit(scale)
-        larger = max(unit, resolution)  # Neither term then overflows by itself.
-        return (inside * (unit / larger) - pairs * (resolution / larger)) * larger
 
     def on_parts(
         self, opened: LocalGraph, graph: ConvertedGraph, parts: Partition, resolution: float

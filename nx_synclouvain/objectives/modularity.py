@@ -8,9 +8,9 @@ import numpy as np
 from ..core.graph.local import LocalGraph
 from ..core.graph.signs import strengths_by_sign
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Floats, Ids, Pairs
 from ..model.converted import ConvertedGraph
 from ..model.outline import Outline, Scale
+from ..runtime.dtypes import Floats
 from .base import LARGEST_VOLUME, Objective, ratio_or_zero
 
 
@@ -27,16 +27,6 @@ class Modularity(Objective):
 
     def unit(self, scale: Scale) -> float:
         return 1 / scale.total if scale.total else 0.0
-
-    def quality(
-        self, inside: float, masses: Pairs, label: Ids, resolution: float, scale: Scale
-    ) -> float:
-        if not scale.total:
-            return 0.0
-        out, into = masses.T
-        out_shares = np.bincount(label, out * (resolution / scale.total))
-        expected = out_shares @ np.bincount(label, into)
-        return float((inside - expected) * self.unit(scale))
 
     def on_parts(
         self, opened: LocalGraph, graph: ConvertedGraph, parts: Partition, resolution: float

@@ -7,10 +7,10 @@ import numpy as np
 from ..core.graph.local import LocalGraph
 from ..core.graph.signs import strengths_by_sign, with_negatives_scaled
 from ..core.partition import Partition
-from ..core.runtime.dtypes import Floats, Id
-from ..core.runtime.threads.pool import Threads
 from ..model.converted import ConvertedGraph
 from ..model.outline import Outline, Scale
+from ..runtime.dtypes import Floats, Id
+from ..runtime.threads.pool import Threads
 from .base import ratio_or_zero
 from .modularity import Modularity, signed_strengths, sum_in_part, volumes_in_parts
 
@@ -46,7 +46,7 @@ class SignedModularity(Modularity):
         q = volumes_in_parts(negative, parts, resolution, factor)
         loops = graph.core_loops()
         inner = float(np.where(loops > 0, loops, loops * factor).sum()) / 2
-        return replace(opened, volume=np.c_[p + q, p - q], inner=inner, attracts=True)
+        return replace(opened, volume=np.c_[p + q, p - q], inner=inner, signed_null_model=True)
 
     def _with_negatives_weighed(
         self, opened: LocalGraph, parts: Partition, positive: Floats, negative: Floats

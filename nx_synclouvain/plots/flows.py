@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.dtypes import Ids
 from ..model.labels import shorten
+from ..runtime.dtypes import Ids
 from .canvas import GREY, PALETTE, axes
 
 MOST_BANDS = 24  # The smaller communities share one grey band.

@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
 from ..core.graph.links import Links
-from ..core.runtime.dtypes import Floats, Ids
+from ..runtime.dtypes import Floats, Ids
 
 MOST_STEPS = 300
 MOST_PAIRS = 15_000_000  # All steps together look at so many pairs of discs.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.runtime.dtypes import Floats
+from ..runtime.dtypes import Floats
 
 MARGIN = 1.1  # Matplotlib may still shrink the axes a little when it lays out the figure.
 # A name may move by these shares of its own width and height, so it always stays on its node.

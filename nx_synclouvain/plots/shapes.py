@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core.graph.links import Links
-from ..core.runtime.dtypes import Floats
+from ..runtime.dtypes import Floats
 from .canvas import PALETTE
 
 MOST_CIRCLES = 1000  # More discs than these are drawn as dots.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from ..driver.foreign import refuse_unknown
+from ..problem.foreign import refuse_unknown
 
 # These are igraph's names.
 SPELLING = {"objective": "objective_function", "initial": "initial_membership"}
@@ -74,7 +74,7 @@ def community_sync_louvain(
     >>> round(igraph.Graph.Famous("Zachary").community_sync_louvain(seed=0).modularity, 4)
     0.4198
     """
-    from ..driver.options import check_options
+    from ..problem.options import check_options
     from .igraph_search import clusterings
 
     options = check_options(locals(), SPELLING)

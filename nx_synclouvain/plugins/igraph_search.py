@@ -7,13 +7,13 @@ import numpy as np
 from igraph import VertexClustering
 
 from ..core.partition import renumber
-from ..core.runtime.dtypes import Id
-from ..driver.options import Options
-from ..driver.problem import prepare
-from ..driver.run import chosen_problem, solve_local
-from ..driver.score import normalised_question, quality_of
-from ..inputs.igraph import edge_values
+from ..inputs.igraph_graphs import edge_values
 from ..model.converted import ConvertedGraph
+from ..problem.options import Options
+from ..problem.problem import prepare
+from ..problem.score import normalised_question, quality_of
+from ..runtime.dtypes import Id
+from ..searches.run import chosen_problem, solve_local
 
 REMEMBERED = (
     "objective",

@@ -11,7 +11,7 @@ import networkx as nx
 
 from _nx_synclouvain import EXTRA_PARAMETERS, NAME
 
-from ..driver.foreign import is_auto, refuse_unknown
+from ..problem.foreign import is_auto, refuse_unknown
 from .networkx_suite import on_start_tests as on_start_tests
 
 if TYPE_CHECKING:
@@ -137,8 +137,8 @@ def _with_metric(metric: Any, extras: dict[str, Any]) -> dict[str, Any]:
 def modularity(
     G: Any, communities: Iterable[Any], weight: Hashable = "weight", resolution: float = 1
 ) -> float:
-    from ..driver.score import label_nodes, modularity_of
-    from ..inputs.graphs import read_graph
+    from ..inputs.any_graph import read_graph
+    from ..problem.score import label_nodes, modularity_of
 
     with _yielding_to_networkx():
         graph = read_graph(G, weight, n_jobs=1, as_host=True)
@@ -158,9 +158,9 @@ def modularity(
 def _search(
     G: Any, weight: Hashable, extras: dict[str, Any], leiden: bool = False, **options: Any
 ) -> "Solution":
-    from ..driver.options import check_options
-    from ..driver.problem import prepare
-    from ..driver.run import run
+    from ..problem.options import check_options
+    from ..problem.problem import prepare
+    from ..searches.run import run
 
     unknown = extras.keys() - EXTRA_PARAMETERS.keys()
     if unknown:

@@ -7,12 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.runtime.threads.cores import usable_cores
-from ..driver.checks import check_count_argument
-from ..driver.options import check_keywords
-from ..driver.problem import prepare
-from ..driver.run import run
-from ..driver.score import modularity_of
 from ..graph import CSRGraph
 from ..inputs.anndata import entry_of, neighbour_matrix
 from ..inputs.columns import as_column, index_of, is_anndata, is_default
@@ -20,8 +14,14 @@ from ..model.converted import ConvertedGraph
 from ..model.labels import NodeIds, is_community, take
 from ..model.solution import Solution
 from ..objectives.base import Objective
+from ..problem.checks import check_count_argument
+from ..problem.options import check_keywords
+from ..problem.problem import prepare
+from ..problem.score import modularity_of
 from ..result import Result
+from ..runtime.threads.cores import usable_cores
 from ..searches.consensus import find_consensus
+from ..searches.run import run
 
 KEY = "synclouvain"
 

@@ -1,1 +1,1 @@
-"""The entry points that search one graph."""
+"""The ways to solve a problem: once, for a count, at a chosen resolution, or many times over."""

@@ -4,23 +4,16 @@ from collections.abc import Iterable, Mapping, Set
 from functools import partial
 from typing import Any, cast
 
-from ..driver.checks import check_stack
-from ..driver.options import Options, check_keywords
-from ..driver.progress import counted
-from ..driver.run import run
-from ..driver.union import (
-    MOST_MEMBER_SIZE,
-    MOST_UNION_SIZE,
-    allows_union,
-    fits_union,
-    has_plain_edges,
-    size_of,
-    solve_union,
-)
+from ..inputs.any_graph import is_one_graph, look_up, read_graph, read_hosted
 from ..inputs.building import EdgeList, edge_list_of
-from ..inputs.graphs import is_one_graph, look_up, read_graph, read_hosted
 from ..model.solution import Solution
+from ..problem.checks import check_stack
+from ..problem.options import Options, check_keywords
+from ..problem.progress import counted
 from ..result import Result
+from ..tuning import MOST_MEMBER_SIZE, MOST_UNION_SIZE
+from .run import run
+from .union import allows_union, fits_union, has_plain_edges, size_of, solve_union
 
 
 def sync_louvain_batch(graphs: Iterable[Any], **options: Any) -> list[Result]:

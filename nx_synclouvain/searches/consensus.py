@@ -7,20 +7,18 @@ import numpy as np
 
 from ..core.graph.local import LocalGraph
 from ..core.partition import lift
-from ..core.runtime.dtypes import Floats, every
-from ..driver.checks import check_count_argument
-from ..driver.options import Options, check_keywords
-from ..driver.problem import Problem, prepare, problem_of
-from ..driver.progress import counted
-from ..driver.run import chosen_problem, solve_local
 from ..inputs.building import graph_from_edges
 from ..model.converted import ConvertedGraph
 from ..model.edges import Edges
 from ..model.solution import Solution
+from ..problem.checks import check_count_argument
+from ..problem.options import Options, check_keywords
+from ..problem.problem import Problem, prepare, problem_of
+from ..problem.progress import counted
 from ..result import Result
-
-# An edge that no run keeps inside a community still has this share of its weight.
-LEAST_SHARE = 0.05
+from ..runtime.dtypes import Floats, every
+from ..tuning import LEAST_SHARE
+from .run import chosen_problem, solve_local
 
 
 def consensus(graph: Any, *, runs: int = 20, **options: Any) -> Result:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..driver.options import check_options
-from ..driver.problem import prepare
-from ..driver.run import run
+from ..problem.options import check_options
+from ..problem.problem import prepare
 from ..result import Result
+from .run import run
 
 
 def sync_louvain(

@@ -6,25 +6,25 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..core.formula import expected_inside
 from ..core.graph.local import LocalGraph
 from ..core.graph.quality import weight_in_communities
-from ..core.objective import expected_inside
-from ..core.overlap import jaccard
+from ..core.matching import jaccard
 from ..core.partition import Partition, partition_of_ids, singletons, total_volume
-from ..core.runtime.dtypes import Flags, Floats
-from ..driver.checks import check_count_argument
-from ..driver.feasibility import check_min_size
-from ..driver.foreign import is_auto
-from ..driver.options import check_keywords, check_options
-from ..driver.problem import Problem, local_problem, prepare
-from ..driver.progress import counted
 from ..inputs.columns import as_column
 from ..model.labels import node_list
-from ..model.migrations import migrated_profile
-from ..model.stored import State, StoredAsAttributes, version_of
-from ..plots.profile import Curves, draw_profile
-from ..plots.tree import draw_tree
+from ..plots.clustering_tree import draw_tree
+from ..plots.curves import Curves, draw_profile
+from ..problem.checks import check_count_argument
+from ..problem.feasibility import check_min_size
+from ..problem.foreign import is_auto
+from ..problem.options import check_keywords, check_options
+from ..problem.problem import Problem, local_problem, prepare
+from ..problem.progress import counted
 from ..result import Result, solution_of
+from ..runtime.dtypes import Flags, Floats
+from ..storage.migrations import migrated_profile
+from ..storage.versions import State, StoredAsAttributes, version_of
 from .profile_points import score_points
 
 

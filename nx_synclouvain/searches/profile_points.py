@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.graph.local import LocalGraph
-from ..core.runtime.dtypes import Flags, Floats
-from ..driver.choice import most_persistent
-from ..driver.ladder import MOST_STEPS, Ladder, open_ladder
-from ..driver.problem import Problem
-
-FEWEST_MEMBERS = 2.5  # Communities that are smaller in the mean are of no use.
-FEWEST_POINTS = 12  # A narrower range gets points between the ladder's steps.
+from ..problem.problem import Problem
+from ..runtime.dtypes import Flags, Floats
+from ..tuning import FEWEST_MEMBERS, FEWEST_POINTS, MOST_STEPS
+from .choice import most_persistent
+from .ladder import Ladder, open_ladder
 
 
 class Points(NamedTuple):

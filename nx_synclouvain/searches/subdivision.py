@@ -9,18 +9,16 @@ import numpy as np
 from ..core.graph.local import LocalGraph
 from ..core.grouping import by_falling_size
 from ..core.partition import Partition, are_divided, completed, overlay, project, renumber
-from ..core.runtime.dtypes import Flags, Id
-from ..core.runtime.threads.pool import Threads
-from ..driver.checks import check_count_argument
-from ..driver.options import Options, check_keywords
-from ..driver.problem import Problem, local_problem, prepare
-from ..driver.run import chosen_problem, solve_local
-from ..driver.search import Search
 from ..model.converted import ConvertedGraph
 from ..model.solution import Solution
+from ..problem.checks import check_count_argument
+from ..problem.options import Options, check_keywords
+from ..problem.problem import Problem, local_problem, prepare
+from ..problem.search import Search
 from ..result import Result
-
-# Most parts are tiny, and the presets' high first factor would leave those in single nodes.
+from ..runtime.dtypes import Flags, Id
+from ..runtime.threads.pool import Threads
+from .run import chosen_problem, solve_local
 
 
 def subdivide(graph: Any, above: int, strict: bool = False, **options: Any) -> Result:

@@ -13,7 +13,7 @@ from helpers import (
     to_matrix,
 )
 from nx_synclouvain.analysis import confidence as confidence_module
-from nx_synclouvain.driver.run import run
+from nx_synclouvain.searches.run import run
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")
 

@@ -11,17 +11,17 @@ import scipy.sparse as sp
 
 import nx_synclouvain as sl
 from helpers import PRESETS, run_code, work_of
-from nx_synclouvain.core.coarsening import level
 from nx_synclouvain.core.graph.local import LocalGraph
 from nx_synclouvain.core.graph.rows import Rows
+from nx_synclouvain.core.multilevel.best_partition import best_partition
 from nx_synclouvain.core.multilevel.context import Context
 from nx_synclouvain.core.multilevel.presets import PRESETS as SETTINGS
 from nx_synclouvain.core.multilevel.presets import resolve
-from nx_synclouvain.core.multilevel.search import best_partition
 from nx_synclouvain.core.partition import Partition
 from nx_synclouvain.core.refinement import convergence
-from nx_synclouvain.core.runtime.dtypes import Id, Offset
-from nx_synclouvain.core.runtime.threads.pool import Threads
+from nx_synclouvain.core.synchronized import level
+from nx_synclouvain.runtime.dtypes import Id, Offset
+from nx_synclouvain.runtime.threads.pool import Threads
 
 
 def path(n):

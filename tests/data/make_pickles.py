@@ -1,4 +1,4 @@
-"""Write pickles for tests/model/test_released.py, with the release to be kept installed.
+"""Write pickles for tests/storage/test_released.py, with the release to be kept installed.
 
 python tests/data/make_pickles.py tests/data/format-N.pickle [tests/data/others-N.pickle]
 

@@ -15,7 +15,7 @@ import scipy.sparse as sp
 
 import nx_synclouvain as sl
 from helpers import HALVES, assert_hierarchy, equation_1, planted
-from nx_synclouvain.core.runtime.dtypes import every
+from nx_synclouvain.runtime.dtypes import every
 
 dd = pytest.importorskip("dask.dataframe")
 distributed = pytest.importorskip("dask.distributed")
@@ -26,11 +26,12 @@ import psutil
 from nx_synclouvain.core.communities import Communities
 from nx_synclouvain.core.graph.active_set import _flag_neighbours
 from nx_synclouvain.core.graph.quality import _weight_inside
-from nx_synclouvain.distributed import cluster_graph, sweeps, sync_louvain
-from nx_synclouvain.distributed.blocks import RowBlock
+from nx_synclouvain.distributed import cluster_graph, remote_sweeps, sync_louvain
 from nx_synclouvain.distributed.broadcast import Broadcast
 from nx_synclouvain.distributed.cluster import Cluster, Opaque, task
 from nx_synclouvain.distributed.cluster_graph import ClusterGraph
+from nx_synclouvain.distributed.remote_rows import RemoteRows
+from nx_synclouvain.distributed.row_blocks import RowBlock
 from nx_synclouvain.distributed.second_pass import IdIndex
 from nx_synclouvain.distributed.shuffle import FAN_OUT, shuffle_arcs
 from nx_synclouvain.distributed.tasks import (
@@ -39,7 +40,7 @@ from nx_synclouvain.distributed.tasks import (
     scan_block,
     scatter_block,
 )
-from nx_synclouvain.distributed.workspace import WorkspacePool
+from nx_synclouvain.distributed.worker_arrays import WorkspacePool
 
 CPM = {"objective": "cpm", "resolution": 0.02}
 
@@ -120,10 +121,13 @@ def test_signed_weights_and_string_ids_on_the_local_scheduler(preset):
 def test_waves_on_the_workers_match_the_local_run(directed, monkeypatch):
     arcs = planted(6000, size=30, directed=True).tocoo()
     frame = pd.DataFrame({"source": arcs.row, "target": arcs.col, "w": arcs.data})
-    tasks = {name: Mock(wraps=getattr(sweeps, name)) for name in ("sweep_block", "losses_in_block")}
+    tasks = {
+        name: Mock(wraps=getattr(remote_sweeps, name))
+        for name in ("sweep_block", "losses_in_block")
+    }
     for name, watched in tasks.items():
-        monkeypatch.setattr(sweeps, name, watched)
-    monkeypatch.setattr(ClusterGraph, "are_few", lambda graph, nodes: nodes < 500)
+        monkeypatch.setattr(remote_sweeps, name, watched)
+    monkeypatch.setattr(RemoteRows, "are_few", lambda rows, nodes: nodes < 500)
     result = search(frame, directed=directed, local_edges=20_000, block_edges=12_000)
     graph = sl.from_edges(frame.source, frame.target, frame.w, directed=directed)
     assert np.array_equal(result.levels, sl.sync_louvain(graph, preset="fast", seed=0).levels)
@@ -139,7 +143,7 @@ def test_neither_the_workers_nor_the_death_of_one_changes_the_result(monkeypatch
             held = client.run(lambda dask_worker: (len(dask_worker.data), os.getpid()))
             killed.append(max(held.values())[1])
             psutil.Process(killed[0]).kill()
-        sweeps.sweep_wave_on_workers(*arguments)
+        remote_sweeps.sweep_wave_on_workers(*arguments)
 
     monkeypatch.setattr(cluster_graph, "sweep_wave_on_workers", kill_at_first_sweep)
     with start_cluster(3) as cluster, distributed.Client(cluster) as client:

@@ -506,7 +506,7 @@ def test_dask_knows_the_size_of_the_node_state():
     sizeof = pytest.importorskip("dask.sizeof").sizeof
     pytest.importorskip("dask.distributed")
     from nx_synclouvain.distributed.broadcast import Broadcast
-    from nx_synclouvain.distributed.workspace import WorkspacePool
+    from nx_synclouvain.distributed.worker_arrays import WorkspacePool
 
     volume, label = np.zeros((100_000, 2)), np.zeros(100_000, np.uint32)
     assert sizeof(WorkspacePool(volume)) == pytest.approx(volume.nbytes, rel=0.01)

@@ -25,9 +25,6 @@ def at_four_times(base):
         def volume_factor(self, resolution, scale):
             return super().volume_factor(4 * resolution, scale)
 
-        def quality(self, inside, masses, label, resolution, scale):
-            return super().quality(inside, masses, label, 4 * resolution, scale)
-
     return Finer()
 
 
@@ -50,7 +47,7 @@ def test_a_new_objective_serves_the_search_the_tracker_and_the_layers(base, monk
 
 @pytest.mark.parametrize("name", ["modularity", "cpm"])
 @pytest.mark.parametrize("directed", [False, True])
-def test_the_volumes_the_unit_and_the_quality_agree_with_the_formula(name, directed):
+def test_the_volumes_and_the_unit_agree_with_the_formula(name, directed):
     W = 7 * to_matrix(nx.gnm_random_graph(20, 60, seed=0, directed=directed))
     label = np.arange(20) % 3
     expected = equation_1(W, label, name, resolution=0.3)
@@ -62,5 +59,3 @@ def test_the_volumes_the_unit_and_the_quality_agree_with_the_formula(name, direc
     volumes = objective.volumes(graph, resolution=0.3)
     null = np.bincount(label, volumes[:, 0]) @ np.bincount(label, volumes[:, -1])
     assert math.isclose((inside - null) * objective.unit(graph.scale), expected)
-    masses = np.ones((20, 2)) if objective.counts_nodes else graph.node_strengths() * in_core
-    assert math.isclose(objective.quality(inside, masses, label, 0.3, graph.scale), expected)

@@ -24,9 +24,9 @@ from helpers import (
 )
 from nx_synclouvain.core.partition import Partition
 from nx_synclouvain.core.refinement.refine import gamma_connected
-from nx_synclouvain.core.runtime.dtypes import Id
 from nx_synclouvain.plugins import networkx as backend
 from nx_synclouvain.plugins.networkx import HAS_OWN_LEIDEN
+from nx_synclouvain.runtime.dtypes import Id
 
 EPS = 1e-9
 pytestmark = pytest.mark.filterwarnings(

@@ -7,8 +7,8 @@ import pytest
 import nx_synclouvain as sl
 from helpers import agreement, equation_1, nested
 from nx_synclouvain.core.partition import Partition
-from nx_synclouvain.driver.search import Search
-from nx_synclouvain.plots.profile import plateaus
+from nx_synclouvain.plots.curves import plateaus
+from nx_synclouvain.problem.search import Search
 from nx_synclouvain.result import solution_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:no edge gains")

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..runtime.dtypes import Flags, Ids, Offset
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import shared
+from ...runtime.dtypes import Flags, Ids, Offset
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import shared
+from ...tuning import MANY_MOVES
 from .interface import Graph
 from .rows import Rows, look_ahead
 
@@ -14,7 +15,7 @@ def unsettled_by(graph: Graph, label: Ids, movers: Ids) -> Flags:
 
     Along a negative edge, a newcomer unsettles the members of its own community too.
     """
-    if 4 * len(movers) > graph.n:  # Nearly everyone would be flagged, so the scan is spared.
+    if len(movers) > MANY_MOVES * graph.n:
         return np.ones(graph.n, np.bool_)
     flags = np.zeros(graph.n, np.bool_)
     graph.scatter(_flag_neighbours, movers, (label, graph.signed), flags)

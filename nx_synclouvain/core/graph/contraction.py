@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.dtypes import Floats, Ids, Offset, Offsets, Volumes
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import inline, kernel, shared
+from ...runtime.native.machine import job_of, prefetch
+from ...runtime.sums import exact_sum
+from ...runtime.threads.team import CHUNK_WORK, SIGNAL_WORK, chunks_for, share, share_by_size
+from ..formula import plus, set_volume, volume_of
 from ..grouping import Groups, sort_members
-from ..objective import plus, set_volume, volume_of
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids, Offset, Offsets, Volumes
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import inline, kernel, shared
-from ..runtime.native.machine import job_of, prefetch
-from ..runtime.sums import exact_sum
-from ..runtime.threads.team import CHUNK_WORK, SIGNAL_WORK, chunks_for, share, share_by_size
 from .interface import Graph
 from .reader import Reader
 from .rows import Rows, accumulate_row, count_entries, look_ahead

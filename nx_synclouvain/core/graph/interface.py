@@ -6,15 +6,15 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...runtime.dtypes import Floats, Ids, Volumes, every
+from ...runtime.lazy import lazy
+from ...runtime.native.registry import Shared
+from ...runtime.threads.pool import Threads
 from ..communities import Communities
+from ..formula import expected_inside
 from ..layered import NO_LAYERS, LayerVolumes
-from ..limits import NO_LIMITS, Limits
-from ..objective import expected_inside
 from ..partition import Partition
-from ..runtime.dtypes import Floats, Ids, Volumes, every
-from ..runtime.lazy import lazy
-from ..runtime.native.registry import Shared
-from ..runtime.threads.pool import Threads
+from ..size_limits import NO_LIMITS, Limits
 from .reader import Reader
 from .sweeps.series import sweep_on
 from .sweeps.state import Moving, Progress, Rules
@@ -26,13 +26,13 @@ ROW_COST = 10  # Starting a row takes as long as reading so many entries.
 class Graph(ABC):
     """A graph has its per-node state at hand. Its edges are reached only through the methods."""
 
-    volume: Volumes  # see objective.py
+    volume: Volumes  # see formula.py
     inner: float  # the weight of W inside single nodes: self-loops, and what was contracted
     signed: bool  # whether any weight may be negative
     entries: int  # of A
     threads: Threads  # of this process
     _: KW_ONLY
-    attracts: bool = False  # whether the null model may expect a negative weight
+    signed_null_model: bool = False  # whether the null model may expect a negative weight
     limits: Limits = NO_LIMITS
     # With any, `volume` is their sum and only tells a node's size.
     layers: LayerVolumes = NO_LAYERS
@@ -80,7 +80,7 @@ class Graph(ABC):
             self.layers,
             self.layers.empty_totals(len(totals)),
             self.signed,
-            self.attracts,
+            self.signed_null_model,
         )
 
     def sweep(self, moving: Moving, rules: Rules) -> Progress:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.dtypes import Floats, joined_ranges
 from ..partition import Partition
-from ..runtime.dtypes import Floats, joined_ranges
 from .local import LocalGraph
 
 

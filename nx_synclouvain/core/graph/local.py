@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...runtime.dtypes import Ids, Volumes
+from ...runtime.native.registry import Shared
+from ...runtime.threads.pool import Threads
 from ..partition import Partition
-from ..runtime.dtypes import Ids, Volumes
-from ..runtime.native.registry import Shared
-from ..runtime.threads.pool import Threads
 from .contraction import contract_rows, restrict_rows
 from .interface import Graph
 from .reader import Reader
@@ -43,7 +43,7 @@ class LocalGraph(Graph):
             entries=coarse.entries,
             threads=self.threads,
             rows=coarse.rows,
-            attracts=self.attracts,
+            signed_null_model=self.signed_null_model,
             limits=self.limits.contracted(*partition),
             layers=self.layers.contracted(*partition),
         )

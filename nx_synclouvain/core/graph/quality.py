@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..objective import expected_inside, out_and_in
+from ...runtime.dtypes import Floats, Id, Ids
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import shared
+from ...runtime.native.machine import pick, prefetch
+from ...runtime.sums import exact_sum
+from ..formula import expected_inside, out_and_in
 from ..partition import Partition, community_volumes, total_volume
-from ..runtime.dtypes import Floats, Id, Ids
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import shared
-from ..runtime.native.machine import pick, prefetch
-from ..runtime.sums import exact_sum
 from .interface import Graph
 from .rows import Rows, neighbour_ahead, weight_at
 
@@ -20,6 +20,13 @@ def quality(graph: Graph, partition: Partition) -> float:
     else:
         totals = total_volume(graph.volume, *partition)
     return weight_in_communities(graph, partition) - expected_inside(totals)
+
+
+def quality_by_community(graph: Graph, partition: Partition, loops: Floats) -> Floats:
+    """Return the terms that add up to `quality`. A graph knows only the sum of its `loops`."""
+    by_node = weight_inside(graph, partition.label, graph.nodes) + loops
+    inside = np.bincount(partition.label, by_node, partition.k) / 2
+    return inside - null_terms(graph, partition)
 
 
 def null_terms(graph: Graph, partition: Partition) -> Floats:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..runtime.dtypes import Ids, joined_ranges
-from ..runtime.native.kernels import dispatched
-from ..runtime.native.machine import job_of
-from ..runtime.native.registry import Shared
-from ..runtime.threads.team import CHUNK_WORK, Team, share, share_by_size
+from ...runtime.dtypes import Ids, joined_ranges
+from ...runtime.native.kernels import dispatched
+from ...runtime.native.machine import job_of
+from ...runtime.native.registry import Shared
+from ...runtime.threads.team import CHUNK_WORK, Team, share, share_by_size
 from .rows import Rows
 
 Arguments = tuple[Any, ...]

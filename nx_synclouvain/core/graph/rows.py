@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
-from ..runtime.native.kernels import inline, kernel
-from ..runtime.native.machine import bits_of, prefetch
+from ...runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
+from ...runtime.native.kernels import inline, kernel
+from ...runtime.native.machine import bits_of, prefetch
 
 EVERY_BIT = Offset(2**64 - 1)
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..runtime.dtypes import Floats, Ids, Pairs
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import shared
+from ...runtime.dtypes import Floats, Ids, Pairs
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import shared
 from .interface import Graph
 from .local import LocalGraph
 from .rows import Rows, weight_at

@@ -3,12 +3,12 @@
 A piece is named by its first node, so the outcome does not depend on who joins what when.
 """
 
+from ...runtime.dtypes import Id, Ids, Offset
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import inline, kernel, shared, subroutine
+from ...runtime.native.machine import atomic_read, atomic_replace, atomic_write, job_of, prefetch
+from ...runtime.threads.team import Team, share
 from ..partition import Partition
-from ..runtime.dtypes import Id, Ids, Offset
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import inline, kernel, shared, subroutine
-from ..runtime.native.machine import atomic_read, atomic_replace, atomic_write, job_of, prefetch
-from ..runtime.threads.team import Team, share
 
 JOIN_WORK = 3  # Joining a node takes as long as reading so many entries.
 

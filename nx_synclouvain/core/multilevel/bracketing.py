@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-MOST_PROBES = 24
-LONGEST_STEP = 16  # One step changes the resolution by at most this factor.
-CLOSE_FACTOR = 1.03  # Resolutions within this factor differ less than two seeds do.
+from ...tuning import CLOSE_FACTOR, LEAST_NARROWING, LONGEST_STEP, MOST_PROBES, SHORTEST_STEP
 
 
 class Probe(NamedTuple):
@@ -48,8 +46,8 @@ def _next_factor(bracket: Bracket) -> float:
     low, high = bracket
     if low is not None and high is not None:
         share = low.log_excess / (low.log_excess - high.log_excess)
-        share = min(max(share, 0.25), 0.75)  # A probe next to an end would hardly narrow it.
+        share = min(max(share, LEAST_NARROWING), 1 - LEAST_NARROWING)
         return float(low.factor * (high.factor / low.factor) ** share)
     (probe,) = bracket.probes()
-    step = min(max(math.exp(2 * abs(probe.log_excess)), 2), LONGEST_STEP)
+    step = min(max(math.exp(2 * abs(probe.log_excess)), SHORTEST_STEP), LONGEST_STEP)
     return probe.factor * step if probe is low else probe.factor / step

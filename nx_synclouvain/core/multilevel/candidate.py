@@ -1,10 +1,10 @@
 """A partition that may become the result."""
 
+from ...runtime.lazy import lazy
 from ..graph.interface import Graph
 from ..graph.quality import quality
 from ..graph.sweeps.state import ActiveSet
 from ..partition import Partition
-from ..runtime.lazy import lazy
 
 
 class Candidate:

@@ -1,20 +1,20 @@
-"""What every step of one search shares: its configuration, its random keys and its reporting."""
+"""What every step of one search shares: its configuration, its random seeds and its reporting."""
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ...runtime.chance import seeds_from
 from ..refinement.connectivity import connected
 from ..refinement.local_moving import LocalMoving
 from ..refinement.stability import Connect
-from ..runtime.chance import keys_from
 from .candidate import Candidate
 
 THRESHOLD = 1e-7  # This is the default, as in NetworkX.
 ROUNDING = 1e-14  # Qualities that differ by a smaller share of the total weight count as equal.
 
-# An observer gets the level, the number of communities, and the quality in the graph's units.
-Observer = Callable[[int, int, float], None]
+# An observer gets the level or at the end None, the number of communities, and the core's quality.
+Observer = Callable[[int | None, int, float], None]
 
 # An operator gets the best partition so far. It returns a proposal, or None where none can pay.
 Operator = Callable[[Candidate, "Context"], Candidate | None]
@@ -60,18 +60,16 @@ class Context:
         self.config = config
         self.seed = seed
         self.observer = observer
-        self.keys = keys_from(seed)
-        self.reported_level = 1
+        self.next_seed = seeds_from(seed)
 
     def restarted(self) -> "Context":
-        """Return a context that has the first keys again, and no observer."""
+        """Return a context that has the first seeds again, and no observer."""
         return Context(self.config, self.seed)
 
     def spawned(self) -> "Context":
-        """Return a context for a search within this one, with its own keys and no observer."""
-        return Context(self.config, seed=self.keys())
+        """Return a context for a search within this one, with its own seeds and no observer."""
+        return Context(self.config, seed=self.next_seed())
 
-    def report(self, level: int, communities: int, quality: float) -> None:
-        self.reported_level = level
+    def report(self, level: int | None, communities: int, quality: float) -> None:
         if self.observer is not None:
             self.observer(level, communities, quality)

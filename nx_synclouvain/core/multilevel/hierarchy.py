@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
-from ..coarsening.level import LevelSpace, allocate_level, begin_level, find_level
+from ...runtime.dtypes import Floats, Ids
+from ...runtime.log import debug
+from ...runtime.native.kernels import step
+from ...tuning import HARDLY_SMALLER, LEAST_PROGRESS, ONE_BLOCK_WORK
 from ..graph.interface import Graph
 from ..graph.quality import quality
 from ..graph.reader import Reader
-from ..graph.sweeps.plan import ONE_BLOCK_WORK
 from ..graph.sweeps.state import Moving, Rules
 from ..graph.workspace import workspace
 from ..partition import Partition, lift, project, singletons
@@ -16,14 +18,8 @@ from ..refinement.local_moving import LocalMoving, Moved, local_moving, rules_fo
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
 from ..refinement.starting import Start, room_to_move
-from ..runtime.dtypes import Floats, Ids
-from ..runtime.log import debug
-from ..runtime.native.kernels import step
+from ..synchronized.level import LevelSpace, allocate_level, begin_level, find_level
 from .context import THRESHOLD, Config, Context
-
-# A level must make this share of the merges that are left. Others, as in a clique, would pile up.
-LEAST_PROGRESS = 0.1
-HARDLY_SMALLER = 0.7  # A level that keeps this share of its nodes is hardly smaller.
 
 # The first levels run at these factors on the resolution. Each is for all nodes, or for each node.
 Factors = Sequence[float | Floats]
@@ -87,7 +83,7 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
     """Return the communities of one level, or None if no two nodes gain by joining."""
     config = context.config
     if config.steady_state:
-        return find_level(graph, config.p, context.keys)
+        return find_level(graph, config.p, context.next_seed)
     settings = config.coarsening
     # Converging needs more than one kernel call, so then all the moving is left to it.
     first_moves = LocalMoving(max_sweeps=0) if settings.converge else settings
@@ -99,13 +95,13 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
         graph.nodes,
         config.p,
         config.trusts_large_shares,
-        rules_for(graph, first_moves, context.keys()),
+        rules_for(graph, first_moves, context.next_seed()),
     )
     if not k:
         return None
     pieces = Partition(moving.communities.label, k)
     if settings.converge:
-        return node_optimal(graph, pieces, settings, context.keys, config.connect)
+        return node_optimal(graph, pieces, settings, context.next_seed, config.connect)
     return pieces
 
 
@@ -121,7 +117,7 @@ def _level(
 ) -> int:
     """Run Assign, Split, Switch and local moving. Count the communities, or return 0 as None."""
     state = moving.communities
-    if not begin_level(reader, state, space, nodes, p, trusts_large_shares, rules.key ^ 2):
+    if not begin_level(reader, state, space, nodes, p, trusts_large_shares, rules.seed ^ 2):
         return 0
     k, _ = sweep_all(reader, moving, rules)
     return k
@@ -159,7 +155,7 @@ def uncoarsen(levels: list[Level], n: int, context: Context) -> Moved:
         # On a large graph, stabilising goes on from the slack that the finest level leaves.
         if context.config.stable and not levels and graph.work(graph.n) > ONE_BLOCK_WORK:
             settings = settings._replace(keeps_slack=True)
-        partition, gain, active = local_moving(graph, start, settings, context.keys)
+        partition, gain, active = local_moving(graph, start, settings, context.next_seed)
         total_gain += gain
     assert len(partition.label) == n
     return Moved(partition, total_gain, active)
@@ -193,7 +189,7 @@ def cycle_within(graph: Graph, partition: Partition, context: Context) -> Moved:
     levels: list[Level] = []
     top = graph
     while partition.k < top.n:
-        pieces = refine(top, partition, context.config.refines_by_merges, context.keys)
+        pieces = refine(top, partition, context.config.refines_by_merges, context.next_seed)
         if not shrinks(pieces, partition.k):
             break
         levels.append(Level.of(top, pieces))

@@ -2,20 +2,18 @@
 
 import numpy as np
 
-from ..coarsening.assign import assign
+from ...runtime.dtypes import Flags, Id
+from ...tuning import FEWEST_TO_SPLIT, HUB, MERGED_GROUPS
 from ..graph.interface import Graph
 from ..graph.quality import null_terms, row_sums, weight_inside
 from ..partition import Partition, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
-from ..runtime.dtypes import Flags, Id
+from ..synchronized.assign import assign
 from .candidate import Candidate
 from .context import Context
 from .hierarchy import Factors, coarsen, cycle, cycle_within, uncoarsen, without_similar_levels
 
-MERGED_GROUPS = 6  # A merge mutation leaves so many.
-FEWEST_NODES = 100  # In a smaller community, pieces are too large to merge at random.
-HUB = 0.25  # A hub has this share of the mean strength at an edge's end.
 NEVER_JOINS = 1e30  # A node with this resolution factor stays alone.
 
 
@@ -38,12 +36,12 @@ def fresh_run(best: Candidate, context: Context, factors: Factors = ()) -> Candi
 
 def perturbed_run(best: Candidate, context: Context, spread: float) -> Candidate:
     """Make a fresh run with a random factor for each node, so that runs do not all begin alike."""
-    rng = np.random.default_rng(context.keys())
+    rng = np.random.default_rng(context.next_seed())
     by_node = rng.lognormal(mean=0, sigma=spread, size=(best.graph.n, 1))
     return fresh_run(best, context, factors=[by_node])
 
 
-def hubs_first(best: Candidate, context: Context) -> Candidate | None:
+def hubs_first(best: Candidate, context: Context, factor: float) -> Candidate | None:
     """Make a fresh run in which only hubs join on the first level, if they are the few.
 
     Under CPM a leaf counts as much as its hub. Leaves then fill up each hub's community and hold
@@ -53,8 +51,8 @@ def hubs_first(best: Candidate, context: Context) -> Candidate | None:
     is_hub = strength * strength.sum() > HUB * np.square(strength).sum()
     if 2 * np.count_nonzero(is_hub) >= np.count_nonzero(strength):
         return None
-    by_node = np.where(is_hub, 2.0, NEVER_JOINS)[:, None]
-    return fresh_run(best, context, factors=[by_node, 2.0])
+    by_node = np.where(is_hub, factor, NEVER_JOINS)[:, None]
+    return fresh_run(best, context, factors=[by_node, factor])
 
 
 def heaviest_first(best: Candidate, context: Context) -> Candidate:
@@ -63,11 +61,11 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
     That fills communities to the limit. Other runs leave gaps, which single moves only pass on.
     """
     graph = best.graph
-    pointer, link, _ = assign(graph, context.keys())
+    pointer, link, _ = assign(graph, context.next_seed())
     order = np.argsort(-link, kind="stable")
     pieces = joined_in_order(order, pointer.take(order), graph.n, limits=graph.limits)
     # Nodes that are left alone find a place first, or the contracted graph would be hardly smaller.
-    pieces = move_nodes(graph, pieces, context.config.coarsening, context.keys)
+    pieces = move_nodes(graph, pieces, context.config.coarsening, context.next_seed)
     return Candidate(graph, cycle(graph, context, pieces))
 
 
@@ -88,7 +86,7 @@ def merge_mutation(best: Candidate, context: Context) -> Candidate | None:
     if graph.is_limited:  # The groups would break any limits.
         return None
     merged = renumber(best.partition.label % Id(MERGED_GROUPS), MERGED_GROUPS)
-    moved = move_nodes(graph, merged, context.config.uncoarsening, context.keys)
+    moved = move_nodes(graph, merged, context.config.uncoarsening, context.next_seed)
     return Candidate(graph, moved)
 
 
@@ -104,7 +102,7 @@ def split_mutation(best: Candidate, context: Context, share: float) -> Candidate
     # A community's null term is the most that splitting it can gain.
     is_worth = null_terms(graph, partition) > share * abs(best.estimate - graph.quality_alone)
     if is_worth.any():
-        is_worth &= np.bincount(partition.label) >= FEWEST_NODES
+        is_worth &= np.bincount(partition.label) >= FEWEST_TO_SPLIT
     if not is_worth.any():
         return None
     chosen = is_worth.take(partition.label)

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from ...tuning import MOST_REPEATS
 from ..graph.interface import Graph
 from ..graph.sweeps.state import ALWAYS, FIRST_IN_RUNS
 from ..refinement.local_moving import LocalMoving
@@ -29,18 +30,11 @@ def _run(factors: Factors = ()) -> Step:
     return Step(partial(fresh_run, factors=factors), combine=True)
 
 
-def _perturbed_run(spread: float) -> Step:
-    return Step(partial(perturbed_run, spread=spread), combine=True)
-
-
-def _each_with_v_cycles(runs: list[Step]) -> tuple[Step, ...]:
-    v_cycles = Step(v_cycle, most_repeats=12, least_relative_gain=1e-3)
-    return tuple(step for run in runs for step in (run, v_cycles))
-
-
 def _mutations(share_if_weak: float, combine: bool = True) -> tuple[Step, ...]:
     """These free a run that is stuck, as many are where the heavier edges join the communities."""
-    splits = Step(partial(split_mutation, share=0.25), most_repeats=8, least_relative_gain=3e-3)
+    splits = Step(
+        partial(split_mutation, share=0.25), most_repeats=MOST_REPEATS, least_relative_gain=3e-3
+    )
     return (
         Step(
             merge_mutation,
@@ -56,15 +50,19 @@ def _mutations(share_if_weak: float, combine: bool = True) -> tuple[Step, ...]:
     )
 
 
+_V_CYCLES = Step(v_cycle, most_repeats=MOST_REPEATS, least_relative_gain=3e-3)
+_MORE_V_CYCLES = _V_CYCLES._replace(least_relative_gain=1e-3)
+_PERTURBED_RUN = Step(partial(perturbed_run, spread=1.0), combine=True)
+# The factor lets dense cores form first. A graph of users and items has none.
+_RUN_FROM_CORES = _run(factors=(3,))
 # In a tiny graph without clear communities, one run seldom finds the best partition.
 _TINY_RUNS = _run()._replace(
     most_nodes=100, most_quality=LOW_QUALITY, most_repeats=5, least_relative_gain=-math.inf
 )
-_THOROUGH_COARSENING = LocalMoving(max_sweeps=64, least_relative_gain=2e-3, shuffle=FIRST_IN_RUNS)
 
 _FAST = Config(
-    coarsening=LocalMoving(max_sweeps=16, least_relative_gain=0.08, shuffle=FIRST_IN_RUNS),
-    uncoarsening=LocalMoving(max_sweeps=32, least_relative_gain=1e-3),
+    coarsening=LocalMoving(least_relative_gain=0.08, shuffle=FIRST_IN_RUNS),
+    uncoarsening=LocalMoving(least_relative_gain=1e-3),
     steps=(
         _run(factors=(2,)),
         *_mutations(share_if_weak=0.1, combine=False),
@@ -73,36 +71,26 @@ _FAST = Config(
 )
 
 _BALANCED = Config(
-    coarsening=_THOROUGH_COARSENING,
-    uncoarsening=LocalMoving(max_sweeps=32, least_relative_gain=3e-4),
+    coarsening=LocalMoving(least_relative_gain=2e-3, shuffle=FIRST_IN_RUNS),
+    uncoarsening=LocalMoving(least_relative_gain=3e-4),
     steps=(
-        # The factor lets dense cores form first. A graph of users and items has none.
-        _run(factors=(3,)),
+        _RUN_FROM_CORES,
         _run()._replace(least_uncoarsening_share=WEAK_COMMUNITIES),
         _TINY_RUNS,
         *_mutations(share_if_weak=0.01),
-        Step(
-            v_cycle,
-            least_uncoarsening_share=1e-3,
-            always_up_to_nodes=10_000,
-            most_repeats=6,
-            least_relative_gain=3e-3,
-        ),
+        _V_CYCLES._replace(least_uncoarsening_share=1e-3, always_up_to_nodes=10_000),
     ),
     refines_by_merges=True,
     stable=True,
 )
 
-_STRONG = Config(
-    coarsening=_THOROUGH_COARSENING,
-    uncoarsening=LocalMoving(max_sweeps=64, least_relative_gain=1e-6),
+_STRONG = _BALANCED._replace(
     steps=(
-        *_each_with_v_cycles([_run(factors) for factors in ((4, 2), (), (8, 3), (2,))]),
-        *_each_with_v_cycles([_perturbed_run(spread) for spread in (1, 1.5, 0.5) * 4]),
+        *(_RUN_FROM_CORES, _MORE_V_CYCLES),
+        *(_run(), _MORE_V_CYCLES),
+        *(_PERTURBED_RUN, _MORE_V_CYCLES) * 14,
         *_mutations(share_if_weak=0.01),
     ),
-    refines_by_merges=True,
-    stable=True,
 )
 
 _PAPER = Config(
@@ -118,11 +106,11 @@ def resolve(preset: Config, graph: Graph, *, counts_nodes: bool, leiden: bool) -
     """Add the runs that this problem needs. They follow the preset's first.
 
     `counts_nodes` tells whether the volumes are sizes, and not strengths. With `leiden`, the result
-    has all of Leiden's guarantees.
+    is stable and γ-connected.
     """
     config = preset
     if counts_nodes and config.steps:
-        config = _with_second_step(config, Step(hubs_first, combine=True))
+        config = _with_second_step(config, Step(partial(hubs_first, factor=2.0), combine=True))
     if graph.is_limited:  # Limits make for many poor local optima.
         config = _with_second_step(config, Step(heaviest_first, combine=True))
         # Assign then leaves most nodes alone, so their order matters more.

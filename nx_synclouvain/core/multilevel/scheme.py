@@ -59,8 +59,10 @@ def finish(best: Candidate, context: Context, *, stable: bool) -> Candidate:
     config = context.config
     if not stable:
         return Candidate(graph, config.connect(graph, best.partition))
-    found = stabilise(graph, best.partition, context.keys, config.connect, best.take_active_set())
-    if graph.attracts:
+    found = stabilise(
+        graph, best.partition, context.next_seed, config.connect, best.take_active_set()
+    )
+    if graph.signed_null_model:
         return max(Candidate(graph, found.partition), best)
     # A smaller gain may be rounding, or may leave out what merges and splits have gained.
     gain = found.least_gain if found.least_gain > config.rounding else None
@@ -72,12 +74,12 @@ def comparable(found: Candidate, context: Context) -> Candidate:
     graph = found.graph
     if graph.is_limited:  # Its estimate has also counted the moves that the limits refused.
         found = Candidate(graph, found.partition)
-    if not graph.attracts:
+    if not graph.signed_null_model:
         return found
-    # Where the null model attracts, connecting may lose. So there it comes before any choice.
+    # Under a signed null model, connecting may lose, so it comes before any choice.
     connect = context.config.connect
     parts = connect(graph, found.partition)
     if parts.k == found.partition.k:
         return found
-    moved = move_nodes(graph, parts, context.config.uncoarsening, context.keys)
+    moved = move_nodes(graph, parts, context.config.uncoarsening, context.next_seed)
     return max(Candidate(graph, parts), Candidate(graph, connect(graph, moved)))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...tuning import CLEARLY, LENIENT, MANY_MERGES
 from ..partition import Partition, lift, overlay, project, renumber, same
 from ..refinement.connectivity import components
 from ..refinement.local_moving import move_nodes
@@ -12,21 +13,16 @@ from .context import Context
 from .hierarchy import cycle
 from .scheme import combine, comparable, finish
 
-# If fewer merges gain, they wait until single nodes have moved, which keeps more of the start.
-MANY_MERGES = 100
-CLEARLY = 0.004  # A smaller share of the quality is no reason to upset communities that stand.
-LENIENT = 0.5  # A cut in the start must gain even at this factor on the resolution.
-
-# Of two ranks the higher is better. A rank tells how well a constraint is met, and last the
-# quality.
+# A rank is a tuple: how well a partition meets a constraint, and last its quality. Higher wins.
 Rank = Callable[[Candidate], tuple[Any, ...]]
 
 
 def warm_start(start: Partition, fresh: Candidate, context: Context) -> Partition:
     """Improve `start` with the help of a fresh search's partition, until nothing changes.
 
-    Every step begins with the same keys, so a turn depends on nothing but the partition. A result
-    that is given back is therefore returned as it is.
+    Each turn stabilises the partition, and then takes from `fresh` what clearly gains. Every turn
+    draws the same random numbers. So if a user passes a result as the next start, the first turn
+    repeats that result's last, and changes nothing.
     """
     graph = fresh.graph
     rounding = context.config.rounding
@@ -39,7 +35,7 @@ def warm_start(start: Partition, fresh: Candidate, context: Context) -> Partitio
         if best is given and _is_result_of(fresh, given, has_moved, context):
             return given.partition
         best = stable if has_moved else finish(best, context, stable=False)
-        found = _learnt_from(fresh, best, context)
+        found = _improved_by(fresh, best, context)
         if found is not best and found.quality - best.quality > rounding:
             best = found
         elif not (has_moved and may_gain_again(graph, best.partition)):
@@ -54,7 +50,10 @@ def start_or_fresh(
     improve: Callable[[Partition, Context], Candidate],
     rank: Rank,
 ) -> Partition:
-    """Choose by the same rule under a count or a least size, which only `improve` can keep."""
+    """Make a warm start under a count or a least size, which the steps of `warm_start` would break.
+
+    `improve` keeps the constraint. Its result stands unless `fresh` is clearly better.
+    """
     if start is None or same(start, fresh.partition):
         return fresh.partition
     best = Candidate(fresh.graph, components(fresh.graph, start))
@@ -91,7 +90,7 @@ def _merged(start: Candidate, context: Context) -> Candidate:
     return max(start, comparable(found, context))
 
 
-def _learnt_from(fresh: Candidate, best: Candidate, context: Context) -> Candidate:
+def _improved_by(fresh: Candidate, best: Candidate, context: Context) -> Candidate:
     """Take from `fresh` what clearly gains. The steps that change the fewest nodes come first."""
     found = _split_along(fresh, best, context.restarted())
     if _is_clearly_better(fresh, found):
@@ -102,15 +101,15 @@ def _learnt_from(fresh: Candidate, best: Candidate, context: Context) -> Candida
 
 
 def _is_clearly_better(fresh: Candidate, found: Candidate) -> bool:
-    # The estimate errs on the high side. So where even that falls short, no edge is read.
-    may_be = fresh.estimate - found.estimate > CLEARLY / 2 * abs(fresh.estimate)
+    # A fresh run's estimate is at least about its quality, and needs no pass over the edges.
+    may_be = fresh.estimate - found.estimate > CLEARLY * abs(fresh.estimate)
     return may_be and fresh.beats(found, by=CLEARLY)
 
 
 def _is_result_of(fresh: Candidate, start: Candidate, has_moved: bool, context: Context) -> bool:
-    """Tell whether finishing `fresh` gives `start`."""
+    """Tell whether `start` is what this same call would return without a start."""
     config = context.config
-    # Most starts are less stable or worse than that result, which spares finishing it.
+    # That result is stable and no worse than `fresh`. Most starts fail one of these cheap tests.
     if has_moved and config.stable and not may_gain_again(start.graph, start.partition):
         return False
     if fresh.quality - start.quality > config.rounding:
@@ -137,7 +136,7 @@ def _moved_towards(fresh: Candidate, best: Candidate, context: Context) -> Candi
     settings = context.config.uncoarsening
     pieces = overlay(best.partition, fresh.partition)
     coarse = graph.contract(pieces)
-    moved = move_nodes(coarse, lift(best.partition, pieces), settings, context.keys)
+    moved = move_nodes(coarse, lift(best.partition, pieces), settings, context.next_seed)
     merged = project(cycle(coarse.contract(moved), context), moved)
-    found = move_nodes(graph, project(merged, pieces), settings, context.keys)
+    found = move_nodes(graph, project(merged, pieces), settings, context.next_seed)
     return max(best, comparable(Candidate(graph, found), context))

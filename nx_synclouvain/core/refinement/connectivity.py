@@ -1,9 +1,12 @@
 """Take communities apart into their connected components."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from ...runtime.dtypes import NOBODY, Id, Ids, IdTable, Offset
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import kernel, shared, step
+from ...runtime.native.machine import job_of, prefetch
+from ...runtime.threads.team import Team, share
 from ..graph.interface import Graph
 from ..graph.reader import Reader, scan
 from ..graph.rows import Rows, neighbour_ahead, weight_at
@@ -16,11 +19,6 @@ from ..graph.union_find import (
     write_names,
 )
 from ..partition import Partition
-from ..runtime.dtypes import NOBODY, Id, Ids, IdTable, Offset
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import kernel, shared, step
-from ..runtime.native.machine import job_of, prefetch
-from ..runtime.threads.team import Team, share
 
 PREFETCHED = 3  # So many neighbours of each node are loaded ahead. Most need no more.
 
@@ -28,15 +26,26 @@ PREFETCHED = 3  # So many neighbours of each node are loaded ahead. Most need no
 def connected(graph: Graph, partition: Partition) -> Partition:
     """Return the components of each community along its positive edges, which never loses.
 
-    Where the null model attracts, any parting may lose, so negative edges connect too.
+    Under a signed null model any parting may lose, so negative edges connect too.
+    """
+    return _parts(graph, partition, along_any=graph.signed_null_model)
 
-    As in Borůvka's method, each node reports one edge that leaves its piece, and the pieces at
-    least halve. Most nodes find one at the start of their row, so few edges are read.
+
+def components(graph: Graph, partition: Partition | None = None) -> Partition:
+    """Return the components along edges of either sign, of each community or of the whole graph."""
+    within = partition or Partition(np.zeros(graph.n, Id), 1)
+    return _parts(graph, within, along_any=True)
+
+
+def _parts(graph: Graph, partition: Partition, along_any: bool) -> Partition:
+    """As in Borůvka's method, each node reports one edge that leaves its piece.
+
+    So the pieces at least halve. Most nodes find one at the start of their row, and read few edges.
     """
     piece = np.empty(graph.n, Id)
     first = np.empty(partition.k, Id)
     lists = np.empty((2, graph.n), Id)
-    k = _connect(graph.reader(), graph.nodes, partition.label, graph.attracts, piece, first, lists)
+    k = _connect(graph.reader(), graph.nodes, partition.label, along_any, piece, first, lists)
     assert k >= partition.k
     return Partition(piece, k)
 
@@ -56,12 +65,6 @@ def _connect(
         nodes = partner[:unfinished]
         rounds += 1
     return number_pieces(piece)
-
-
-def components(graph: Graph, partition: Partition | None = None) -> Partition:
-    """Return the components along edges of either sign, of each community or of the whole graph."""
-    within = partition or Partition(np.zeros(graph.n, Id), 1)
-    return connected(replace(graph, attracts=True), within)
 
 
 @shared

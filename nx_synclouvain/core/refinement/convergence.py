@@ -2,25 +2,24 @@
 
 from itertools import count
 
+from ...runtime.chance import SeedSource
+from ...runtime.dtypes import Ids, distinct
+from ...tuning import (
+    BOUNDARY_PASSES,
+    BOUNDARY_SHARE,
+    FEW_CHANGE,
+    FEW_PASSES,
+    MANY_PASSES,
+    MAX_SWEEPS,
+)
 from ..graph.interface import Graph
 from ..graph.sweeps.slack import lower_for_moved_volume
 from ..graph.sweeps.state import SEQUENTIAL, TRIAL, Moving, Rules, Waiting
 from ..partition import Partition, project, renumber, singletons
-from ..runtime.chance import Keys
-from ..runtime.dtypes import Ids, distinct
 from .starting import Start, lacks_labels, start_moving
 
-SWEEPS_A_PASS = 16
-# In ordinary graphs, under this share of the communities still changes after so many passes.
-FEW_PASSES = 4
-FEW_CHANGE = 0.06
-MANY_PASSES = 32  # Ordinary graphs converge within so many.
-# A node is on a boundary if moving this share of a mean community's volume could tip it.
-BOUNDARY_SHARE = 0.25
-BOUNDARY_PASSES = 256  # A shortcut may read the edges so often, which is what slow passes cost.
 
-
-def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
+def converge(graph: Graph, moving: Moving, next_seed: SeedSource) -> tuple[Moving, float]:
     """Return the final state, and a lower bound on the gain.
 
     Uses up `moving`, which must record the moved volume. In each pass, all threads try the nodes
@@ -33,7 +32,7 @@ def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
         lower_for_moved_volume(graph.threads.team(graph.n), moving)
         if not moving.active.size[0]:
             break
-        rules = Rules(key=keys(), max_sweeps=SWEEPS_A_PASS, mode=TRIAL, resumable=True)
+        rules = Rules(seed=next_seed(), max_sweeps=MAX_SWEEPS, mode=TRIAL, resumable=True)
         gain = graph.sweep(moving, rules).gain
         total_gain += gain
         is_slow = passes % MANY_PASSES == 0
@@ -44,7 +43,7 @@ def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
             has_changed = moving.active.moved_volume.take(moving.communities.label) > 0
             changed = distinct(partition.label[has_changed])
             if is_slow or len(changed) > FEW_CHANGE * partition.k:
-                moving = _shortcut(graph, partition, changed, keys)
+                moving = _shortcut(graph, partition, changed, next_seed)
                 continue
         if lacks_labels(moving.communities):
             partition = _partition_of(moving)
@@ -53,17 +52,17 @@ def converge(graph: Graph, moving: Moving, keys: Keys) -> tuple[Moving, float]:
     return moving, total_gain
 
 
-def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> Moving:
+def _shortcut(graph: Graph, partition: Partition, changed: Ids, next_seed: SeedSource) -> Moving:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
     Larger communities come to rest sooner, so the `changed` ones merge where that gains. If none
     does, the boundaries are few, and sweeps over them alone spare the passes over all nodes.
     """
-    merged = _merged(graph.contract(partition), changed, keys)
+    merged = _merged(graph.contract(partition), changed, next_seed)
     moving = start_moving(graph, Start.of(graph, project(merged, partition)))
     if merged.k == partition.k:
         rules = Rules(
-            key=keys(),
+            seed=next_seed(),
             mode=SEQUENTIAL,
             max_entries=BOUNDARY_PASSES * graph.entries,
             boundary_volume=BOUNDARY_SHARE * float(graph.volume.sum()) / merged.k,
@@ -74,12 +73,12 @@ def _shortcut(graph: Graph, partition: Partition, changed: Ids, keys: Keys) -> M
     return moving
 
 
-def _merged(coarse: Graph, movers: Ids, keys: Keys) -> Partition:
+def _merged(coarse: Graph, movers: Ids, next_seed: SeedSource) -> Partition:
     """Start from single nodes, and let each of `movers` move once."""
     moving = start_moving(coarse, Start.of(coarse, singletons(coarse.n)))
     moving.active.nodes[: len(movers)] = movers
     moving.active.size[0] = len(movers)
-    coarse.sweep(moving, Rules(key=keys(), max_sweeps=1, mode=SEQUENTIAL))
+    coarse.sweep(moving, Rules(seed=next_seed(), max_sweeps=1, mode=SEQUENTIAL))
     return _partition_of(moving)
 
 

@@ -2,24 +2,23 @@
 
 from typing import NamedTuple
 
+from ...runtime.chance import SeedSource
+from ...runtime.native.kernels import step
+from ...tuning import LARGE_LAYER, MAX_SWEEPS
 from ..graph.interface import Graph
 from ..graph.reader import Reader
 from ..graph.sweeps.series import sweep_on
 from ..graph.sweeps.slack import activate_all, lower_for_moved_volume
 from ..graph.sweeps.state import IN_WAVES, NEVER, SEQUENTIAL, ActiveSet, Moving, Rules
 from ..partition import Partition, close_gaps, compacted
-from ..runtime.chance import Keys
-from ..runtime.native.kernels import step
 from .convergence import converge
 from .starting import Start, lacks_labels, load_start, room_to_move, start_moving
-
-LARGE_LAYER = 1000  # A layer of so many nodes fills most blocks by itself.
 
 
 class LocalMoving(NamedTuple):
     """These settings say how long local moving goes on."""
 
-    max_sweeps: int
+    max_sweeps: int = MAX_SWEEPS
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     shuffle: int = NEVER
     converge: bool = False  # After the sweeps, it goes on until no node at all would gain.
@@ -32,15 +31,21 @@ class Moved(NamedTuple):
     active: ActiveSet | None = None  # with every node's slack, if the settings keep that
 
 
-def move_nodes(graph: Graph, partition: Partition, settings: LocalMoving, keys: Keys) -> Partition:
-    return local_moving(graph, Start.of(graph, partition), settings, keys).partition
+def move_nodes(
+    graph: Graph, partition: Partition, settings: LocalMoving, next_seed: SeedSource
+) -> Partition:
+    return local_moving(graph, Start.of(graph, partition), settings, next_seed).partition
 
 
 def local_moving(
-    graph: Graph, start: Start, settings: LocalMoving, keys: Keys, active: ActiveSet | None = None
+    graph: Graph,
+    start: Start,
+    settings: LocalMoving,
+    next_seed: SeedSource,
+    active: ActiveSet | None = None,
 ) -> Moved:
     """Move nodes. Uses up `active` if that is known, and otherwise all are active."""
-    rules = rules_for(graph, settings, keys())
+    rules = rules_for(graph, settings, next_seed())
     if not rules.resumable:
         moving = room_to_move(graph, start.k)
         k, gain = _start_and_sweep(graph.reader(), moving, start, rules)
@@ -52,7 +57,7 @@ def local_moving(
     moving = start_moving(graph, start, active)
     gain = graph.sweep(moving, rules).gain if settings.max_sweeps else 0.0
     if settings.converge:
-        moving, converged = converge(graph, moving, keys)
+        moving, converged = converge(graph, moving, next_seed)
         gain += converged
     kept = None
     if settings.keeps_slack and not lacks_labels(moving.communities):
@@ -81,9 +86,9 @@ def sweep_all(reader: Reader, moving: Moving, rules: Rules) -> tuple[int, float]
     return close_gaps(reader.team, communities.label, spare), gain
 
 
-def rules_for(graph: Graph, settings: LocalMoving, key: int) -> Rules:
+def rules_for(graph: Graph, settings: LocalMoving, seed: int) -> Rules:
     return Rules(
-        key=key,
+        seed=seed,
         max_sweeps=settings.max_sweeps,
         least_relative_gain=settings.least_relative_gain,
         mode=IN_WAVES if not graph.layered or _has_large_layers(graph) else SEQUENTIAL,

@@ -2,18 +2,15 @@
 
 import numpy as np
 
+from ...runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Loads, every
+from ...runtime.native.kernels import kernel
+from ...tuning import MERGE_ONE_IN, ONE_BY_ONE
+from ..formula import out_and_in
 from ..graph.links import Links, links_between, links_of
 from ..graph.local import LocalGraph
 from ..graph.union_find import name_of, numbered_pieces
-from ..limits import FIXED_GROUP, NO_LIMITS, Limits, allowed
-from ..objective import out_and_in
 from ..partition import Partition, project, total_volume
-from ..runtime.dtypes import MAX_NODES, Flags, Floats, Id, Ids, Loads, every
-from ..runtime.native.kernels import kernel
-
-# Of the merges that are left, one in so many is made before the others are priced again.
-MERGE_ONE_IN = 4
-ONE_BY_ONE = 500  # For the last so many merges, it is affordable to price again after each.
+from ..size_limits import FIXED_GROUP, NO_LIMITS, Limits, allowed
 
 
 def merged_down(graph: LocalGraph, partition: Partition, count: int, first: Flags) -> Partition:

@@ -2,6 +2,14 @@
 
 import numpy as np
 
+from ...runtime.chance import SeedSource, shuffle_nearby
+from ...runtime.dtypes import Flags, Id, Ids, Offset, Volumes
+from ...runtime.native.chunks import Chunk
+from ...runtime.native.kernels import kernel, shared
+from ...runtime.native.machine import job_of, pick, prefetch
+from ...runtime.threads.team import CHUNK_WORK, share_by_size
+from ...tuning import REFINING_SWEEPS, SHUFFLE_WINDOW
+from ..formula import TOLERANCE, add_volume, expected, volume_of
 from ..graph.contraction import allocate_members
 from ..graph.interface import Graph
 from ..graph.local import LocalGraph
@@ -10,30 +18,21 @@ from ..graph.rows import Rows, accumulate, look_ahead, weight_at
 from ..graph.sweeps.state import FIRST_IN_RUNS
 from ..graph.workspace import workspace
 from ..grouping import Groups, sort_members
-from ..objective import TOLERANCE, add_volume, expected, volume_of
 from ..partition import Partition, close_gaps, lift, project, singletons
-from ..runtime.chance import Keys, shuffle_nearby
-from ..runtime.dtypes import Flags, Id, Ids, Offset, Volumes
-from ..runtime.native.chunks import Chunk
-from ..runtime.native.kernels import kernel, shared
-from ..runtime.native.machine import job_of, pick, prefetch
-from ..runtime.threads.team import CHUNK_WORK, share_by_size
 from .local_moving import LocalMoving, move_nodes
 
-# Nodes are shuffled among so many, so that rows are still read nearly in order.
-SHUFFLE_WINDOW = 64
 NEARLY_ONE = 1 + 2 * TOLERANCE
 
 
-def refine(graph: Graph, partition: Partition, by_merges: bool, keys: Keys) -> Partition:
-    """Leiden's merges go node by node. Where that cannot be had, two sweeps stand in."""
+def refine(graph: Graph, partition: Partition, by_merges: bool, next_seed: SeedSource) -> Partition:
+    """Leiden's merges go node by node. Where that cannot be had, sweeps stand in."""
     if by_merges and isinstance(graph, LocalGraph) and not graph.layered:
-        return _merge_single_nodes(graph, partition, keys())
+        return _merge_single_nodes(graph, partition, next_seed())
     return move_nodes(
         graph.restrict(partition),
         singletons(graph.n),
-        LocalMoving(max_sweeps=2, shuffle=FIRST_IN_RUNS),
-        keys,
+        LocalMoving(max_sweeps=REFINING_SWEEPS, shuffle=FIRST_IN_RUNS),
+        next_seed,
     )
 
 
@@ -53,11 +52,11 @@ def gamma_connected(graph: LocalGraph, partition: Partition) -> Partition:
     return pieces
 
 
-def _merge_single_nodes(graph: LocalGraph, partition: Partition, key: int = 0) -> Partition:
+def _merge_single_nodes(graph: LocalGraph, partition: Partition, seed: int = 0) -> Partition:
     groups = workspace(graph, allocate_members).groups
     piece = np.empty(graph.n, Id)
     alone = np.ones(graph.n, np.bool_)
-    k = _merge_all(graph.reader(), *partition, groups, piece, graph.volume.copy(), alone, key)
+    k = _merge_all(graph.reader(), *partition, groups, piece, graph.volume.copy(), alone, seed)
     return Partition(piece, k)
 
 
@@ -70,7 +69,7 @@ def _merge_all(
     piece: Ids,
     totals: Volumes,
     alone: Flags,
-    key: int,
+    seed: int,
 ) -> int:
     """Write the pieces, and count them. `totals` begins as the volumes, and `alone` as true."""
     n = len(piece)
@@ -78,7 +77,7 @@ def _merge_all(
     for i in range(n):
         piece[i] = i
     nodes = groups.nodes[:n]
-    job = job_of(_merge, (reader.rows, nodes, groups.bounds, community, piece, totals, alone, key))
+    job = job_of(_merge, (reader.rows, nodes, groups.bounds, community, piece, totals, alone, seed))
     share_by_size(reader.team, job, groups.size[:k], reader.row_work, CHUNK_WORK)
     return close_gaps(reader.team, piece, nodes)
 
@@ -93,18 +92,18 @@ def _merge(
     piece: Ids,
     totals: Volumes,
     alone: Flags,
-    key: int,
+    seed: int,
 ) -> None:
     """Let each node that is still alone join the piece where it gains most.
 
-    Writes `piece`, `totals` and `alone`. With a key, it also shuffles `nodes`. A piece is named by
+    Writes `piece`, `totals` and `alone`. With a seed, it also shuffles `nodes`. A piece is named by
     a member, so whatever other threads write names a piece of another community.
     """
     sums, seen, _ = chunk.accumulator
     for c in range(chunk.first, chunk.stop):
         members = nodes[bounds[c] : bounds[c + 1]]
-        if key:
-            shuffle_nearby(members, key, SHUFFLE_WINDOW)
+        if seed:
+            shuffle_nearby(members, seed, SHUFFLE_WINDOW)
         for place in range(np.int64(bounds[c]), np.int64(bounds[c + 1])):
             look_ahead(rows, nodes, place)
             i = nodes[Offset(place)]

@@ -6,36 +6,39 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...runtime.chance import SeedSource
+from ...runtime.dtypes import where
+from ...tuning import MOST_LOSING_TURNS
+from ..formula import TOLERANCE
 from ..graph.active_set import unsettled_by
 from ..graph.interface import Graph
 from ..graph.sweeps.state import ActiveSet
-from ..objective import TOLERANCE
 from ..partition import Partition, count_members, project, singletons
-from ..runtime.chance import Keys
-from ..runtime.dtypes import where
 from .local_moving import LocalMoving, local_moving, move_nodes
 from .starting import Start
 
 Connect = Callable[[Any, Partition], Partition]  # `connected` or `gamma_connected`
 
-# Only where the null model attracts can connecting lose, and the steps go round in a circle.
-MOST_LOSING_TURNS = 6
 JUST_BELOW_ONE = 1 - 100 * TOLERANCE  # This makes a tie a gain that is not taken for rounding.
 
 
 class Stable(NamedTuple):
     partition: Partition
-    least_gain: float  # unless the null model attracts
+    least_gain: float  # unless the null model is signed
     quality: float | None  # from the contracted graph, if there is one
 
 
 def node_optimal(
-    graph: Graph, partition: Partition, settings: LocalMoving, keys: Keys, connect: Connect
+    graph: Graph,
+    partition: Partition,
+    settings: LocalMoving,
+    next_seed: SeedSource,
+    connect: Connect,
 ) -> Partition:
     """Move and connect until no node gains by moving, and `connect` parts nothing."""
     assert settings.converge
     for _ in _turns(graph):
-        moved = move_nodes(graph, partition, settings, keys)
+        moved = move_nodes(graph, partition, settings, next_seed)
         partition = connect(graph, moved)
         if partition.k == moved.k:
             break
@@ -46,7 +49,7 @@ def node_optimal(
 def stabilise(
     graph: Graph,
     partition: Partition,
-    keys: Keys,
+    next_seed: SeedSource,
     connect: Connect,
     active: ActiveSet | None = None,
 ) -> Stable:
@@ -58,7 +61,9 @@ def stabilise(
     least_gain = 0.0
     coarse = None  # This is the communities' graph, while they are known to be connected.
     for turn in _turns(graph):
-        moved, gain, _ = local_moving(graph, Start.of(graph, partition), settings, keys, active)
+        moved, gain, _ = local_moving(
+            graph, Start.of(graph, partition), settings, next_seed, active
+        )
         least_gain += gain
         active = None
         if coarse is None or not np.array_equal(moved.label, partition.label):
@@ -68,7 +73,7 @@ def stabilise(
         # Ties are taken only once, or they could go round for ever.
         if turn == 0 and partition.k < graph.n:
             merging = _with_ties_as_gains(coarse, partition)
-        merged = move_nodes(merging, singletons(partition.k), settings, keys)
+        merged = move_nodes(merging, singletons(partition.k), settings, next_seed)
         if merged.k == partition.k == moved.k:
             return Stable(partition, least_gain, quality=coarse.quality_alone)
         partition = project(merged, partition)
@@ -79,7 +84,7 @@ def stabilise(
 def may_gain_again(graph: Graph, stable: Partition) -> bool:
     """Tell whether `stabilise` may improve on its own result, by more turns or more ties."""
     lone = where((np.bincount(stable.label) == 1).take(stable.label))
-    return graph.attracts or bool(unsettled_by(graph, stable.label, lone).any())
+    return graph.signed_null_model or bool(unsettled_by(graph, stable.label, lone).any())
 
 
 def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
@@ -94,4 +99,4 @@ def _with_ties_as_gains(coarse: Graph, partition: Partition) -> Graph:
 
 
 def _turns(graph: Graph) -> range:
-    return range(MOST_LOSING_TURNS if graph.attracts else sys.maxsize)
+    return range(MOST_LOSING_TURNS if graph.signed_null_model else sys.maxsize)

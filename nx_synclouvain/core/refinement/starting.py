@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.dtypes import Id, Ids, Volumes
+from ...runtime.native.kernels import kernel
+from ...runtime.native.machine import job_of
+from ...runtime.threads.team import Team, share
 from ..communities import Communities, tally
+from ..formula import add_volume, volume_of
 from ..graph.interface import Graph
 from ..graph.sweeps.plan import most_blocks
 from ..graph.sweeps.slack import activate_all
 from ..graph.sweeps.state import ActiveSet, Moves, Moving
 from ..graph.workspace import workspace
-from ..objective import add_volume, volume_of
 from ..partition import Partition, write_projection
-from ..runtime.dtypes import Id, Ids, Volumes
-from ..runtime.native.kernels import kernel
-from ..runtime.native.machine import job_of
-from ..runtime.threads.team import Team, share
 
 
 class Start(NamedTuple):

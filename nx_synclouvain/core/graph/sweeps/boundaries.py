@@ -4,8 +4,8 @@ Such a boundary node waits in two lists: that of its own community, and that of 
 door. It becomes active again as soon as one of the two gains or loses a node.
 """
 
-from ...runtime.dtypes import NOBODY, Id, Index
-from ...runtime.native.kernels import inline
+from ....runtime.dtypes import NOBODY, Id, Index
+from ....runtime.native.kernels import inline
 from ..rows import Rows
 from .slack import activate
 from .state import NOT_WAITING, ActiveSet, Moving

@@ -1,4 +1,4 @@
-"""Cut a sweep into blocks and waves. The cuts depend on the graph and a key, never on threads.
+"""Cut a sweep into blocks and waves. The cuts depend on the graph and a seed, never on threads.
 
 The active nodes are listed in rising order, and cut into stretches that have one block for every
 wave. Shuffling a stretch lets all of its parts advance together.
@@ -6,12 +6,21 @@ wave. Shuffling a stretch lets all of its parts advance together.
 
 import numpy as np
 
-from ...runtime.chance import draw, draw_below, shuffle
-from ...runtime.dtypes import Ids, Offset
-from ...runtime.native.chunks import Chunk
-from ...runtime.native.kernels import inline, kernel, shared
-from ...runtime.native.machine import job_of
-from ...runtime.threads.team import Team, share
+from ....runtime.chance import draw, draw_below, shuffle
+from ....runtime.dtypes import Ids, Offset
+from ....runtime.native.chunks import Chunk
+from ....runtime.native.kernels import inline, kernel, shared
+from ....runtime.native.machine import job_of
+from ....runtime.threads.team import Team, share
+from ....tuning import (
+    BLOCK_WORK,
+    FEWEST_RUNS,
+    FEWEST_STRETCHES,
+    MOST_WAVES,
+    ONE_BLOCK_WORK,
+    RUN_WORK,
+    SEQUENTIAL_BLOCK_WORK,
+)
 from .state import (
     ALWAYS,
     FIRST_IN_RUNS,
@@ -23,15 +32,6 @@ from .state import (
     Progress,
     Rules,
 )
-
-# Work is counted in entries.
-BLOCK_WORK = 4000
-ONE_BLOCK_WORK = 60_000  # Less work than this does not repay waves.
-SEQUENTIAL_BLOCK_WORK = 4_000_000  # Dask fetches so many entries at a time.
-RUN_WORK = 1000  # Successive rows with so much work stay together, since they are read sooner.
-FEWEST_RUNS = 2048
-MOST_WAVES = 8
-FEWEST_STRETCHES = 4
 
 
 def most_blocks(n: int, row_work: int) -> int:
@@ -45,10 +45,10 @@ def plan_sweep(
 ) -> Plan:
     """Plan the next sweep. This may shuffle `active.nodes`."""
     count = int(active.size[0])
-    key = np.int64(draw(rules.key, progress.sweeps) >> 1)
+    seed = np.int64(draw(rules.seed, progress.sweeps) >> 1)
     block_size = BLOCK_WORK // row_work + 1
     if count * row_work < ONE_BLOCK_WORK or count < 2 * FEWEST_STRETCHES * block_size:
-        shuffle(active.nodes[:count], key)
+        shuffle(active.nodes[:count], seed)
         return Plan(
             mode=SEQUENTIAL,
             size=count,
@@ -69,20 +69,20 @@ def plan_sweep(
     if by_nodes or (rules.shuffle == FIRST_IN_RUNS and progress.sweeps == 0):
         run = 1 if by_nodes else min(RUN_WORK // row_work, count // FEWEST_RUNS) + 1
         stretch = (waves if mode == IN_WAVES else MOST_WAVES) * (BLOCK_WORK // row_work + 1)
-        job = job_of(_shuffle_runs, (active.nodes[:count], stretch, run, key))
+        job = job_of(_shuffle_runs, (active.nodes[:count], stretch, run, seed))
         share(team, job, (count + stretch - 1) // stretch, count)
     return Plan(mode, count, block_size, blocks, waves, row_work, rules.boundary_volume)
 
 
 @shared
-def _shuffle_runs(chunk: Chunk, nodes: Ids, stretch: int, run: int, key: int) -> None:
+def _shuffle_runs(chunk: Chunk, nodes: Ids, stretch: int, run: int, seed: int) -> None:
     """Within each stretch of `nodes`, shuffle runs of successive nodes in place."""
     for number in range(chunk.first, chunk.stop):
         first = number * stretch
         runs = min(stretch, len(nodes) - first) // run
         for place in range(1, runs):
             here = Offset(first + place * run)
-            there = Offset(first + np.int64(draw_below(key, here, place + 1)) * run)
+            there = Offset(first + np.int64(draw_below(seed, here, place + 1)) * run)
             for step in range(Offset(run)):
                 nodes[here + step], nodes[there + step] = nodes[there + step], nodes[here + step]
 

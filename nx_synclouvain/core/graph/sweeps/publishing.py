@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ....runtime.dtypes import Id
+from ....runtime.native.kernels import inline, kernel
+from ....runtime.native.machine import prefetch
 from ...communities import ALONE, Communities, has_room
+from ...formula import expected, minus, transfer, volume_of
 from ...layered import enter, expected_in_layers, leave
-from ...limits import FIXED_GROUP
-from ...objective import expected, minus, transfer, volume_of
-from ...runtime.dtypes import Id
-from ...runtime.native.kernels import inline, kernel
-from ...runtime.native.machine import prefetch
+from ...size_limits import FIXED_GROUP
 from .plan import bounds_of_block
 from .slack import activate
 from .state import GAIN, MOVES, NODE, REFUSED, SOURCE, TARGET, Moving, Plan
@@ -37,7 +37,7 @@ def publish_wave(moving: Moving, plan: Plan, wave: int) -> None:
             if target != source:
                 gain = weight_gained[place] - _null_term_gained(communities, i, source, target)
                 if gain > 0:
-                    made[place, TARGET] = publish(moving, i, source, target, special=True)
+                    made[place, TARGET] = publish(moving, i, source, target, general=True)
                     tallies[block, GAIN] += gain * (made[place, TARGET] != source)
             if made[place, TARGET] == source:
                 active.slack[i] = -1
@@ -63,10 +63,10 @@ def _null_term_gained(communities: Communities, i: Id, source: Id, target: Id) -
 
 
 @inline
-def publish(moving: Moving, i: Id, source: Id, target: Id, special: bool) -> Id:
+def publish(moving: Moving, i: Id, source: Id, target: Id, general: bool) -> Id:
     """Move node i, and return its new label. That is `source` if the move is refused.
 
-    Only with `special` may the graph have limits or layers.
+    Only with `general` may the graph have limits or layers.
     """
     communities = moving.communities
     moved_volume = moving.active.moved_volume
@@ -78,12 +78,12 @@ def publish(moving: Moving, i: Id, source: Id, target: Id, special: bool) -> Id:
     if len(moved_volume):
         moved_volume[source] += own[0] + own[1]
         moved_volume[target] += own[0] + own[1]
-    if special and len(communities.loads):
+    if general and len(communities.loads):
         if not has_room(communities, i, target) or not may_give(communities, i, source):
             return source
         communities.loads[source] -= communities.limits.load[i]
         communities.loads[target] += communities.limits.load[i]
-    if special and len(communities.layers.bounds):
+    if general and len(communities.layers.bounds):
         leave(communities.layers, communities.layer_totals, i, source)
         enter(communities.layers, communities.layer_totals, i, target)
     transfer(communities.totals, own, source, target)

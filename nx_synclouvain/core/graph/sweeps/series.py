@@ -1,8 +1,9 @@
 """The loop over sweeps."""
 
-from ...runtime.native.kernels import dispatched, inline, kernel, step
-from ...runtime.native.machine import job_of
-from ...runtime.threads.team import Team, share
+from ....runtime.native.kernels import dispatched, inline, kernel, step
+from ....runtime.native.machine import job_of
+from ....runtime.threads.team import Team, share
+from ....tuning import CONTENDED, MANY_MOVES
 from ..reader import Reader
 from ..rows import Rows
 from .block import sweep_blocks
@@ -23,10 +24,6 @@ from .state import (
     Progress,
     Rules,
 )
-
-# Once this share of the nodes has moved, nearly all are active, and slack is not lowered.
-MANY_MOVES = 0.25
-CONTENDED = 0.25  # If a larger share of the moves is refused, waves get nowhere.
 
 
 @step

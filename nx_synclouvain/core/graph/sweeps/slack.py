@@ -7,12 +7,12 @@ Slack is an integer, so that threads may lower it in any order.
 
 import numpy as np
 
-from ...objective import Volume, volume_of
-from ...runtime.dtypes import Id, Ids, Index, Loads, Offset
-from ...runtime.native.chunks import Chunk
-from ...runtime.native.kernels import inline, kernel, shared
-from ...runtime.native.machine import atomic_add, atomic_or, job_of, pick, prefetch, trailing_zeros
-from ...runtime.threads.team import Team, share
+from ....runtime.dtypes import Id, Ids, Index, Loads, Offset
+from ....runtime.native.chunks import Chunk
+from ....runtime.native.kernels import inline, kernel, shared
+from ....runtime.native.machine import atomic_add, atomic_or, job_of, pick, prefetch, trailing_zeros
+from ....runtime.threads.team import Team, share
+from ...formula import Volume, volume_of
 from ..rows import Rows, load_row, weight_at
 from .state import (
     ENTRIES,

@@ -5,8 +5,8 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Loads
 from ...communities import Communities
-from ...runtime.dtypes import NOBODY, Flags, Floats, Id, Ids, Loads
 
 WORD_BITS = 64
 PAGE_WORDS = 64
@@ -99,7 +99,7 @@ class Moving(NamedTuple):
 class Rules(NamedTuple):
     """These say how a series of sweeps goes, and when it ends."""
 
-    key: int
+    seed: int
     max_sweeps: int = UNLIMITED
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     mode: int = IN_WAVES

@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from ....tuning import PEELING_ROUNDS
 from ...graph.links import links_between
-from ...limits import FIXED_GROUP
 from ...partition import Partition, project, singletons
 from ...refinement.merging import joined_in_order
-from .constraint import MinSize, sizes_of
-
-PEELING_ROUNDS = 8  # Each joins the leaves to their neighbours, and reads the whole graph.
+from ...size_limits import FIXED_GROUP
+from .too_small import MinSize, sizes_of
 
 
 def forced_groups(least: MinSize) -> Partition:

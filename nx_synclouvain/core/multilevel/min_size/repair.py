@@ -5,18 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....runtime.dtypes import Flags, Floats
+from ....tuning import MOST_REPAIR_ROUNDS, MOST_STALLED, NOISE_A_ROUND
+from ...formula import out_and_in
 from ...graph.links import Links, links_between
 from ...graph.quality import weight_inside
-from ...limits import FIXED_GROUP, within
-from ...objective import out_and_in
 from ...partition import Partition, project, total_volume
 from ...refinement.merging import community_links, joined_in_order, merge_losses, merged_down
-from ...runtime.dtypes import Flags, Floats
+from ...size_limits import FIXED_GROUP, within
 from ..context import Context
-from .constraint import MinSize
-
-MOST_ROUNDS = 300  # Only a tight limit or count takes more than a few.
-MOST_STALLED = 30  # An attempt is given up after so many rounds in a row that come no nearer.
+from .too_small import MinSize
 
 
 class Offers(NamedTuple):
@@ -32,10 +30,10 @@ def repaired(least: MinSize, partition: Partition, context: Context, attempt: in
 
     Attempt number k begins with k rounds that only grow, which may spare merging.
     """
-    rng = np.random.default_rng(context.keys())
+    rng = np.random.default_rng(context.next_seed())
     least_shortfall = math.inf
     last_progress = 0
-    for turn in range(MOST_ROUNDS):
+    for turn in range(MOST_REPAIR_ROUNDS):
         if turn >= attempt:
             partition = small_ones_merged(least, partition)
             shortfall = least.shortfall(partition)
@@ -46,8 +44,7 @@ def repaired(least: MinSize, partition: Partition, context: Context, attempt: in
                 last_progress = turn
         if turn - last_progress >= MOST_STALLED:
             break
-        # Later attempts and later rounds choose more at random, to get out of dead ends.
-        noise = (0.2 if attempt > 1 else 0.0) + turn / 20
+        noise = NOISE_A_ROUND * (attempt + turn)
         partition = context.config.connect(least.graph, _grown(least, partition, rng, noise))
     return partition
 
@@ -109,6 +106,7 @@ def _grown(
         target = targets[offer]
         load = limits.load[i]
         left = (loads[source] - load) % FIXED_GROUP
+        # A donor that becomes too small must keep a fair chance to refuse.
         gives = left >= least.size or (left > 0 and rng.random() < min(noise, 0.5))
         takes = loads[target] % FIXED_GROUP < least.size and within(limits, loads[target] + load)
         if label[i] == source and gives and takes:

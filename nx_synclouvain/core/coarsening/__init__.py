@@ -1,1 +1,0 @@
-"""The steps of the paper's Algorithm 1. Start with `level.py`."""

@@ -1,1 +1,0 @@
-"""The kernels that a graph is built with."""

@@ -1,0 +1,1 @@
+"""The paper's Algorithm 1: Assign, Split and Switch. Start with `level.py`."""

@@ -1,1 +1,0 @@
-"""From checked options and a graph to a search, and from that to a solution."""
