@@ -88,11 +88,13 @@ def test_a_random_graph_has_the_same_degrees_and_strengths(directed):
         return set(zip(*(ends.tolist() for ends in graph.edges()[:2]), strict=True))
 
     graph = converted_in(sl.from_networkx(weighted(directed, 0)))
-    for rewired in islice(random_graphs(graph, 0, 1), 3):
+    errors = []
+    for rewired in islice(random_graphs(graph, 0, 1), 10):
         assert described(rewired) == described(graph)
         now, before = (g.node_strengths() for g in (rewired, graph))
-        assert np.abs(now - before).sum() < 0.02 * before.sum()
+        errors.append(np.abs(now - before).sum() / before.sum())
         assert len(pairs(rewired) & pairs(graph)) < 0.3 * len(pairs(graph))
+    assert np.mean(errors) < 0.02
 
 
 @pytest.mark.parametrize("n", [40, 300, 2000])

@@ -138,7 +138,7 @@ HUNDREDS_OF_NODES = {
 @pytest.mark.parametrize("preset", ["fast", "balanced"])
 @pytest.mark.parametrize("kind", HUNDREDS_OF_NODES)
 def test_a_batch_scores_as_single_calls_do(kind, preset):
-    some = [sl.from_networkx(HUNDREDS_OF_NODES[kind](seed)) for seed in range(100)]
+    some = [sl.from_networkx(HUNDREDS_OF_NODES[kind](seed)) for seed in range(100)] * 4
     alone = [sl.sync_louvain(g, preset=preset, seed=seed).quality for seed, g in enumerate(some)]
     together = [found.quality for found in sl.sync_louvain_batch(some, preset=preset, seed=0)]
     assert np.mean(together) > 0.995 * np.mean(alone)
