@@ -48,6 +48,7 @@ nav:
       - Choose the settings: how-to/choosing.md
       - Constrain the communities: how-to/constraints.md
       - Describe and draw a result: how-to/results.md
+      - From groups to people: how-to/people.md
       - Tell whether it is chance: how-to/chance.md
       - Follow a graph that changes: how-to/changing.md
       - Cluster layers: how-to/layers.md

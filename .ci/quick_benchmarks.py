@@ -6,7 +6,7 @@ from pathlib import Path
 
 DRAWING = ["compare", "paper_corrections", "paper_size", "paper_plane", "pictures"]
 PRINTING = ["ablation", "calls", "cluster", "constraints", "costs", "large", "layers"]
-PRINTING += ["paper_convergence", "recovery", "single_cells", "steps", "updates"]
+PRINTING += ["overlap", "paper_convergence", "recovery", "single_cells", "steps", "updates"]
 
 if __name__ == "__main__":
     out = sys.argv[1]

@@ -13,14 +13,13 @@ from nx_synclouvain.objectives.named import MODULARITY
 from nx_synclouvain.runtime.threads.pool import Threads
 
 KARATE = nx.karate_club_graph()
-nx.set_node_attributes(KARATE, nx.kamada_kawai_layout(KARATE, weight=None), "pos")
 LATTICE = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(4, 9))
 FILLS = [colour for colour in COLOURS if colour != "#000000"]
 
 
-def first_level(converted: sl.CSRGraph, resolution: float, key: int) -> LevelByHand:
+def first_level(converted: sl.CSRGraph, resolution: float, seed: int) -> LevelByHand:
     graph = MODULARITY.opened(converted_in(converted), resolution, None, Threads(1, len(converted)))
-    return LevelByHand(graph, *assign(graph, key)[:2])
+    return LevelByHand(graph, *assign(graph, seed)[:2])
 
 
 def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
@@ -35,7 +34,8 @@ def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
     arrows = nx.DiGraph(
         (i, j) for i, j in enumerate(forest.pointer) if i != j and forest.label[i] in fill
     )
-    nx.draw_networkx_edges(arrows, places, ax=ax, width=1.5, connectionstyle="arc3,rad=0.15")
+    bent = {"connectionstyle": "arc3,rad=0.2", "node_size": 420}
+    nx.draw_networkx_edges(arrows, places, ax=ax, width=1.5, **bent)
     square = {"node_shape": "s", "node_color": "white", "edgecolors": "black", "node_size": 520}
     nx.draw_networkx_nodes(G, places, list(marked), ax=ax, **square)
     cycles = {i for cycle in nx.simple_cycles(nx.DiGraph(enumerate(forest.pointer))) for i in cycle}
@@ -48,8 +48,19 @@ def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
     ax.set_axis_off()
 
 
+def apart(places: dict, gap: float) -> dict:
+    """Push the nodes of a layout away from each other until about `gap` lies between any two."""
+    points = np.array([complex(*place) for place in places.values()])
+    for _ in range(200):
+        offsets = points[:, None] - points
+        distance = np.abs(offsets) + np.eye(len(points))
+        points += ((gap - distance).clip(0) * offsets / distance).sum(axis=1) / 4
+    return {node: (point.real, point.imag) for node, point in zip(places, points, strict=True)}
+
+
 def draw_assign():
-    figure, ax = subplots(figsize=(6.5, 5))
+    figure, ax = subplots(figsize=(7.5, 6))
+    nx.set_node_attributes(KARATE, apart(nx.kamada_kawai_layout(KARATE, weight=None), 0.24), "pos")
     forest = first_level(sl.from_networkx(KARATE), 1, 0).forest
     draw(ax, KARATE, "Pointers after Assign; cycle nodes are ringed", forest)
     return figure
@@ -57,12 +68,12 @@ def draw_assign():
 
 def draw_change(name: str, step):
     """Try random weights until `step` takes one tail of several nodes out of its community."""
-    for key in range(20_000):
-        weights = np.random.default_rng(key).uniform(1, 2, LATTICE.number_of_edges())
+    for seed in range(20_000):
+        weights = np.random.default_rng(seed).uniform(1, 2, LATTICE.number_of_edges())
         converted = sl.from_edges(*zip(*LATTICE.edges, strict=True), weights)
-        level = first_level(converted, 1.5, key)
-        step(level, key)
-        before, after = first_level(converted, 1.5, key).forest, level.forest
+        level = first_level(converted, 1.5, seed)
+        step(level, seed)
+        before, after = first_level(converted, 1.5, seed).forest, level.forest
         changed, tail = (
             np.flatnonzero(getattr(before, a) != getattr(after, a)) for a in ("pointer", "label")
         )
@@ -72,7 +83,7 @@ def draw_change(name: str, step):
         raise RuntimeError(f"found no {name} to draw")
     node = changed[0]
     only = [before.label[node], after.label[tail[0]]]
-    figure, axes = subplots(1, 2, figsize=(11, 4.6))
+    figure, axes = subplots(1, 2, figsize=(12, 5.2))
     for ax, when, forest in zip(axes, ("Before", f"After {name}"), (before, after), strict=True):
         title = f"{when}: node {node} points to {forest.pointer[node]}"
         draw(ax, LATTICE, title, forest, changed, only)
@@ -110,16 +121,17 @@ def main() -> None:
     novel = sl.from_edges(*zip(*nx.les_miserables_graph().edges(data="weight"), strict=True))
     sl.plot(novel, sl.sync_louvain(novel, seed=0), ax=ax)
     save(figure, out / "communities.png")
+    save(sl.plot(KARATE, sl.sync_louvain(KARATE, seed=0), color="club").figure, out / "clubs.png")
     profile = sl.resolution_profile(teams_in_departments(), seed=0)
     save(profile.plot().figure, out / "profile.png")
     save(profile.plot_tree().figure, out / "tree.png")
     save(draw_flows(), out / "flows.png")
 
-    def split_at_one_node(level, key):
-        level.split([key % len(LATTICE)])
+    def split_at_one_node(level, seed):
+        level.split([seed % len(LATTICE)])
 
-    def switch_one_node(level, key):
-        level.switch([key % len(LATTICE)], 1.0, FREELY, key)
+    def switch_one_node(level, seed):
+        level.switch([seed % len(LATTICE)], 1.0, FREELY, seed)
 
     save(draw_change("Split", split_at_one_node), out / "split.png")
     save(draw_change("Switch", switch_one_node), out / "switch.png")

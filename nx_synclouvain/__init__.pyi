@@ -3,7 +3,9 @@
 from . import tl as tl
 from .analysis.community_graph import community_graph as community_graph
 from .analysis.confidence import confidence as confidence
+from .analysis.overlap import overlapping_communities as overlapping_communities
 from .analysis.picture import plot as plot
+from .analysis.roles import node_roles as node_roles
 from .analysis.significance import significance as significance
 from .analysis.summary import summary as summary
 from .dynamic.tracker import Tracker as Tracker

@@ -120,6 +120,12 @@ LEAST_SHARE = 0.05
 MOST_MEMBER_SIZE = 10_000  # A graph with more nodes and edges is worth a search of its own.
 MOST_UNION_SIZE = 300_000  # A union ends at so many nodes and edges, which bounds the memory.
 
+# Overlapping communities
+
+WIDENING_ROUNDS = 3  # New members bring evidence for their neighbours. More rounds add nothing.
+LEAST_EVIDENCE = 4.0  # This is the logarithm of a likelihood ratio, so odds of about 50 to 1.
+LEAST_TIE = 0.4  # Beyond chance, a tie must have this share of the weight of the node's strongest.
+
 # Trackers and layers
 
 # A tracker searches its whole graph again once this share of the edges or of their weight has

@@ -1,36 +1,50 @@
 """Any form of partition, laid on its graph."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.partition import Partition
-from ..inputs.any_graph import is_graph_of, is_hosted, look_up, read_graph
-from ..inputs.per_node import ids_of_partition, match_nodes, read_labels
-from ..inputs.spelling import as_number
+from ..inputs.any_graph import has_named_weights, is_graph_of, look_up, read_graph
+from ..inputs.covers import places_of_result, read_cover, refuse_gaps, refuse_overlap
+from ..inputs.per_node import Labels, ids_of_partition, read_values
 from ..model.converted import ConvertedGraph
-from ..model.labels import NodeIds, is_community, plain
+from ..model.cover import Cover
+from ..model.labels import is_blank, is_community
 from ..model.solution import Question, solution_in
 from ..objectives.named import default_objective
 from ..problem.options import Options, check_keywords
-from ..runtime.dtypes import Id
 from ..runtime.threads.cores import usable_cores
 from ..searches.choice import with_resolution
 
 
 class Placed(NamedTuple):
     graph: ConvertedGraph
-    partition: Partition  # in the graph's order of nodes
+    cover: Cover  # in the graph's order of nodes
     ids: list[Any]  # what the user calls each community
     question: Question  # Its arrays are in the result's order of nodes.
-    places: np.ndarray | slice  # of the result's nodes among the graph's
+    places: np.ndarray  # of the result's nodes among the graph's, or -1
     look_up: Callable[[Any, str], Any]  # This resolves the names of the graph's attributes.
 
     @property
-    def sizes(self) -> np.ndarray:
-        return np.bincount(self.partition.label, minlength=self.partition.k)
+    def partition(self) -> Partition:
+        """Any nodes that are in no community form one more, which is the last."""
+        refuse_overlap(self.cover, self.graph.ids, "communities")
+        return self.cover.partition(len(self.graph))
+
+    def values_of(self, attribute: Any, argument: str) -> Labels:
+        """Read an attribute, or any value for each node. A blank text counts as no value."""
+        given = self.look_up(attribute, argument)
+        if isinstance(given, str):
+            raise ValueError(
+                f"{argument} names the attribute {given!r}, but only graphs of NetworkX, igraph "
+                "and AnnData have attributes; pass a mapping from node to value"
+            )
+        codes, values = read_values(given, self.graph.ids, argument)
+        blanks = [code for code, value in enumerate(values) if is_blank(value)]
+        return np.where(np.isin(codes, blanks), -1, codes), values
 
     def options(self, function: str, given: Mapping[str, Any]) -> Options:
         """Check `given`, and take the other options from what the partition was found with."""
@@ -55,8 +69,9 @@ class Placed(NamedTuple):
         return options
 
     def _in_graph_order(self, values: np.ndarray) -> np.ndarray:
-        ordered = np.empty_like(values)
-        ordered[self.places] = values
+        is_here = self.places >= 0
+        ordered = np.empty(len(self.graph), values.dtype)
+        ordered[self.places[is_here]] = values[is_here]
         return ordered
 
 
@@ -66,27 +81,43 @@ def _refuse_contradiction(name: str, given: Mapping[str, Any], checked: Any, own
 
 
 def lay_on(graph: Any, communities: Any, weight: Any = ...) -> Placed:
-    """Unless `weight` is given, the graph is read with the one that gave the communities."""
+    """Do as `lay_part_on` does, but insist on a partition of just this graph's nodes."""
+    if isinstance(communities, Iterator):
+        communities = list(communities)
+    placed = lay_part_on(graph, communities, weight)
+    n = len(placed.graph)
+    refuse_gaps(placed.cover, placed.graph.ids, "communities")
+    refuse_overlap(placed.cover, placed.graph.ids, "communities")
+    if len(placed.places) > n:
+        raise ValueError(
+            f"the result must be one of this graph, but has {len(placed.places):,} nodes, and the "
+            f"graph has {n:,}"
+        )
+    are_sets = isinstance(communities, list | tuple) and all(map(is_community, communities))
+    if are_sets and sum(map(len, communities)) > n:
+        raise ValueError("communities must hold each node of the graph once, and no others")
+    return placed
+
+
+def lay_part_on(graph: Any, communities: Any, weight: Any = ...) -> Placed:
+    """The communities may overlap, leave out nodes, or be those of a larger graph.
+
+    Unless `weight` is given, the graph is read with the one that gave the communities.
+    """
     question = _question_of(communities)
-    takes_weight = weight is ... and is_hosted(graph)
+    takes_weight = weight is ... and has_named_weights(graph)
     if takes_weight:
         weight = _remembered_weight(graph, question)
     converted = read_graph(graph, weight, usable_cores())
     attributes = partial(look_up, graph)
-    solution = solution_in(communities)
-    if solution is None:
-        partition, ids = _read(attributes(communities, "communities"), converted)
-        # A clustering's remembered arrays are in the order of its own graph's vertices.
-        order = slice(None) if question.objective is None else _places(communities, converted)
-        return Placed(converted, partition, ids, question, order, attributes)
-
-    places = _places(communities, converted)
-    if takes_weight:
+    theirs = ids_of_partition(communities)
+    places = np.arange(len(converted))
+    if theirs is not None:
+        places = places_of_result(theirs, converted.ids, "the result")
+    if takes_weight and solution_in(communities) and len(places) == len(converted):
         _check_total(converted, question)
-    label = np.empty(len(converted), Id)
-    label[places] = solution.membership
-    k = solution.partition.k
-    return Placed(converted, Partition(label, k), list(range(k)), question, places, attributes)
+    cover, ids = read_cover(attributes(communities, "communities"), converted.ids, "communities")
+    return Placed(converted, cover, ids, question, places, attributes)
 
 
 def _remembered_weight(graph: Any, question: Question) -> Any:
@@ -115,36 +146,3 @@ def _question_of(communities: Any) -> Question:
     # This is igraph's VertexClustering. One from our own method remembers its options.
     remembered = getattr(communities, "_synclouvain_options", {})
     return Question(**remembered, weight=parameters.get("weights"))
-
-
-def _places(result: Any, graph: ConvertedGraph) -> np.ndarray:
-    _, places = match_nodes(cast(NodeIds, ids_of_partition(result)), graph.ids)
-    if len(places) != len(graph) or places.min(initial=0) < 0:
-        raise ValueError(
-            f"the result must be one of this graph, but has {len(places):,} nodes, of which "
-            f"{(places >= 0).sum():,} are among the graph's {len(graph):,}"
-        )
-    return places
-
-
-def _read(communities: Any, graph: ConvertedGraph) -> tuple[Partition, list[Any]]:
-    """Return the partition, and what the user calls each community."""
-    if not hasattr(communities, "__len__") and hasattr(communities, "__iter__"):
-        communities = list(communities)
-    label, names = read_labels(communities, graph.ids, "communities")
-    if label.min(initial=0) < 0:
-        node = plain(graph.nodes[int(label.argmin())])
-        raise ValueError(
-            f"communities must hold every node of the graph, but lacks {node!r}. None is no label, "
-            "and nor is -1 beside labels that count from 0"
-        )
-    are_sets = isinstance(communities, list | tuple) and all(map(is_community, communities))
-    if are_sets and sum(map(len, communities)) > len(graph):
-        raise ValueError("communities must hold each node of the graph once, and no others")
-    used = np.flatnonzero(np.bincount(label)).tolist()
-    numbers = {code: as_number(names[code]) for code in used}  # scanpy's are texts.
-    if all(isinstance(number, int) for number in numbers.values()):
-        used.sort(key=numbers.__getitem__)
-    number = np.empty(len(names), Id)
-    number[used] = np.arange(len(used))
-    return Partition(number.take(label), len(used)), [plain(names[code]) for code in used]

@@ -32,7 +32,9 @@ def community_graph(graph: Any, result: Any) -> nx.Graph:
     (a, b, weight), inner = placed.graph.contracted(placed.partition)
     ids = placed.ids
     found = nx.Graph()
-    found.add_nodes_from((c, {"size": n}) for c, n in zip(ids, placed.sizes.tolist(), strict=True))
+    found.add_nodes_from(
+        (c, {"size": n}) for c, n in zip(ids, placed.cover.sizes.tolist(), strict=True)
+    )
     found.add_weighted_edges_from((c, c, w) for c, w in zip(ids, inner.tolist(), strict=True) if w)
     ties = zip(a.tolist(), b.tolist(), weight.tolist(), strict=True)
     found.add_weighted_edges_from((ids[c], ids[d], w) for c, d, w in ties)

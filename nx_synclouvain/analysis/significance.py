@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..inputs.any_graph import is_hosted, read_graph
+from ..inputs.any_graph import has_named_weights, read_graph
 from ..inputs.columns import is_anndata
 from ..model.converted import ConvertedGraph
 from ..model.solution import resolution_note
@@ -178,7 +178,7 @@ def _drawn_graphs(
     weight = placed.question.weight if options.weight is ... else options.weight
     while True:
         given = null(rng)
-        is_named = is_hosted(given) and (weight is None or isinstance(weight, str))
+        is_named = has_named_weights(given) and (weight is None or isinstance(weight, str))
         try:
             yield read_graph(given, weight if is_named else ..., options.n_jobs)
         except (TypeError, ValueError) as error:

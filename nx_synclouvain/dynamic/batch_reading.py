@@ -1,30 +1,30 @@
 """A batch of changes: read from the user's rows or from a whole graph, and checked before use."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
-from contextlib import suppress
 from itertools import repeat
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..inputs.building import first_negative
-from ..inputs.columns import Values, as_column
-from ..inputs.edge_columns import EdgeColumns, read_edge_columns, refuse_header
-from ..inputs.edge_rows import columns_of_rows
+from ..inputs.columns import as_column
+from ..inputs.edge_columns import EdgeColumns
 from ..inputs.errors import UnknownNameError
-from ..inputs.numbering import encode, number_ids
-from ..inputs.spelling import as_number, clean, unify
+from ..inputs.numbering import encode
 from ..inputs.tidying import scaled
 from ..model.converted import ConvertedGraph
 from ..model.edges import Edges, edge_codes
 from ..model.labels import node_list, plain
-from ..runtime.dtypes import Floats, Id, Ids, every
+from ..runtime.dtypes import Floats, Id, Ids, distinct, every
+from .batch_ids import read_rows, renamed_as_known, spelt_as_known
 from .editable_edges import EditableEdges
-from .editable_graph import Batch, EditableGraph
+from .editable_graph import Batch, EditableGraph, side_of
 from .ledger import ROUNDING, Account
 
 NO_EDGES = Edges(source=every(0), target=every(0), weight=np.empty(0))
+NO_CHANGE = Batch(
+    removed=NO_EDGES, reduced=NO_EDGES, gone=every(0), new=[], added=NO_EDGES, accounts={}
+)
 
 SAME = 1e-12  # Weights that differ by this share differ only by rounding.
 
@@ -52,7 +52,7 @@ def read_batch(
         removed = removed.and_also(emptied)
     removed = _merged(graph.edges, removed, gone)
 
-    rows, ids, ends = _read_rows(graph, add, "add", weight, exact_ids)
+    rows, ids, ends = read_rows(graph, add, "add", weight, exact_ids)
     weights = _amounts(rows, advice="to take weight away, pass it in subtract or remove")
     places, new = _numbered(graph, ids)
     if len(gone):  # A node that comes back has only lost its edges.
@@ -78,7 +78,7 @@ def _read_subtractions(
     graph: EditableGraph, subtract: Any, removed: Edges, weight: Hashable, exact_ids: bool
 ) -> tuple[Edges, Edges, dict[int, Account]]:
     """Return what comes off the edges that stay, the edges that reach zero, and their accounts."""
-    rows, ids, ends = _read_rows(graph, subtract, "subtract", weight, exact_ids)
+    rows, ids, ends = read_rows(graph, subtract, "subtract", weight, exact_ids)
     amounts = _amounts(rows, advice="pass the amount to take off, which is 0 or more")
     source, target = (_known(graph, ids, column, rows.row_name) for column in ends)
     directed = graph.edges.directed
@@ -117,7 +117,7 @@ def _read_nodes(graph: EditableGraph, remove_nodes: Any, exact_ids: bool) -> Ids
         raise TypeError(f"remove_nodes must be a list of nodes, not {remove_nodes!r}")
     listed = list(remove_nodes) if isinstance(remove_nodes, Set | Mapping) else remove_nodes
     ids, codes = encode(node_list(as_column(listed, "remove_nodes")), "remove_nodes")
-    ids = ids if exact_ids else _spelt_as_known(graph, ids, [codes])
+    ids = ids if exact_ids else spelt_as_known(graph, ids, [codes])
     gone = _known(graph, ids, codes, lambda row: f"{row} of remove_nodes")
     row = _first_repeat(gone)
     if row is not None:
@@ -135,7 +135,7 @@ def difference(old_graph: EditableGraph, graph: ConvertedGraph, exact_ids: bool)
     count = len(old_graph.names)
     ids = node_list(graph.ids.lasting())
     if not exact_ids:
-        ids = _renamed_as_known(old_graph, ids)
+        ids = renamed_as_known(old_graph, ids)
     place, new = _numbered(old_graph, ids)
     if len(new) == len(ids) > 0 < len(index):
         _refuse_ids_beside_positions(old_graph, graph)
@@ -153,6 +153,34 @@ def difference(old_graph: EditableGraph, graph: ConvertedGraph, exact_ids: bool)
     return Batch(removed=removed, reduced=NO_EDGES, gone=gone, new=new, added=added, accounts={})
 
 
+def without_isolated(graph: EditableGraph, batch: Batch, suspects: Ids) -> Batch:
+    """Let those of `suspects` go that the batch leaves without an edge, and add no such node."""
+    edges = graph.edges
+    count = len(graph.names)
+    added = batch.added.only(batch.added.weight > 0)
+    linked = distinct(added.source, added.target)
+    new = linked[linked >= count]
+    source, target = (
+        np.where(end < count, end, count + np.searchsorted(new, end)).astype(Id)
+        for end in (added.source, added.target)
+    )
+
+    # Counting spares the rows of the nodes that have more neighbours than they lose edges.
+    suspects = np.setdiff1d(suspects, linked)
+    ends = np.sort(np.concatenate([batch.removed.source, batch.removed.target]))
+    lost = np.searchsorted(ends, suspects, "right") - np.searchsorted(ends, suspects)
+    suspects = suspects[edges.degrees(suspects) <= lost]
+    had = _merged(edges, NO_EDGES, suspects)
+    removed = edge_codes(batch.removed, edges.directed)
+    kept = had.only(~np.isin(edge_codes(had, edges.directed), removed))
+    isolated = np.setdiff1d(suspects, distinct(kept.source, kept.target))
+    return batch._replace(
+        gone=distinct(batch.gone, isolated),
+        new=[batch.new[i - count] for i in new.tolist()],
+        added=Edges(source, target, added.weight),
+    )
+
+
 def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: ConvertedGraph) -> None:
     """The two graphs have no node in common."""
     had_positions = old_graph.index.keys() == set(range(len(old_graph.index)))
@@ -163,66 +191,8 @@ def _refuse_ids_beside_positions(old_graph: EditableGraph, graph: ConvertedGraph
         )
 
 
-def _read_rows(
-    graph: EditableGraph, given: Any, name: str, weight: Hashable, exact_ids: bool
-) -> tuple[EdgeColumns, list[Any], list[np.ndarray]]:
-    """Return the rows, their ids, and both ends of each row as places among those."""
-    source, target, weights = columns_of_rows(given, name, weight)
-    rows = read_edge_columns(
-        _as_ends(source), _as_ends(target), weights, exact_ids, lambda row: f"{row} of {name}"
-    )
-    if not exact_ids:
-        refuse_header(rows, known=graph.index)
-    nodes, *ends = number_ids(rows.source, rows.target)
-    ids = node_list(nodes)
-    return rows, ids if exact_ids else _spelt_as_known(graph, ids, ends), ends
-
-
-def _as_ends(column: Values) -> Values:
-    """Integers are read far faster from an array than from a list."""
-    if isinstance(column, list) and set(map(type, column)) == {int}:
-        with suppress(OverflowError):
-            return np.array(column, np.int64)
-    return column
-
-
-def _spelt_as_known(graph: EditableGraph, ids: list[Any], columns: list[np.ndarray]) -> list[Any]:
-    """Compare the new ids with each other, and with the few nodes that they may be meant for."""
-    index = graph.index
-    strangers = [node for node in ids if node not in index]
-    if not strangers:
-        return ids
-    alike = (
-        other for node in strangers for other in _other_spellings(graph, node) if other in index
-    )
-    every_id = list(dict.fromkeys([*ids, *alike]))
-    nodes = np.flatnonzero([node in index for node in every_id])
-    spelt = unify(every_id, [*columns, nodes], known=index, keep_padding=graph.padded > 0)
-    return spelt[: len(ids)]
-
-
-def _other_spellings(graph: EditableGraph, node: Any) -> list[Any]:
-    """List the ids that this one is most likely to be mistaken for."""
-    if isinstance(node, Real):
-        return [str(node), str(node).removesuffix(".0")]
-    if not isinstance(node, str):
-        return []
-    text = clean(node)
-    cases = text.lower(), text.upper(), text.title()
-    number = as_number(text, in_any_spelling=True)
-    return [text, graph.uncomposed.get(text, text), number, text.removesuffix(".0"), *cases]
-
-
-def _renamed_as_known(graph: EditableGraph, ids: list[Any]) -> list[Any]:
-    """A whole graph's nodes keep their spelling, unless it is another one of a known node."""
-    spelt = _spelt_as_known(graph, ids, [np.arange(len(ids))])
-    if len(set(spelt)) < len(ids):
-        return ids
-    return [new if new in graph.index else old for old, new in zip(ids, spelt, strict=True)]
-
-
 def _read_removals(graph: EditableGraph, remove: Any, exact_ids: bool) -> Edges:
-    rows, ids, ends = _read_rows(graph, remove, "remove", None, exact_ids)
+    rows, ids, ends = read_rows(graph, remove, "remove", None, exact_ids)
     source, target = (_known(graph, ids, column, rows.row_name) for column in ends)
     removed = Edges(source, target, graph.edges.weights_of(source, target))
     row = _first_repeat(edge_codes(removed, graph.edges.directed))
@@ -261,8 +231,10 @@ def _known(
     if places.min(initial=0) < 0:
         row = int(places.argmin())
         node = plain(ids[column[row]])
+        needs_side = graph.two_mode and side_of(node) is None
+        advice = "; here a node is (0, id) for a row, or (1, id) for a column" if needs_side else ""
         raise UnknownNameError(
-            f"row {row_name(row)} names the node {node!r}, which is not in the graph"
+            f"row {row_name(row)} names the node {node!r}, which is not in the graph{advice}"
         )
     return places.astype(Id)
 

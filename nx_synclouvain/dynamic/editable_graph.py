@@ -63,8 +63,9 @@ class EditableGraph:
         self.two_mode = two_mode
         self.unit = unit
         self.index = {names[i]: i for i in present.tolist()}
-        self.padded = _count_padded(self.index)  # If any are, padding tells nodes apart.
-        self.uncomposed = _uncomposed(self.index)
+        # If any ids are padded, padding tells nodes apart.
+        self.padded = _count_padded(self._ids(self.index))
+        self.uncomposed = _uncomposed(self._ids(self.index))
 
     @classmethod
     def of(cls, graph: ConvertedGraph) -> Self:
@@ -82,6 +83,10 @@ class EditableGraph:
         """Count the entries and the nodes."""
         return len(self.edges.rows.neighbours) + len(self.names)
 
+    def _ids(self, nodes: Iterable[Any]) -> Iterable[Any]:
+        """Return the nodes without their sides."""
+        return (node for _, node in nodes) if self.two_mode else nodes
+
     def check(self, batch: Batch) -> None:
         check_size(len(self.names) + len(batch.new))
         if self.two_mode:
@@ -94,13 +99,13 @@ class EditableGraph:
         for side, ends in enumerate((batch.added.source, batch.added.target)):
             for row, i in enumerate(ends.tolist()):
                 node = self.names[i] if i < count else batch.new[i - count]
-                if _side_of(node) != side:
+                if side_of(node) != side:
                     raise ValueError(
                         f"in a two-mode graph an edge leads from (0, id) to (1, id), but row {row} "
                         f"has {node!r} as its {('first', 'second')[side]} end"
                     )
         for node in batch.new:
-            if _side_of(node) is None:
+            if side_of(node) is None:
                 raise ValueError(f"in a two-mode graph a node is (0, id) or (1, id), not {node!r}")
 
     def _check_sums(self, batch: Batch) -> None:
@@ -121,9 +126,9 @@ class EditableGraph:
         """Change the graph. Returns the batch with its added weights in the graph's new unit."""
         self.index.update((node, i) for i, node in enumerate(batch.new, len(self.names)))
         self.names += batch.new
-        self.uncomposed |= _uncomposed(batch.new)
-        self.padded += _count_padded(batch.new)
-        self.padded -= _count_padded(self.names[i] for i in batch.gone.tolist())
+        self.uncomposed |= _uncomposed(self._ids(batch.new))
+        self.padded += _count_padded(self._ids(batch.new))
+        self.padded -= _count_padded(self._ids(self.names[i] for i in batch.gone.tolist()))
         for i in batch.gone.tolist():
             del self.index[self.names[i]]
         self.edges.reserve_nodes(len(self.names))
@@ -201,7 +206,7 @@ class EditableGraph:
         return replace(graph, first_side=sum(self.names[i][0] == 0 for i in nodes.tolist()))
 
 
-def _side_of(node: Any) -> int | None:
+def side_of(node: Any) -> int | None:
     is_pair = isinstance(node, tuple) and len(node) == 2
     return int(node[0]) if is_pair and isinstance(node[0], Integral) and node[0] in (0, 1) else None
 

@@ -5,18 +5,20 @@ from contextlib import AbstractContextManager
 from threading import RLock
 from typing import Any
 
-from ..inputs.any_graph import is_hosted, read_graph
+from ..inputs.any_graph import has_named_weights, read_graph
+from ..inputs.edge_tables import is_edge_table, read_edge_table
 from ..inputs.errors import UnknownNameError
 from ..inputs.spelling import folded
 from ..model.converted import ConvertedGraph
 from ..model.tree_table import tree_table
 from ..problem.options import check_keywords, refuse_beyond_plain_search
 from ..problem.problem import prepare
+from ..runtime.dtypes import distinct, every
 from ..searches.run import chosen_problem
 from ..searches.subdivision import check_division
 from ..storage.migrations import migrated_tracker
 from ..storage.versions import State, version_of
-from .batch_reading import difference, read_batch
+from .batch_reading import NO_CHANGE, difference, read_batch, without_isolated
 from .editable_graph import Batch
 from .history import History
 from .tracking import Settings, Tracking
@@ -45,6 +47,8 @@ class Tracker:
         An igraph graph's vertices go by their attribute `name`, else `_nx_name`, else `id`.
     above, strict : optional
         Keep the hierarchy of `subdivide`. `labels` are then its leaves.
+    drop_isolated : bool
+        Hold only the nodes that have an edge. A node then goes with its last one.
     **options
         `sync_louvain`'s `weight`, `objective`, `resolution`, `initial`, `preset`, `p`, `seed`,
         `n_jobs` and `progress`. ``resolution="auto"`` is chosen once, on this graph.
@@ -60,10 +64,18 @@ class Tracker:
     """
 
     def __init__(
-        self, graph: Any, *, above: int | None = None, strict: bool = False, **options: Any
+        self,
+        graph: Any,
+        *,
+        above: int | None = None,
+        strict: bool = False,
+        drop_isolated: bool = False,
+        **options: Any,
     ) -> None:
         if above is None and strict:
             raise ValueError("strict needs above, the size that no leaf may exceed")
+        if drop_isolated not in (False, True):
+            raise ValueError(f"drop_isolated must be True or False, not {drop_isolated!r}")
         above = None if above is None else check_division(above, strict)
         checked = check_keywords("Tracker", options, refused=NOT_FOR_TRACKER)
         refuse_beyond_plain_search("Tracker", checked)
@@ -82,9 +94,13 @@ class Tracker:
             weight=_lasting_weight(checked.weight, converted),
             above=above,
             strict=bool(strict),
+            drop_isolated=bool(drop_isolated),
         )
         self._lock = RLock()
         self._history = History(Tracking.begin(converted, checked, settings))
+        if drop_isolated:
+            nodes = every(len(converted))
+            self._apply(without_isolated(self._history.current().graph, NO_CHANGE, suspects=nodes))
 
     @property
     def labels(self) -> Mapping[Any, int]:
@@ -178,9 +194,10 @@ class Tracker:
         ----------
         add : rows of (u, v) or (u, v, weight), or a table
             The weight adds to an edge that exists, and a new end is a new node. A table has the
-            columns `source`, `target` and the tracker's weight, or just two, or no names.
+            columns `source`, `target` and the tracker's weight, or just two, or no names. In a
+            two-mode graph, u is the id of a row and v that of a column.
         remove : the same
-            Each edge goes whole, and its ends stay.
+            Each edge goes whole. Its ends stay, except under `drop_isolated`.
         subtract : the same
             The weight comes off the edge, which goes once it reaches zero. What was added can
             always be subtracted, whatever its size. More than the edge has is an error.
@@ -237,12 +254,7 @@ class Tracker:
         with self._lock:
             tracking = self._history.current()
             directed = tracking.graph.edges.directed
-            converted = read_graph(
-                graph,
-                weight=tracking.settings.weight if is_hosted(graph) else ...,
-                n_jobs=tracking.options().n_jobs,
-                directed=directed or None,  # A matrix of arcs may happen to be symmetric.
-            )
+            converted = _read_like(tracking, graph)
             _refuse_negative(converted)
             if converted.directed != directed and converted.linked_pairs:
                 kind = "directed" if directed else "undirected"
@@ -250,7 +262,11 @@ class Tracker:
             return self._apply(difference(tracking.graph, converted, exact_ids))
 
     def _apply(self, batch: Batch) -> Changes:
-        self._history.current().graph.check(batch)
+        tracking = self._history.current()
+        tracking.graph.check(batch)
+        if tracking.settings.drop_isolated:
+            losers = distinct(batch.removed.source, batch.removed.target)
+            batch = without_isolated(tracking.graph, batch, suspects=losers)
         if batch.is_empty:
             return Changes()
         return self._history.apply(batch)
@@ -314,6 +330,16 @@ class _Labels(Mapping[Any, int]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (self._snapshot(),)
+
+
+def _read_like(tracking: Tracking, graph: Any) -> ConvertedGraph:
+    """Read a later graph as one of the tracker's kind, where it does not say so itself."""
+    weight = tracking.settings.weight if has_named_weights(graph) else ...
+    n_jobs = tracking.options().n_jobs
+    if tracking.graph.two_mode and is_edge_table(graph):
+        return read_edge_table(graph, weight, n_jobs, directed=True, bipartite=True)
+    # A matrix of arcs may happen to be symmetric.
+    return read_graph(graph, weight, n_jobs, directed=tracking.graph.edges.directed or None)
 
 
 def _lasting_weight(given: Any, graph: ConvertedGraph) -> Any:

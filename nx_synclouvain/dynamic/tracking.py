@@ -32,6 +32,7 @@ class Settings(NamedTuple):
     weight: Any
     above: int | None
     strict: bool
+    drop_isolated: bool
 
 
 @dataclass(eq=False, repr=False)

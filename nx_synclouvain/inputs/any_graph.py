@@ -8,6 +8,7 @@ from ..model.converted import ConvertedGraph
 from .anndata import entry_of, read_anndata
 from .building import EdgeList
 from .columns import is_anndata
+from .edge_tables import is_edge_table, read_edge_table
 from .igraph_graphs import attribute_values, read_igraph
 from .networkx_graphs import node_values, read_networkx
 
@@ -15,10 +16,12 @@ from .networkx_graphs import node_values, read_networkx
 def read_graph(
     graph: Any, weight: Any, n_jobs: int, as_host: bool = False, directed: bool | None = None
 ) -> ConvertedGraph:
-    """`weight` is `...` where the user has not said. `directed` applies to a matrix only."""
+    """`weight` is `...` where the user has not said. `directed` applies to a matrix or table."""
     edges = read_hosted(graph, weight, as_host)
     if edges is not None:
         return edges.converted(n_jobs)
+    if is_edge_table(graph):
+        return read_edge_table(graph, weight, n_jobs, directed=bool(directed))
     if isinstance(graph, CSRGraph):
         converted = converted_in(graph)
     elif is_anndata(graph):
@@ -66,6 +69,11 @@ def is_graph_of(library: str, graph: Any) -> bool:
 def is_hosted(graph: Any) -> bool:
     """Tell whether this is a graph of NetworkX or igraph, whose attributes have names."""
     return is_graph_of("networkx", graph) or is_graph_of("igraph", graph)
+
+
+def has_named_weights(graph: Any) -> bool:
+    """Tell whether the option `weight` chooses among this graph's weights."""
+    return is_hosted(graph) or is_edge_table(graph)
 
 
 def is_one_graph(value: Any) -> bool:

@@ -120,15 +120,19 @@ def check_length(length: int, name: str, expected: int, of: str) -> None:
         )
 
 
+def header_of(table: Any) -> list[Any]:
+    """Return the names of a table's columns. An array of xarray has none."""
+    attribute = "column_names" if library_of(table) == "pyarrow" else "columns"
+    return node_list(as_column(getattr(table, attribute, []), "the header"))
+
+
 def columns_of(table: Any) -> dict[Any, Values]:
     """Return a table's columns, by their names."""
     import narwhals
 
-    header = getattr(table, "columns", None)
+    names = header_of(table)
     if library_of(table) == "pyarrow":
         table = sys.modules["pyarrow"].table(table)  # It may be a RecordBatch.
-        header = table.column_names
-    names = node_list(as_column(header, "the header"))
     check_distinct("column", names)
     columns = narwhals.from_native(table, eager_only=True).iter_columns()
     return {

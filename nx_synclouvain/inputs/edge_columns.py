@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..graph import CSRGraph
+from ..model.converted import ConvertedGraph
 from ..model.labels import is_blank, plain, take
 from ..runtime.dtypes import Floats
 from ..runtime.threads.cores import usable_cores
@@ -76,6 +77,28 @@ def from_edges(
     >>> from_edges([3, 4], [3, 3], bipartite=True).nodes
     [(0, 3), (0, 4), (1, 3)]
     """
+    graph = graph_of_columns(
+        source,
+        target,
+        weights,
+        directed=bool(directed),
+        bipartite=bipartite,
+        exact_ids=exact_ids,
+        n_jobs=usable_cores(),
+    )
+    return CSRGraph(graph)
+
+
+def graph_of_columns(
+    source: Any,
+    target: Any,
+    weights: Any,
+    *,
+    directed: bool,
+    bipartite: bool,
+    exact_ids: bool,
+    n_jobs: int,
+) -> ConvertedGraph:
     edges = read_edge_columns(source, target, weights, exact_ids)
     if not exact_ids:
         refuse_header(edges)
@@ -84,10 +107,9 @@ def from_edges(
     if bipartite:
         first, source, _ = number_ids(edges.source, edges.source, spell)
         second, target, _ = number_ids(edges.target, edges.target, spell)
-        return CSRGraph(two_mode_graph((first, second), source, target, weights))
+        return two_mode_graph((first, second), source, target, weights)
     numbered = number_ids(edges.source, edges.target, spell)
-    graph = graph_from_edges(*numbered, weights, directed=bool(directed), n_jobs=usable_cores())
-    return CSRGraph(graph)
+    return graph_from_edges(*numbered, weights, directed=directed, n_jobs=n_jobs)
 
 
 def read_edge_columns(

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..model.labels import is_blank
 from .columns import Values, columns_of, is_table
+from .edge_tables import weight_column
 from .headers import named_ends
 from .misread import refuse_header_of_weights, refuse_misread_file
-from .spelling import folded
 from .tables import has_no_names
 
 SHAPES = "(u, v) or (u, v, weight)"
@@ -50,15 +50,5 @@ def _named_columns(table: dict[Any, Values], name: str, weight: Hashable) -> lis
             f"the columns of {name} are {list(table)}, which do not say which are the ends; "
             "name those 'source' and 'target', and any weights 'weight'"
         )
-    others = [key for key in table if key not in ends]
-    for wanted in (weight, "weight", "w"):
-        for key in sorted(others, key=lambda key: key != wanted):
-            if folded(key) == folded(wanted):
-                return [table[ends[0]], table[ends[1]], table[key]]
-    for key in others if weight is not None else ():
-        if any(character.isdigit() for value in table[key] for character in str(value)):
-            raise ValueError(
-                f"{name} has the column {key!r}, which may or may not hold the weights; "
-                f"name it {weight!r}, or drop it"
-            )
-    return [table[ends[0]], table[ends[1]], None]
+    found = weight_column(table, ends, weight, name)
+    return [table[ends[0]], table[ends[1]], None if found is None else table[found]]

@@ -60,13 +60,19 @@ def read_labels(given: Any, ids: NodeIds, name: str) -> Labels:
         given = as_column(list(given) if isinstance(given, set | frozenset) else given, name)
         if all(map(is_community, given)):
             members, numbers = flatten(given)
-            keyed = Keyed(members, _places(members, ids, name), [])
+            keyed = Keyed(members, find_nodes(members, ids, name), [])
             return _by_node(keyed, numbers, ids, name), range(len(given))
-    column = _read(given, ids, name)
-    label, names = _encode(column.values if isinstance(column, Keyed) else column, name)
-    if isinstance(column, Keyed):
-        label = _by_node(column, label, ids, name)
+    label, names = read_values(given, ids, name)
     return _without_markers(label, names, name), names
+
+
+def read_values(given: Any, ids: NodeIds, name: str) -> Labels:
+    """Read a value of any kind for each node. Unlike a label, -1 is a value too."""
+    column = _read(_as_vector(given), ids, name)
+    codes, values = _encode(column.values if isinstance(column, Keyed) else column, name)
+    if isinstance(column, Keyed):
+        codes = _by_node(column, codes, ids, name)
+    return codes, values
 
 
 def ids_of_partition(given: Any) -> NodeIds | None:
@@ -88,7 +94,7 @@ def match_nodes(theirs: NodeIds, ours: NodeIds) -> tuple[list[Any], np.ndarray]:
     # Names are of no use beside nodes that have only positions.
     if not theirs.are_positions and not ours.are_positions:
         members = node_list(theirs.lasting())
-        places = _places(members, NodeIds(ours.lasting()), "the partition")
+        places = find_nodes(members, NodeIds(ours.lasting()), "the partition")
         if (places >= 0).any() or bool(theirs.aliases) == bool(ours.aliases):
             return members, places
     members = node_list(theirs.nodes)
@@ -108,14 +114,14 @@ def _as_vector(values: Any) -> Any:
 def _read(values: Any, ids: NodeIds, name: str, kind: str = "node") -> Keyed | Values:
     """Return the values keyed by node, or else one for each node."""
     if isinstance(values, Mapping):
-        return Keyed(list(values), _places(list(values), ids, name), list(values.values()))
+        return Keyed(list(values), find_nodes(list(values), ids, name), list(values.values()))
     column = as_column(values, name)
     index = index_of(values)
     if index is not None:
         keys = node_list(as_column(index, name))
         made_up = is_default(index)
         # Beside igraph's vertices, the numbers that pandas has made up are their indices.
-        places = _places(keys, NodeIds(ids.nodes) if made_up else ids, name)
+        places = find_nodes(keys, NodeIds(ids.nodes) if made_up else ids, name)
         if _goes_by_label(Keyed(keys, places, column), made_up, ids, name):
             return Keyed(keys, places, column)
     check_length(len(column), name, len(ids.nodes), f"{kind}s")
@@ -144,7 +150,7 @@ def _goes_by_label(series: Keyed, made_up: bool, ids: NodeIds, name: str) -> boo
     return False
 
 
-def _places(keys: list[Any], ids: NodeIds, name: str) -> np.ndarray:
+def find_nodes(keys: list[Any], ids: NodeIds, name: str) -> np.ndarray:
     """Find the keys among the nodes or, if more of them fit those, among their other names."""
     if ids.aliases is None:
         return _places_in_any_spelling(keys, ids.nodes, name)

@@ -25,6 +25,14 @@ class NodeIds(NamedTuple):
     def are_positions(self) -> bool:
         return isinstance(self.nodes, range) and self.aliases is None
 
+    def shown(self) -> list[Any]:
+        """Return what a table or a picture calls each node: its other name, if it has one."""
+        nodes = node_list(self.nodes)
+        if self.aliases is None:
+            return nodes
+        pairs = zip(nodes, self.aliases, strict=True)
+        return [node if is_blank(alias) else alias for node, alias in pairs]
+
     def lasting(self) -> Nodes:
         """Return the ids by which these nodes match those of another graph."""
         if self.aliases is None:

@@ -1,25 +1,23 @@
 """The members by which a community is best known."""
 
-from itertools import pairwise
-from typing import Any
-
 import numpy as np
 
-from ..core.grouping import group
-from ..core.partition import Partition
+from ..runtime.dtypes import Floats
 from .converted import ConvertedGraph
-from .labels import node_list
+from .cover import Cover
 
 
-def strongest_members(graph: ConvertedGraph, partition: Partition, count: int) -> list[list[Any]]:
-    """List each community's nodes of the highest strength. The graph must be normalised."""
+def relative_strengths(graph: ConvertedGraph) -> Floats:
+    """Return each node's weight in and out, in a unit in which no sum overflows."""
+    return graph.normalised().node_strengths().sum(axis=1)
+
+
+def strongest_members(cover: Cover, strength: Floats, count: int) -> list[list[int]]:
+    """List each community's nodes of the highest strength."""
     # Rounding keeps equal strengths in the order of the nodes.
-    strength = graph.node_strengths().sum(axis=1).astype(np.float32)
-    order = np.argsort(-strength, kind="stable")
-    ranked, bounds = group(Partition(partition.label.take(order), partition.k))
-    nodes = node_list(graph.nodes)
-    members = order.take(ranked).tolist()
-    return [
-        [nodes[i] for i in members[first : min(first + count, stop)]]
-        for first, stop in pairwise(bounds.tolist())
-    ]
+    rounded = strength.astype(np.float32)
+    ranked = cover.node[np.lexsort((-rounded[cover.node], cover.community))].tolist()
+    sizes = cover.sizes
+    firsts = sizes.cumsum() - sizes
+    stops = firsts + sizes.clip(max=count)
+    return [ranked[first:stop] for first, stop in zip(firsts.tolist(), stops.tolist(), strict=True)]

@@ -8,6 +8,7 @@ MARGIN = 1.1  # Matplotlib may still shrink the axes a little when it lays out t
 # A name may move by these shares of its own width and height, so it always stays on its node.
 SHIFTS_ACROSS = np.array([0, -0.15, 0.15, -0.3, 0.3, -0.45, 0.45])
 SHIFTS_UP = np.array([0, -0.3, 0.3, -0.6, 0.6, -1, 1, -1.4, 1.4])
+URGENT_SHIFTS_UP = np.r_[SHIFTS_UP, -2, 2, -2.6, 2.6]  # These get it out from under a box.
 
 
 def extent_of(text: str, size: float) -> complex:
@@ -21,25 +22,31 @@ def extent_of(text: str, size: float) -> complex:
     return MARGIN * complex(width, size * len(lines))
 
 
-def free_places(wanted: np.ndarray, extents: np.ndarray, fixed: int) -> np.ndarray:
+def free_places(wanted: np.ndarray, extents: np.ndarray, fixed: int, urgent: int) -> np.ndarray:
     """Move each text the least that keeps it clear of the others. One without room gets NaN.
 
-    The first `fixed` texts stay where they are. Wide texts are placed before narrow ones, which
-    fit a gap more easily. Those that find no room go first in a second attempt.
+    The first `fixed` texts stay where they are, and the `urgent` ones after them are placed first.
+    Of the others, wide texts come before narrow ones, which fit a gap more easily. Those that find
+    no room come before them in a second attempt.
     """
-    order = fixed + np.argsort(-extents[fixed:].real, kind="stable")
-    first = _placed_in_order(wanted, extents, order)
-    has_room = ~np.isnan(first[order])
-    second = _placed_in_order(wanted, extents, np.r_[order[~has_room], order[has_room]])
+    ahead = np.arange(fixed, fixed + urgent)
+    rest = fixed + urgent + np.argsort(-extents[fixed + urgent :].real, kind="stable")
+    taken = np.where(np.arange(len(wanted)) < fixed, wanted, np.nan)
+    taken = _with_places(taken, ahead, wanted, extents, URGENT_SHIFTS_UP)
+    first = _with_places(taken, rest, wanted, extents, SHIFTS_UP)
+    has_room = ~np.isnan(first[rest])
+    second = _with_places(taken, np.r_[rest[~has_room], rest[has_room]], wanted, extents, SHIFTS_UP)
     return min(first, second, key=lambda places: np.isnan(places).sum())
 
 
-def _placed_in_order(wanted: np.ndarray, extents: np.ndarray, order: np.ndarray) -> np.ndarray:
-    places = wanted.copy()
-    places[order] = np.nan
+def _with_places(
+    taken: np.ndarray, order: np.ndarray, wanted: np.ndarray, extents: np.ndarray, shifts_up: Floats
+) -> np.ndarray:
+    """Return `taken`, with a place for each text in `order` that finds one."""
+    places = taken.copy()
     for text in order:
         extent = extents[text]
-        shifts = (SHIFTS_ACROSS[:, None] * extent.real + 1j * SHIFTS_UP * extent.imag).ravel()
+        shifts = (SHIFTS_ACROSS[:, None] * extent.real + 1j * shifts_up * extent.imag).ravel()
         candidates = wanted[text] + shifts[np.argsort(np.abs(shifts), kind="stable")]
         apart = candidates[:, None] - places
         needed = (extents + extent) / 2

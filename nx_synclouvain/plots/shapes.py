@@ -7,9 +7,9 @@ import numpy as np
 from ..core.graph.links import Links
 from ..runtime.dtypes import Floats
 from .canvas import PALETTE
+from .colouring import NEGATIVE_COLOUR
 
 MOST_CIRCLES = 1000  # More discs than these are drawn as dots.
-NEGATIVE_COLOUR = "#B2182B"  # The palette lacks this red.
 
 
 def disc_colours(centres: np.ndarray, radii: Floats) -> np.ndarray:
@@ -36,12 +36,8 @@ def draw_lines(
 
 
 def draw_negative(ax: Any, places: np.ndarray, links: Links, widths: Floats) -> None:
-    from matplotlib.lines import Line2D
-
     if len(links.a):
         draw_lines(ax, places, links, NEGATIVE_COLOUR, widths, linestyles="dashed")
-        sample = Line2D([], [], color=NEGATIVE_COLOUR, linestyle="dashed", label="negative tie")
-        ax.legend(handles=[sample], loc="upper center", bbox_to_anchor=(0.5, 0), frameon=False)
 
 
 def draw_discs(
@@ -52,7 +48,7 @@ def draw_discs(
     from matplotlib.patches import Circle
 
     if len(centres) > MOST_CIRCLES:
-        area = 40_000 / len(centres)
+        area = 60_000 / len(centres) * radii**2 / np.mean(radii**2)
         ax.scatter(centres.real, centres.imag, s=area, c=colours, linewidths=0, zorder=2)
     else:
         circles = [Circle((c.real, c.imag), r) for c, r in zip(centres, radii, strict=True)]
@@ -66,6 +62,23 @@ def draw_discs(
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     dots_a_point = ax.figure.dpi / 72
     return float(min(box.width / (right - left), box.height / (top - bottom)) / dots_a_point)
+
+
+def draw_shares(
+    ax: Any, centres: np.ndarray, radii: Floats, shares: Floats, colours: list[str]
+) -> None:
+    """Cover each disc with a pie chart of its row of `shares`."""
+    from matplotlib.collections import PatchCollection
+    from matplotlib.patches import Wedge
+
+    stops = 90 + 360 * shares.cumsum(axis=1)
+    starts = stops - 360 * shares
+    discs, codes = shares.nonzero()
+    wedges = [
+        Wedge((centres[c].real, centres[c].imag), radii[c], starts[c, code], stops[c, code])
+        for c, code in zip(discs, codes, strict=True)
+    ]
+    ax.add_collection(PatchCollection(wedges, facecolors=np.take(colours, codes), zorder=2))
 
 
 def _extent(coordinates: Floats, room: Floats) -> tuple[float, float]:

@@ -1,26 +1,45 @@
 """What a picture of a partition shows, and which of its edges."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.graph.links import Links
 from ..core.partition import Partition
 from ..model.converted import ConvertedGraph
+from ..model.cover import Cover
+from ..model.members import strongest_members
+from ..runtime.dtypes import Floats
+from .colouring import Colouring
 
 MOST_NODES = 300  # Of a larger graph, only the communities are drawn.
 MOST_DISCS = 500
 MOST_NUMBERS = 100  # So many communities have their names written.
+NAMED_MEMBERS = 3
 TIES_PER_DISC = 3
 
 
 class Subject(NamedTuple):
-    """The communities are numbered by falling size, and the graph is normalised."""
+    """The communities are numbered by falling size, and the graph is normalised.
+
+    Any nodes that are in no community form one more, which is the last and has no name.
+    """
 
     graph: ConvertedGraph
     partition: Partition
-    sizes: np.ndarray
-    names: list[str]
+    names: list[str]  # of the communities
+    node_names: list[Any]
+    strength: Floats
+    colouring: Colouring | None  # by default, the communities give the colours
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.partition.label, minlength=self.partition.k)
+
+    def strongest_members(self) -> list[list[int]]:
+        """List the few nodes by which each named community is best known."""
+        cover = Cover.of_labels(*self.partition)
+        return strongest_members(cover, self.strength, NAMED_MEMBERS)[: len(self.names)]
 
 
 def of_sign(links: Links, sign: int) -> Links:

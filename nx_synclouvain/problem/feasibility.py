@@ -29,7 +29,10 @@ def check_count(wanted: CountSearch, n: int) -> None:
         need = f"the graph has {fewest} components"
         if (graph.limits.load >= FIXED_GROUP).any():
             need = f"the labels of fixed and the components need {fewest}"
-        raise CountError(f"n_communities={count} is too few for connected communities: {need}")
+        raise CountError(
+            f"n_communities={count} is too few for connected communities: {need}"
+            f"{_advice_on_isolated(wanted)}"
+        )
 
     sizes = sizes_of(graph, least.components)[~least.exempt]
     max_size = graph.limits.max_size
@@ -43,6 +46,20 @@ def check_count(wanted: CountSearch, n: int) -> None:
             f"n_communities={count} contradicts min_size={least.size}: the graph's nodes are "
             f"enough for {most} such communities"
         )
+
+
+def _advice_on_isolated(wanted: CountSearch) -> str:
+    """Return what an error must add if isolated nodes use up the count."""
+    least = wanted.min_size
+    isolated = int((sizes_of(wanted.graph, least.components) == 1).sum())
+    others = wanted.fewest - isolated
+    if least.size > 1 or not isolated or not others:
+        return ""
+    count = "" if others <= wanted.count else f" and n_communities={others} or more"
+    return (
+        f". Isolated nodes make {isolated:,} of those. Pass min_size=2{count}: each then stays "
+        "alone, and is not counted"
+    )
 
 
 def check_sizes(graph: Graph, options: Options) -> None:

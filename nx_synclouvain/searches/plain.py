@@ -40,12 +40,13 @@ def sync_louvain(
 
     Parameters
     ----------
-    graph : CSRGraph, NetworkX graph, igraph graph, square matrix, labelled table or AnnData
-        Anything but a `CSRGraph` is converted with the defaults of its ``from_*`` function. An
-        AnnData object is its neighbour graph, with the columns of `obs` as its attributes.
+    graph : CSRGraph, NetworkX graph, igraph graph, square matrix, table or AnnData
+        Anything but a `CSRGraph` is converted with the defaults of its ``from_*`` function. A table
+        with the columns `source` and `target` lists undirected edges, and any other is an adjacency
+        table. An AnnData object is its neighbour graph, with the columns of `obs` as attributes.
     weight : attribute name or None, optional
-        The edge attribute of a NetworkX or igraph graph; None is unweighted. The default is
-        ``"weight"``, in any letter case, if the graph has it.
+        The edge attribute of a NetworkX or igraph graph, or a column of a table of edges; None is
+        unweighted. The default is ``"weight"``, in any letter case, if the graph has it.
     objective : {"modularity", "cpm", "signed", "signed-asymmetric"}
         The score to maximise, in any letter case. All but modularity take negative weights.
     resolution : float or "auto"

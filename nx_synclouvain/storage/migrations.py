@@ -9,7 +9,7 @@
 5. A graph knows whether it was a matrix of similarities.
 
 Version 2 of `Tracker` has a unit of weight of its own, and a budget for losses, and version 3 has a
-ledger of exact weights. Version 2 of
+ledger of exact weights and the option to drop isolated nodes. Version 2 of
 `Changes` has the communities that were touched. Version 2 of `ResolutionProfile` has the scores
 that chose its best result, and knows which nodes are in large components. Version 2 of
 `MultilayerResult` and of `Significance` has the resolution.
@@ -73,7 +73,7 @@ def migrated_result(state: State, version: int) -> State:
 def migrated_tracker(state: State, version: int) -> State:
     if version < 2:
         state = _with_loss_budget(state)
-    return state if version >= 3 else {**state, "ledger": {}}
+    return state if version >= 3 else {**state, "ledger": {}, "drop_isolated": False}
 
 
 def _with_loss_budget(state: State) -> State:

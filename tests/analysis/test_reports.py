@@ -63,7 +63,7 @@ def test_every_form_of_a_partition_is_taken():
         assert sl.plot(graph, form, ax=figure.subplots()).get_title().endswith("0.357")
     for wrong, message in ((HALVES[:1], "lacks 3"), ([*HALVES, {0}], "twice"), ([0], "6 nodes")):
         with pytest.raises(ValueError, match=message):
-            sl.summary(G, wrong)
+            sl.community_graph(G, wrong)
 
 
 def test_a_result_is_a_truthy_collection_with_a_frame_of_levels():

@@ -318,11 +318,9 @@ REFUSED = {
         lambda: sl.multilayer(np.stack([TABLE.to_numpy()] * 2, -1)),
         "axis",
     ),
-    "layers as tables of edges": (
-        lambda: sl.multilayer(
-            [nx.to_pandas_edgelist(nx.path_graph(9)).assign(weight=1, week=0)] * 2
-        ),
-        "from_edges",
+    "layers as tables with a column that may be the weights": (
+        lambda: sl.multilayer([nx.to_pandas_edgelist(nx.path_graph(9)).assign(week=0)] * 2),
+        "may or may not",
     ),
 }
 

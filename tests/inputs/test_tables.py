@@ -111,9 +111,7 @@ def test_faulty_tables_are_named():
 @pytest.mark.parametrize(
     "edges",
     [
-        nx.to_pandas_edgelist(T),
-        nx.to_pandas_edgelist(triangles(2)),
-        nx.to_pandas_edgelist(triangles(2))[:3],
+        nx.to_pandas_edgelist(T, source="payer", target="payee"),
         pl.DataFrame(list(triangles().edges), ["u", "v"], orient="row"),
         list(T.edges),
         list(T.edges)[:2],

@@ -151,3 +151,68 @@ def test_a_picture_has_all_edges_or_a_fair_sample_that_it_names(size, ax):
     edges = size * (2 * size - 1)
     assert (len(colours) < edges) == (f"{len(colours):,} of the {edges:,} edges" in ax.get_title())
     assert (len(colours) < edges) == (size == 100)
+
+
+def test_nodes_grow_with_their_strength_and_the_strongest_are_named(ax):
+    G = nx.relabel_nodes(nx.powerlaw_cluster_graph(187, 3, 0.5, seed=0), lambda i: f"actor {i}")
+    result = sl.sync_louvain(G, seed=0)
+    sl.plot(G, result, ax=ax)
+    assert np.corrcoef(discs(ax) ** 2, [d for _, d in G.degree])[0, 1] == pytest.approx(1)
+    written = {text.get_text() for text in ax.texts}
+    assert {node for members in result for node in members & written} < set(G)
+    for members in result:
+        assert max(map(G.degree, members & written)) == max(map(G.degree, members))
+
+
+def legend_of(ax):
+    legend = ax.get_legend()
+    pairs = zip(legend.get_texts(), legend.legend_handles, strict=True)
+    return {text.get_text(): tuple(handle.get_facecolor()) for text, handle in pairs}
+
+
+def test_color_shows_an_attribute_as_the_legend_says(ax):
+    G = NAMED.copy()
+    values = ["$_{", "_hidden", "$_{", None, "_hidden", "$_{"]
+    nx.set_node_attributes(G, dict(zip(G, values, strict=True)), "$^")
+    sl.plot(G, sl.sync_louvain(G), ax=ax, color="$^")
+    legend = legend_of(ax)
+    assert len(set(legend.values())) == 3 and ax.get_legend().get_title().get_text() == "$^"
+    colours = [*map(tuple, ax.collections[-1].get_facecolors())]
+    assert colours == [legend[value or "no value"] for value in values]
+
+
+@pytest.mark.parametrize(
+    ("values", "last"),
+    [(np.arange(100) / 2, "40 to 49.5"), (np.arange(100) % 20, "6 other values")],
+)
+def test_many_values_make_a_short_legend(values, last, ax):
+    sl.plot(nx.cycle_graph(100), np.arange(100) // 10, ax=ax, color=values)
+    assert list(legend_of(ax))[-1] == last
+
+
+def test_a_large_graphs_discs_become_pie_charts(ax):
+    sl.plot(nx.cycle_graph(800), np.arange(800) // 400, ax=ax, color=np.arange(800) < 100)
+    legend = legend_of(ax)
+    colours = [*map(tuple, ax.collections[-1].get_facecolors())]
+    assert sorted(colours) == sorted([legend["False"], legend["True"], legend["False"]])
+
+
+@pytest.mark.parametrize(("n", "size", "drawn"), [(60, 10, 60), (2000, 10, 20), (2000, 400, 2)])
+def test_a_part_of_a_partition_is_drawn_and_the_title_says_so(n, size, drawn, ax):
+    sl.plot(nx.cycle_graph(n), [range(size), range(size, 2 * size)], ax=ax)
+    assert len(discs(ax)) == drawn
+    assert ax.get_title() == f"{2 * size} nodes in 2 communities, and {n - 2 * size:,} in none"
+
+
+@pytest.mark.parametrize("n", [5, 500])
+def test_labels_that_are_all_noise_are_drawn(n, ax):
+    assert sl.plot(nx.path_graph(n), [-1] * n, ax=ax).get_title().endswith(f"{n} in none")
+
+
+def test_a_subgraph_is_drawn_with_the_whole_results_numbers(ax):
+    G = nx.les_miserables_graph()
+    result = sl.sync_louvain(G, seed=0)
+    sl.plot(G.subgraph(result.communities[3]), result, ax=ax)
+    assert {text.get_text() for text in ax.texts} == {"3", *result.communities[3]}
+    with pytest.raises(ValueError, match="twice"):
+        sl.plot(G, [*result, {"Valjean"}], ax=ax)

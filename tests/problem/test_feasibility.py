@@ -47,3 +47,14 @@ def test_no_constraints_that_can_be_met_are_called_a_contradiction(seed):
     shapes = {(len(p), min(map(len, p)), max(map(len, p))) for p in connected}
     for k, least, most in (shape for shape in shapes if shape[1] > 1):
         assert len(sl.sync_louvain(G, n_communities=k, min_size=least, max_size=most, seed=0)) == k
+
+
+def test_the_advice_on_isolated_nodes_works():
+    G = nx.disjoint_union(nx.karate_club_graph(), nx.empty_graph(5))
+    with pytest.raises(ValueError, match=r"make 5 of those\. Pass min_size=2:"):
+        sl.sync_louvain(G, n_communities=2)
+    assert (sl.sync_louvain(G, n_communities=2, min_size=2).sizes > 1).sum() == 2
+    G.add_edges_from(["ab", "cd"])
+    with pytest.raises(ValueError, match="min_size=2 and n_communities=3 or more"):
+        sl.sync_louvain(G, n_communities=2)
+    assert (sl.sync_louvain(G, n_communities=3, min_size=2).sizes > 1).sum() == 3
