@@ -1,16 +1,22 @@
 """Whole calls as users make them, conversion included, beside each library's own functions."""
 
+import random
+import statistics
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 import networkx as nx
+import scipy.sparse as sp
 
 import nx_synclouvain as sl
+from graphs import count_edges, from_folder, is_directed, quality
 from harness import parser, print_table, race
 from lfr import lfr
 from methods import HAS_NETWORKX_LEIDEN, to_igraph, to_networkx
 
+FEWEST_EDGES = 2000
 KARATE = "nx.community.louvain_communities(nx.karate_club_graph(), backend={!r})"
 PROCESSES = {
     "NetworkX": f"import numpy, networkx as nx; {KARATE.format('networkx')}",
@@ -48,9 +54,40 @@ def column(n: int) -> dict[str, str]:
     return cells
 
 
+def beside_leiden(name: str, W: sp.csr_array) -> list[str]:
+    """Both get the same igraph graph, with weights only if those differ."""
+    g = to_igraph(W, is_directed(W))
+    weights = "weight" if len(set(g.es["weight"])) > 1 else None
+    runs = {
+        "ours": lambda seed: g.community_sync_louvain(weights, seed=seed),
+        "Leiden": lambda _: g.community_leiden("modularity", weights),
+    }
+    random.seed(0)  # igraph draws from this generator.
+    runs["ours"](0)  # This loads the kernels.
+    (ours, our_results), (peer, peer_results) = race(runs, 15 if W.nnz < 10**6 else 3).values()
+    our_score, peer_score = (
+        statistics.mean(quality(W, found.membership) for found in results)
+        for results in (our_results, peer_results)
+    )
+    times = [f"{1000 * seconds:,.1f}" for seconds in (ours, peer)]
+    ratios = [f"{peer / ours:.1f}×", f"{our_score / peer_score - 1:+.2%}"]
+    return [name, f"{count_edges(W):,}", *times, *ratios]
+
+
+def print_real_graphs(folder: Path) -> None:
+    graphs = sorted(from_folder(folder), key=lambda named: count_edges(named[1]))
+    rows = (beside_leiden(name, W) for name, W in graphs if count_edges(W) >= FEWEST_EDGES)
+    print_table(["graph", "edges", "ours, ms", "Leiden, ms", "our speed", "our modularity"], rows)
+
+
 def main() -> None:
-    args = parser(__doc__).parse_args()
-    sizes = [100] if args.quick else [100, 1000, 4000, 20_000, 100_000]
+    options = parser(__doc__)
+    options.add_argument("--graphs", type=Path, help="a folder of Matrix Market files")
+    args = options.parse_args()
+    if args.graphs:
+        print_real_graphs(args.graphs)
+        return
+    sizes = [100] if args.quick else [100, 1000, 100_000]
     columns = [column(n) for n in sizes]
     table = ([name, *(cells[name] for cells in columns)] for name in columns[0])
     print_table(["nodes", *(f"{n:,}" for n in sizes)], table)

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.metrics import normalized_mutual_info_score
 from tqdm import tqdm
 
-from harness import Journal, parser, print_table, save, style, subplots
+from harness import COLOURS, Journal, parser, print_table, save, subplots
 from lfr import lfr
 from methods import PAPER_METHODS
 
@@ -33,13 +33,15 @@ def draw_planes(planes: dict[str, np.ndarray], mixings: list[float]):
 
 
 def draw_areas(planes: dict[str, np.ndarray]):
-    figure, ax = subplots(figsize=(8.5, 4.5))
+    """Each method has a panel, in which the others are grey."""
+    figure, axes = subplots(3, 4, figsize=(12, 7), sharex=True, sharey=True)
     floors = np.linspace(0.99, 0.5, 50)
-    for number, (name, plane) in enumerate(planes.items()):
-        areas = [100 * (plane >= floor).mean() for floor in floors]
-        ax.plot(floors, areas, label=name, markevery=(number, 12), **style(number))
-    ax.set(xlabel="NMI at least", ylabel="share of the plane (%)", xlim=(1, 0.5), ylim=(0, None))
-    figure.legend(loc="outside right upper")
+    areas = np.array([[100 * (p >= floor).mean() for floor in floors] for p in planes.values()])
+    for ax, name, own in zip(axes.flat, planes, areas, strict=True):
+        ax.plot(floors, areas.T, color="#dddddd", linewidth=1)
+        ax.plot(floors, own, color=COLOURS[0], linewidth=2.5)
+        ax.set(title=name, xlabel="NMI at least", ylabel="share of the plane (%)", xlim=(1, 0.5))
+        ax.label_outer()
     return figure
 
 

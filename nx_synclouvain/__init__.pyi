@@ -1,5 +1,6 @@
 """The public names."""
 
+from . import distributed as distributed
 from . import tl as tl
 from .analysis.community_graph import community_graph as community_graph
 from .analysis.confidence import confidence as confidence

@@ -69,7 +69,7 @@ def library_codes(series: Any) -> Coded | None:
     if kind != "Categorical":
         return Coded(_listed(encoded.dictionary), codes)
     distinct, places = encode(_listed(encoded.dictionary), "dictionary")  # It may repeat a value.
-    return Coded(distinct, np.append(places, -1)[codes])
+    return Coded(distinct, np.append(places, np.int32(-1))[codes])
 
 
 def _listed(values: Any) -> list[Any]:

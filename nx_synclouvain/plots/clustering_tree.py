@@ -78,8 +78,9 @@ def draw_tree(
     )
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xticks=[])
     ax.set_ylabel("resolution (communities)")
-    notes = ["; ".join(_notes(rows, len(every_row))), "; ".join(profile_notes(best, left_out))]
-    ax.set_title("\n".join(notes).strip(), loc="right", size=10)
+    cuts = _notes(rows, len(every_row))
+    choice = profile_notes(best, left_out, best_name="best, in green")
+    ax.set_title("\n".join(map("; ".join, (cuts, choice))).strip(), loc="right", size=10)
     ax.spines[:].set_visible(False)
     return ax
 

@@ -58,12 +58,12 @@ def draw_profile(curves: Curves, best: float | None, left_out: int, ax: Any) -> 
     return ax
 
 
-def profile_notes(best: float | None, left_out: int) -> list[str]:
+def profile_notes(best: float | None, left_out: int, best_name: str = "best") -> list[str]:
     notes = []
     if left_out:
         notes.append(f"without {left_out:,} of the nodes, in small components")
     if best is not None:
-        notes.append(f"best: resolution {best:.3g}")
+        notes.append(f"{best_name}: resolution {best:.3g}")
     return notes
 
 

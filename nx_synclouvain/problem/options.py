@@ -51,7 +51,7 @@ class Options:
     seed: Any = _option(None, as_generator)
 
     spelling: Mapping[str, str] = field(default_factory=dict)  # the host's names, where they differ
-    leiden: bool = False  # The result must have all of Leiden's guarantees.
+    leiden: bool = False  # The result must also be γ-connected, as Leiden's is.
     picks_resolution: bool = False  # The user said "auto", and `resolution` is not yet chosen.
     stable: bool = False  # No move or merge may gain at the end, under any preset.
     weight: Any = ...  # This is as `sync_louvain` was given it, and a result remembers it.

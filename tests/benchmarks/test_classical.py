@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+pytest.importorskip("numba")
 import classical
 
 

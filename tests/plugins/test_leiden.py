@@ -1,4 +1,4 @@
-"""Leiden's guarantees, by brute force, and NetworkX's Leiden functions."""
+"""Four of Leiden's six guarantees, by brute force, and NetworkX's Leiden functions."""
 
 import inspect
 from functools import cache, partial
@@ -150,7 +150,7 @@ def test_the_signature_is_the_installed_one(name):
         for home in (backend, nx.community)
     )
     assert ours[:-1] == [p for p in theirs if not p[0].startswith("backend")]
-    assert "guarantees are Leiden's" in getattr(nx.community, name).__doc__
+    assert "four of Leiden's six" in getattr(nx.community, name).__doc__
 
 
 def test_converted_graphs_extras_and_config():

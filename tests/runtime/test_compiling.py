@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from llvmlite import ir
 
+pytest.importorskip("numba")
 from helpers import run_code
 from nx_synclouvain.core.layered import LayerVolumes, enter_all
 from nx_synclouvain.problem.progress import progress_bar
@@ -50,10 +51,11 @@ from toy.core.example import plain
 sys.modules["ipykernel"] = sys  # as in a notebook, which is told of compiling
 try:
     print(plain(np.arange(9, dtype=np.uint32)[:3], {place}))
-except IndexError as error:
+except (IndexError, RuntimeError) as error:
     print(error)
-assert "numba" not in sys.modules
+assert not sys.modules.get("numba")
 """
+WITHOUT_NUMBA = "import sys; sys.modules['numba'] = None"
 
 
 class Install:
@@ -152,6 +154,27 @@ def test_an_unfit_object_is_never_run_and_that_is_said_once(wheel, spoil, answer
     assert (found, compiled) == (answer, True)
     assert reason in warning
     assert wheel.call() == (answer, False, [])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "reason"),
+    [
+        (flip_a_bit, "damaged"),
+        (move_to_another_cpu, "made for linux-sparc"),
+        (lambda install: install.edit("+ OFFSET", "- OFFSET"), "older than their source"),
+        (lambda install: install.shipped.unlink(), "missing"),
+    ],
+)
+def test_without_numba_an_unfit_object_is_an_error_that_says_to_reinstall(wheel, spoil, reason):
+    spoil(wheel)
+    error, compiled, warnings = wheel.call(before=WITHOUT_NUMBA)
+    assert reason in error
+    assert "Reinstall nx-synclouvain" in error
+    assert (compiled, warnings) == (False, [])
+
+
+def test_without_numba_its_settings_mean_nothing(wheel):
+    assert wheel.call(before=WITHOUT_NUMBA, NUMBA_BOUNDSCHECK="1") == ("104", False, [])
 
 
 @posix

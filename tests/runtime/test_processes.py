@@ -20,6 +20,17 @@ def test_imports_are_silent_and_light():
     assert (done.stdout, done.stderr) == ("set()\n", "")
 
 
+def test_dask_is_imported_when_its_function_is_asked_for_and_not_before():
+    pytest.importorskip("dask.distributed")
+    code = """
+        import pydoc, sys, nx_synclouvain as sl
+        from nx_synclouvain import *
+        pydoc.render_doc(sl)
+        print("dask" in sys.modules, sl.distributed.sync_louvain.__name__)
+    """
+    assert run_code(code).stdout == "False sync_louvain\n"
+
+
 def test_a_call_on_a_networkx_graph_loads_neither_numba_nor_scipy():
     code = """
         import sys, networkx as nx

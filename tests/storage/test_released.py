@@ -165,8 +165,8 @@ def test_a_profile_of_the_first_format_is_drawn_with_its_own_best():
     pytest.importorskip("matplotlib")
     stored = pickle.loads((ROOT / "tests" / "data" / "others-3.pickle").read_bytes())
     profile = pickle.loads(stored["ResolutionProfile"][0])
-    for ax in (profile.plot(), profile.plot_tree()):
-        assert ax.get_title("right") == f"best: resolution {profile.best.resolution:.3g}"
+    for ax, best in ((profile.plot(), "best"), (profile.plot_tree(), "best, in green")):
+        assert ax.get_title("right") == f"{best}: resolution {profile.best.resolution:.3g}"
 
 
 def test_a_pickle_names_no_private_class():

@@ -1,4 +1,4 @@
-"""Leiden's guarantees: repeat moves, splits and merges until none of them has anything to do."""
+"""Repeat moves, splits and merges until none of them has anything to do."""
 
 import sys
 from collections.abc import Callable

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from uuid import uuid4
 
@@ -11,10 +12,12 @@ from ..log import announce, warn
 from .fingerprint import fingerprint
 from .object_file import PACKAGE, SHIPPED, ObjectFile, UnfitError
 
+REINSTALL = "Reinstall nx-synclouvain, with pip's options --force-reinstall --no-cache-dir"
+
 
 def stored_or_compiled(check_bounds: bool) -> ObjectFile:
     wanted = fingerprint(check_bounds)
-    complaint = None
+    fault = None
     cached = [folder / f"kernels-{wanted}.bin" for folder in _folders()]
     for path in cached if check_bounds else [SHIPPED, *cached]:
         try:
@@ -23,11 +26,15 @@ def stored_or_compiled(check_bounds: bool) -> ObjectFile:
                 return found
             raise UnfitError("older than their source")
         except UnfitError as reason:
-            complaint = f"the kernels in {path} are {reason}, so they were compiled again"
+            fault = f"the kernels in {path} are {reason}"
         except OSError:
             pass
+    if not find_spec("numba"):
+        fault = fault or "its compiled kernels are missing"
+        raise RuntimeError(f"nx-synclouvain cannot run, since {fault}. {REINSTALL}.")
     announce("compiling kernels, on first use only ...")
     compiled = _compile(check_bounds)
+    complaint = fault and f"{fault}, so they were compiled again"
     if not any(_store(compiled, path) for path in cached):
         complaint = (
             f"{complaint or 'the kernels were compiled'}, but cannot be stored, so every process "
@@ -63,7 +70,7 @@ def _compile(check_bounds: bool) -> ObjectFile:
     )
     if done.returncode:
         reason = done.stderr.decode(errors="replace")
-        raise RuntimeError(f"nx-synclouvain could not compile its kernels:\n{reason}")
+        raise RuntimeError(f"nx-synclouvain could not compile its kernels:\n{reason}\n{REINSTALL}.")
     return ObjectFile.from_bytes(bytes.fromhex(done.stdout.split()[-1].decode()))
 
 

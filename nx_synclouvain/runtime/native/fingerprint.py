@@ -4,7 +4,7 @@ import ast
 from inspect import getsource
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from .object_file import digest, this_target
 from .registry import full_name, marked_functions
@@ -39,6 +39,8 @@ def _describe(value: Any) -> Any:
         return value.__name__
     if isinstance(value, CodeType):
         return [value.co_code, value.co_names, _describe(value.co_consts)]
+    if origin := get_origin(value):  # Its repr names private modules, which NumPy renames.
+        return [origin.__name__, _describe(get_args(value))]
     if isinstance(value, type) and hasattr(value, "_fields"):
         return _describe(tuple(value.__annotations__.items()))
     if isinstance(value, tuple):

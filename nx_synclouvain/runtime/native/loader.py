@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.util import find_spec
 from threading import Lock
 from typing import Any
 
@@ -32,7 +33,8 @@ def entry_points() -> dict[str, Callable[..., Any]]:
 
 
 def _find_object() -> ObjectFile:
-    check_bounds = os.environ.get("NUMBA_BOUNDSCHECK", "").strip() not in ("", "0")
+    is_asked = os.environ.get("NUMBA_BOUNDSCHECK", "").strip() not in ("", "0")
+    check_bounds = is_asked and find_spec("numba") is not None  # The setting is numba's own.
     with suppress(OSError, UnfitError):
         shipped = ObjectFile.from_bytes(SHIPPED.read_bytes())
         if not check_bounds and shipped.sources == digest_of_sources():
