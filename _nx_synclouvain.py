@@ -33,10 +33,10 @@ def get_info() -> dict[str, object]:
     leiden = {
         **louvain,
         "additional_docs": (
-            "The search is the synchronized Louvain method. It keeps four of Leiden's six\n"
-            "guarantees: no merge gains, no single move gains, and every community is connected\n"
-            "and γ-connected. `theta`, where NetworkX has it, has no effect. The config is that\n"
-            "of `louvain_communities`."
+            "The search is the synchronized Louvain method. It has four guarantees: no merge\n"
+            "gains, no single move gains, and every community is connected and γ-connected.\n"
+            "Leiden's guarantees about subsets of a community are not promised. `theta`, where\n"
+            "NetworkX has it, has no effect. The config is that of `louvain_communities`."
         ),
     }
     return {

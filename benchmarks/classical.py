@@ -73,7 +73,15 @@ def merge_greedily(A: sp.csr_array, width: int) -> np.ndarray:
 def schuetz_caflisch(A: sp.csr_array) -> np.ndarray:
     """Multistep greedy merging, and then the vertex mover, for undirected modularity.
 
-    docs/paper.md says what had to be assumed.
+    The method is that of arXiv:0712.1163 and 0809.4398. Each round merges the pairs whose gain is
+    among the l highest positive values, by falling gain, and each community at most once. We had
+    the papers' abstracts and summaries, but not their full texts, and assumed the rest:
+
+    - l is 0.25 √(linked pairs), rounded down, whatever the weights.
+    - Gains that agree to nine decimals are one value. Equal pairs go in the order of their
+      communities' numbers, and a merged community keeps the number of its heavier part.
+    - Nodes are visited by rising strength. Each moves at once, to the neighbouring community where
+      it gains most.
     """
     volume, width = modularity_volumes(A / 2), int(0.25 * np.sqrt(sp.triu(A, 1).nnz))
     label = merge_greedily(A, max(width, 1))

@@ -1,6 +1,12 @@
 """Weighted, directed LFR graphs (Lancichinetti and Fortunato 2009).
 
-docs/paper.md lists the departures from the original generator.
+This departs from the original generator in three ways:
+
+- Each node draws its senders uniformly, without repeats, in place of matching and rewiring stubs.
+  Out-degrees are therefore random, and mixing holds for each node on its incoming side only.
+- A node's in-strength is shared among its senders by the square root of their in-degrees, in place
+  of an iterative fit.
+- If no community has room for a node's inner edges, it gets fewer.
 """
 
 import numpy as np

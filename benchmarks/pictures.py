@@ -34,11 +34,12 @@ def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
     arrows = nx.DiGraph(
         (i, j) for i, j in enumerate(forest.pointer) if i != j and forest.label[i] in fill
     )
-    bent = {"connectionstyle": "arc3,rad=0.2", "node_size": 420}
+    room = [1100 if i in marked else 420 for i in G]
+    bent = {"connectionstyle": "arc3,rad=0.2", "nodelist": list(G), "node_size": room}
     nx.draw_networkx_edges(arrows, places, ax=ax, width=1.5, **bent)
     square = {"node_shape": "s", "node_color": "white", "edgecolors": "black", "node_size": 520}
     nx.draw_networkx_nodes(G, places, list(marked), ax=ax, **square)
-    cycles = {i for cycle in nx.simple_cycles(nx.DiGraph(enumerate(forest.pointer))) for i in cycle}
+    cycles = on_cycles(forest)
     widths = [3 * (i in cycles and forest.label[i] in fill) for i in G]
     rings = {"edgecolors": "black", "linewidths": widths}
     colours = [fill.get(c, "#cccccc") for c in forest.label]
@@ -48,36 +49,33 @@ def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:
     ax.set_axis_off()
 
 
-def apart(places: dict, gap: float) -> dict:
-    """Push the nodes of a layout away from each other until about `gap` lies between any two."""
-    points = np.array([complex(*place) for place in places.values()])
-    for _ in range(200):
-        offsets = points[:, None] - points
-        distance = np.abs(offsets) + np.eye(len(points))
-        points += ((gap - distance).clip(0) * offsets / distance).sum(axis=1) / 4
-    return {node: (point.real, point.imag) for node, point in zip(places, points, strict=True)}
+def on_cycles(forest) -> set[int]:
+    return {i for cycle in nx.simple_cycles(nx.DiGraph(enumerate(forest.pointer))) for i in cycle}
+
+
+def weighted_lattice(seed: int) -> sl.CSRGraph:
+    weights = np.random.default_rng(seed).uniform(1, 2, LATTICE.number_of_edges())
+    return sl.from_edges(*zip(*LATTICE.edges, strict=True), weights)
 
 
 def draw_assign():
-    figure, ax = subplots(figsize=(7.5, 6))
-    nx.set_node_attributes(KARATE, apart(nx.kamada_kawai_layout(KARATE, weight=None), 0.24), "pos")
-    forest = first_level(sl.from_networkx(KARATE), 1, 0).forest
-    draw(ax, KARATE, "Pointers after Assign; cycle nodes are ringed", forest)
+    figure, ax = subplots(figsize=(6, 5.2))
+    forest = first_level(weighted_lattice(0), 1, 0).forest
+    draw(ax, LATTICE, "The pointers after Assign", forest)
     return figure
 
 
 def draw_change(name: str, step):
     """Try random weights until `step` takes one tail of several nodes out of its community."""
     for seed in range(20_000):
-        weights = np.random.default_rng(seed).uniform(1, 2, LATTICE.number_of_edges())
-        converted = sl.from_edges(*zip(*LATTICE.edges, strict=True), weights)
+        converted = weighted_lattice(seed)
         level = first_level(converted, 1.5, seed)
         step(level, seed)
         before, after = first_level(converted, 1.5, seed).forest, level.forest
         changed, tail = (
             np.flatnonzero(getattr(before, a) != getattr(after, a)) for a in ("pointer", "label")
         )
-        if len(changed) == 1 and len(tail) > 2 and not before.on_cycle[changed[0]]:
+        if len(changed) == 1 and len(tail) > 2 and changed[0] not in on_cycles(before):
             break
     else:
         raise RuntimeError(f"found no {name} to draw")

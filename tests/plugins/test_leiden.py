@@ -1,4 +1,4 @@
-"""Four of Leiden's six guarantees, by brute force, and NetworkX's Leiden functions."""
+"""NetworkX's Leiden functions, and their guarantees by brute force."""
 
 import inspect
 from functools import cache, partial
@@ -85,7 +85,7 @@ def test_no_merge_and_no_move_gains(problem, preset, seed):
 
 @given(problems(12), st.sampled_from(PRESETS), st.integers(0, 99))
 @settings(max_examples=300)
-def test_the_leiden_functions_have_all_three_guarantees(problem, preset, seed):
+def test_the_leiden_functions_keep_their_guarantees(problem, preset, seed):
     W, objective = problem
     B, options = gains(W, **objective), {"preset": preset, "seed": seed, **objective}
     levels = list(leiden(W, "leiden_partitions", **options))
@@ -150,7 +150,7 @@ def test_the_signature_is_the_installed_one(name):
         for home in (backend, nx.community)
     )
     assert ours[:-1] == [p for p in theirs if not p[0].startswith("backend")]
-    assert "four of Leiden's six" in getattr(nx.community, name).__doc__
+    assert "It has four guarantees" in getattr(nx.community, name).__doc__
 
 
 def test_converted_graphs_extras_and_config():

@@ -1,7 +1,8 @@
 """Cut a sweep into blocks and waves. The cuts depend on the graph and a seed, never on threads.
 
 The active nodes are listed in rising order, and cut into stretches that have one block for every
-wave. Shuffling a stretch lets all of its parts advance together.
+wave. Shuffling a stretch lets all of its parts advance together. Many graphs have their
+nodes sorted by group, and in that order the first groups would swallow the next ones.
 """
 
 import numpy as np
