@@ -44,7 +44,7 @@ class Swept(NamedTuple):
     target: Ids  # by move
     weight_gained: Floats  # by move
     tallies: Floats
-    slack: Loads  # of their nodes
+    slack: np.ndarray  # of their nodes
 
 
 def sweep_wave_on_workers(remote: RemoteRows, moving: Moving, plan: Plan, wave: int) -> None:
@@ -90,7 +90,7 @@ def lower_slack_on_workers(remote: RemoteRows, moving: Moving, plan: Plan, moves
     orders = (Opaque(made[owner == number]) for number in owners)
     reads = (communities.label, communities.signed)
     for neighbours, losses, entries in _ask(remote, losses_in_block, owners, reads, orders):
-        lower_by(active, for_kernels(neighbours), for_kernels(losses))
+        lower_by(active, for_kernels(neighbours), losses.astype(np.int64))
         tallies[0, ENTRIES] += entries
 
 
@@ -104,7 +104,7 @@ def sweep_block(block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, orde
 
 def losses_in_block(
     block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, order: Opaque
-) -> tuple[Ids, Loads, float]:
+) -> tuple[Ids, np.ndarray, float]:
     """Find on a worker whose slack these moves lower, by how much, and the entries read."""
     made = for_kernels(order.content)
     neighbours = distinct(block.excerpt(made[:, NODE]).neighbours)
@@ -115,7 +115,7 @@ def losses_in_block(
         arguments = (rows, *broadcast.reads, workspace.active, moves, len(made))
         workspace.threads.run(lower_neighbours, items=1, work=0, arguments=arguments)
         losses = AMPLE_SLACK - workspace.active.slack.take(neighbours)
-    return neighbours[losses > 0], losses[losses > 0], moves.tallies[0, ENTRIES]
+    return neighbours[losses > 0], _narrowed(losses[losses > 0]), moves.tallies[0, ENTRIES]
 
 
 def _sweep_apart(
@@ -133,8 +133,13 @@ def _sweep_apart(
         target=moves.made[places, TARGET],
         weight_gained=moves.weight_gained.take(places),
         tallies=moves.tallies,
-        slack=workspace.active.slack.take(nodes),
+        slack=_narrowed(workspace.active.slack.take(nodes)),
     )
+
+
+def _narrowed(slack: Loads) -> np.ndarray:
+    """Return these amounts, which are never negative, in the fewest bytes that hold them."""
+    return slack.astype(np.min_scalar_type(slack.max(initial=0)))
 
 
 def _record(moving: Moving, plan: Plan, blocks: np.ndarray, swept: Swept) -> None:
