@@ -16,6 +16,7 @@ RULES = [("as given", 1.0), ("as given", 0.8), ("as given", 0.5), ("ours", 0.8)]
 def cell(W, rule: str, p: float, repeats: int, limit: int) -> str:
     with ExitStack() as stack:
         stack.enter_context(patch.object(level, "MAX_ROUNDS", (limit + 0.5) * p))
+        stack.enter_context(patch.object(level, "CREEPING", 0))  # Only a steady state ends it.
         if rule == "as given":
             stack.enter_context(patch.object(level, "_rule", lambda *_: BLINDLY))
         rounds = [len(our_corrections(W, seed, p)) for seed in range(repeats)]

@@ -1,6 +1,14 @@
 """The decorators that mark Python functions for compiling. None of them compiles anything.
 
 All marked functions go into one object, and a kernel's annotations are its only signature.
+
+Two habits keep a kernel fast:
+
+- In a loop over a row, choose between floats with `pick`. On x86 without AVX-512, `a if c else b`
+  and `weight * flag` both become branches, which can make the loop five times slower. Choices
+  between integers stay choices, since the build turns off the pass that makes branches of them.
+- Test for a rare case, such as layers, outside the loop over nodes, and pass the answer down as a
+  constant. The mere presence of the other case costs registers.
 """
 
 from collections.abc import Callable
