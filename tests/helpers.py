@@ -217,3 +217,9 @@ def partitions(nodes):
         yield [nodes[:1], *rest]
         for k in range(len(rest)):
             yield [*rest[:k], nodes[:1] + rest[k], *rest[k + 1 :]]
+
+
+def without_constant_diagonal(W):
+    """The package leaves such a diagonal out, so an oracle must not count it as loops."""
+    diagonal = W.diagonal()[W.any(axis=1)]
+    return W - np.diag(W.diagonal()) if (diagonal == np.abs(W).max()).all() else W

@@ -21,6 +21,7 @@ from helpers import (
     opened_alone,
     planted,
     triangles,
+    without_constant_diagonal,
 )
 from nx_synclouvain.core.partition import Partition
 from nx_synclouvain.core.refinement.refine import gamma_connected
@@ -42,9 +43,10 @@ def problems(draw, largest):
     W = rng.choice(choices, (n, n)) * (rng.random((n, n)) < draw(st.sampled_from([1.5, 3])) / n)
     if objective == "cpm" and draw(st.booleans()):
         W = W * rng.choice([1, 1, 1, -1], (n, n))
-    assume(W.any())
     resolution = draw(st.sampled_from([0.05, 0.25, 0.5, 1.0, 2.0]))
-    return W if draw(st.booleans()) else W + W.T, {"objective": objective, "resolution": resolution}
+    W = without_constant_diagonal(W if draw(st.booleans()) else W + W.T)
+    assume(W.any())
+    return W, {"objective": objective, "resolution": resolution}
 
 
 def leiden(W, function="leiden_communities", **options):

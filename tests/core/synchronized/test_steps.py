@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import nx_synclouvain as sl
 from by_hand import LevelByHand
-from helpers import opened_alone, to_matrix
+from helpers import opened_alone, to_matrix, without_constant_diagonal
 from nx_synclouvain.core.graph.quality import quality
 from nx_synclouvain.core.partition import renumber
 from nx_synclouvain.core.refinement.connectivity import connected
@@ -53,8 +53,8 @@ def cases(draw):
     weights = draw(st.sampled_from([[1], [1, 2, 3], rng.uniform(0.1, 3, 50)]))
     W = rng.choice(weights, (n, n)) * (rng.random((n, n)) < draw(st.sampled_from([0.15, 0.3, 0.6])))
     W = W * np.where(signed & (rng.random((n, n)) < 0.2), -1, 1)
+    W = without_constant_diagonal(W if draw(st.booleans()) else W + W.T)
     assume(W.any())
-    W = W if draw(st.booleans()) else W + W.T
     return Case(W, objective, draw(st.sampled_from([0.2, 1.0, 1.7])))
 
 
