@@ -94,6 +94,7 @@ def test_a_random_graph_has_the_same_degrees_and_strengths(directed):
         now, before = (g.node_strengths() for g in (rewired, graph))
         errors.append(np.abs(now - before).sum() / before.sum())
         assert len(pairs(rewired) & pairs(graph)) < 0.3 * len(pairs(graph))
+    assert max(errors[:3]) < 0.02
     assert np.mean(errors) < 0.02
 
 

@@ -32,6 +32,7 @@ def test_random_weights_make_no_groups(kind, density):
         rng = np.random.default_rng(seed)
         W = np.triu(abs(getattr(rng, kind)(size=(60, 60))) * (rng.random((60, 60)) < density), 1)
         scores.append(z_of(W + W.T, seed))
+    assert max(scores[:4]) < 3
     assert sum(score >= 3 for score in scores) <= 1  # By chance, about one in a hundred is.
     assert np.mean(scores) < 1.5
 

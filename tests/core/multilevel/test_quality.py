@@ -157,6 +157,7 @@ def test_large_communities_do_not_end_as_one_once_the_small_ones_have_formed(pre
     lumped = np.where(np.bincount(truth)[truth] > 400, truth.max() + 1, truth)
     for start in (None, lumped):
         results = [sl.sync_louvain(W, preset=preset, initial=start, seed=s) for s in range(10)]
+        assert results[0].quality > 0.97 * planted_quality
         assert np.mean([result.quality for result in results]) > 0.97 * planted_quality
         for result in results:
             assert len(result.communities[0]) < np.bincount(lumped).max() / 2
