@@ -8,7 +8,13 @@ import numpy as np
 
 from ..core.partition import Partition
 from ..inputs.any_graph import has_named_weights, is_graph_of, look_up, read_graph
-from ..inputs.covers import places_of_result, read_cover, refuse_gaps, refuse_overlap
+from ..inputs.covers import (
+    cover_of_result,
+    places_of_result,
+    read_cover,
+    refuse_gaps,
+    refuse_overlap,
+)
 from ..inputs.per_node import Labels, ids_of_partition, read_values
 from ..model.converted import ConvertedGraph
 from ..model.cover import Cover
@@ -111,12 +117,15 @@ def lay_part_on(graph: Any, communities: Any, weight: Any = ...) -> Placed:
     converted = read_graph(graph, weight, usable_cores())
     attributes = partial(look_up, graph)
     theirs = ids_of_partition(communities)
-    places = np.arange(len(converted))
-    if theirs is not None:
+    if theirs is None:
+        places = np.arange(len(converted))
+        given = attributes(communities, "communities")
+        cover, ids = read_cover(given, converted.ids, "communities")
+    else:
         places = places_of_result(theirs, converted.ids, "the result")
+        cover, ids = cover_of_result(communities, places, len(converted))
     if takes_weight and solution_in(communities) and len(places) == len(converted):
         _check_total(converted, question)
-    cover, ids = read_cover(attributes(communities, "communities"), converted.ids, "communities")
     return Placed(converted, cover, ids, question, places, attributes)
 
 

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from ..model.converted import ConvertedGraph
 from ..model.labels import node_list
+from ..objectives.base import ratio_or_zero
 from ..runtime.dtypes import Floats
 from ..tuning import LEAST_EVIDENCE, LEAST_TIE, WIDENING_ROUNDS
 from .any_partition import lay_on
@@ -73,9 +74,9 @@ class Weights(NamedTuple):
         matrix = adjacency(graph)
         strength = matrix.sum(axis=1)
         without_loops = (graph.strengths.out_in - graph.core_loops()[:, None] / 2).clip(min=0)
-        shares = _ratio(without_loops, without_loops.sum(axis=1, keepdims=True))
-        mean = _ratio(strength, _possible_neighbours(graph))
-        dispersion = _ratio(matrix.power(2).sum(axis=1), strength) - mean
+        shares = ratio_or_zero(without_loops, without_loops.sum(axis=1, keepdims=True))
+        mean = ratio_or_zero(strength, _possible_neighbours(graph))
+        dispersion = ratio_or_zero(matrix.power(2).sum(axis=1), strength) - mean
         return cls(
             matrix=matrix,
             strength=strength,
@@ -120,10 +121,6 @@ def _expected(weights: Weights, members: sp.csr_array, ties: sp.coo_array) -> Fl
     for share in weights.sides:
         strength = share * weights.strength
         received = np.bincount(community, from_outside * share.take(node), members.shape[1])
-        rate = _ratio(received, strength.sum() - strength @ members)
+        rate = ratio_or_zero(received, strength.sum() - strength @ members)
         expected += strength.take(node) * rate.take(community)
     return expected
-
-
-def _ratio(top: Floats, bottom: np.ndarray) -> Floats:
-    return np.divide(top, bottom, out=np.zeros(top.shape), where=bottom > 0)

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from ..model.converted import ConvertedGraph, from_shares
 from ..model.cover import Cover
+from ..objectives.base import ratio_or_zero
 from ..runtime.dtypes import Floats
 from .any_partition import lay_on
 from .sparse import adjacency, indicator, refuse_negative
@@ -90,7 +91,7 @@ def _largest_shares(ties: sp.coo_array, share: Floats, k: int) -> tuple[np.ndarr
 def _z_scores(inside: Floats, cover: Cover) -> Floats:
     mean = (cover.totals(inside) / cover.sizes)[cover.community]
     # As shares of the mean, the deviations of very light weights can still be squared.
-    deviation = np.divide(inside - mean, mean, out=np.zeros(len(mean)), where=mean > 0)
+    deviation = ratio_or_zero(inside - mean, mean)
     spread = np.sqrt(cover.totals(deviation**2) / cover.sizes)[cover.community]
     return np.divide(deviation, spread, out=np.zeros(len(mean)), where=spread > ROUNDING)
 

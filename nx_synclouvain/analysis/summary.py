@@ -9,6 +9,7 @@ from ..model.converted import ConvertedGraph, from_shares
 from ..model.cover import Cover
 from ..model.labels import plain
 from ..model.members import relative_strengths, strongest_members
+from ..objectives.base import ratio_or_zero
 from ..problem.score import quality_shares
 from ..runtime.dtypes import Floats
 from .any_partition import Placed, lay_part_on
@@ -62,9 +63,10 @@ def summary(graph: Any, communities: Any, *, by: Any = None) -> Any:
     peak = placed.graph.peak
     normalised = placed.graph.normalised()  # Ratios are taken here, where no sum overflows.
     overlaps = len(cover.shared_nodes()) > 0
-    inside, cut = (_weights_with_overlap if overlaps else _weights)(normalised, cover)
+    weigh = _weights_with_overlap if overlaps else _weights
+    inside, cut = weigh(normalised, cover)
     pairs = _possible_pairs(normalised, cover)
-    density = np.divide(inside, pairs, out=np.zeros(cover.k), where=pairs > 0)
+    density = ratio_or_zero(inside, pairs)
     table: dict[Any, Any] = {
         "size": cover.sizes,
         "inside": from_shares(inside, peak),

@@ -1,7 +1,6 @@
 """Tracker: communities that follow a graph as it changes."""
 
-from collections.abc import ItemsView, Iterator, Mapping, ValuesView
-from contextlib import AbstractContextManager
+from collections.abc import Mapping
 from threading import RLock
 from typing import Any
 
@@ -21,6 +20,7 @@ from ..storage.versions import State, version_of
 from .batch_reading import NO_CHANGE, difference, read_batch, without_isolated
 from .editable_graph import Batch
 from .history import History
+from .label_view import LabelView
 from .tracking import Settings, Tracking
 from .tree import Changes
 
@@ -105,7 +105,7 @@ class Tracker:
     @property
     def labels(self) -> Mapping[Any, int]:
         """Each node's community. This view follows the updates; `dict(labels)` is a snapshot."""
-        return _Labels(self._history, self._lock)
+        return LabelView(self._history, self._lock)
 
     @property
     def quality(self) -> float:
@@ -291,45 +291,6 @@ class Tracker:
         state = migrated_tracker(state, version_of(state, newest=TRACKER_VERSION))
         self._lock = RLock()
         self._history = History(Tracking.from_stored(state))
-
-
-class _Labels(Mapping[Any, int]):
-    """Each method sees the tracker between two updates."""
-
-    def __init__(self, history: History, lock: AbstractContextManager[Any]) -> None:
-        self._lock = lock
-        self._history = history
-
-    def __getitem__(self, node: Any) -> int:
-        with self._lock:
-            tracking = self._history.current()
-            return int(tracking.tree.leaf[tracking.graph.index[node]])
-
-    def __iter__(self) -> Iterator[Any]:
-        with self._lock:
-            return iter(list(self._history.current().graph.index))
-
-    def __len__(self) -> int:
-        with self._lock:
-            return len(self._history.current().graph.index)
-
-    def items(self) -> ItemsView[Any, int]:
-        return self._snapshot().items()
-
-    def values(self) -> ValuesView[int]:
-        return self._snapshot().values()
-
-    def _snapshot(self) -> dict[Any, int]:
-        with self._lock:
-            tracking = self._history.current()
-            index = tracking.graph.index
-            return dict(zip(index, tracking.tree.leaf[list(index.values())].tolist(), strict=True))
-
-    def __repr__(self) -> str:
-        return repr(self._snapshot())
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (self._snapshot(),)
 
 
 def _read_like(tracking: Tracking, graph: Any) -> ConvertedGraph:

@@ -24,10 +24,7 @@ def read_cover(given: Any, ids: NodeIds, name: str) -> tuple[Cover, list[Any]]:
         given = list(given)
     theirs = ids_of_partition(given)
     if theirs is not None:
-        places = places_of_result(theirs, ids, name)
-        label = np.empty(len(ids.nodes), np.int64)
-        label[places[places >= 0]] = np.asarray(given.membership)[places >= 0]
-        return _without_empty(Cover.of_labels(label, len(given)), range(len(given)))
+        return cover_of_result(given, places_of_result(theirs, ids, name), len(ids.nodes))
     if isinstance(given, list | tuple | set | frozenset) and all(map(is_community, given)):
         return _without_empty(_of_sets(list(given), ids, name), range(len(given)))
     label, names = read_labels(given, ids, name)
@@ -35,6 +32,14 @@ def read_cover(given: Any, ids: NodeIds, name: str) -> tuple[Cover, list[Any]]:
         keys = _keys_of(given)
         _refuse_strangers(keys, find_nodes(keys, ids, name), ids, name)
     return _without_empty(Cover.of_labels(label, len(names)), names)
+
+
+def cover_of_result(result: Any, places: np.ndarray, n: int) -> tuple[Cover, list[Any]]:
+    """Do as `read_cover` does, for a result whose `places` among the n nodes are known."""
+    is_here = places >= 0
+    label = np.empty(n, np.int64)
+    label[places[is_here]] = np.asarray(result.membership)[is_here]
+    return _without_empty(Cover.of_labels(label, len(result)), range(len(result)))
 
 
 def listed_partitions(given: Any) -> list[Any]:

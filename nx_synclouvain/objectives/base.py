@@ -123,4 +123,4 @@ def _size_masses(graph: Outline, sizes: Floats | None) -> Volumes:
 
 
 def ratio_or_zero(above: float | Floats, below: np.ndarray) -> Floats:
-    return np.divide(above, below, out=np.zeros(len(below)), where=below > 0)
+    return np.divide(above, below, out=np.zeros(np.broadcast(above, below).shape), where=below > 0)

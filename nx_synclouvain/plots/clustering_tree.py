@@ -78,9 +78,9 @@ def draw_tree(
     )
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.5, -0.5), xticks=[])
     ax.set_ylabel("resolution (communities)")
-    cuts = _notes(rows, len(every_row))
-    choice = profile_notes(best, left_out, best_name="best, in green")
-    ax.set_title("\n".join(map("; ".join, (cuts, choice))).strip(), loc="right", size=10)
+    shown = "; ".join(_notes(rows, len(every_row)))
+    choice = "; ".join(profile_notes(best, left_out, best_name="best, in green"))
+    ax.set_title(f"{shown}\n{choice}".strip(), loc="right", size=10)
     ax.spines[:].set_visible(False)
     return ax
 

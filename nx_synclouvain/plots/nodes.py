@@ -49,7 +49,7 @@ def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> str:
         radius = NODE_RADIUS
     else:
         centres = (np.bincount(label, places.real) + 1j * np.bincount(label, places.imag)) / sizes
-        marks = centres
+        marks = centres[: len(subject.names)]  # The nodes in no community lie anywhere.
         extent = max(np.ptp(places.real), np.ptp(places.imag)) or 1.0
         radius = extent * min(0.27 / n**0.5, 0.034)
 
@@ -67,8 +67,7 @@ def draw_nodes(ax: Any, subject: Subject, places: np.ndarray | None) -> str:
     _draw_edges(ax, shown, places, label, palette)
     draw_legend(ax, subject.colouring, has_negative=bool((shown.weight < 0).any()))
     scale = draw_discs(ax, places, radius * _radius_factors(subject.strength), colours, marks)
-    # Only the layout's own places keep the nodes that are in no community together.
-    marks = marks[: min(len(subject.names) + (marks is not centres), MOST_NUMBERS)]
+    marks = marks[:MOST_NUMBERS]
     left_out = _write_names(ax, subject, places, marks, palette, radius=radius, scale=scale)
     notes = f"\nnames without room: {left_out}" if left_out else ""
     if len(shown.a) < len(all_edges.a):

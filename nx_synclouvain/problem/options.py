@@ -61,6 +61,11 @@ class Options:
         """Tell whether the user wants a level below the last."""
         return self.max_level is not None or self.threshold > THRESHOLD
 
+    @property
+    def has_constraints(self) -> bool:
+        constraints = (self.fixed, self.max_size, self.min_size, self.n_communities)
+        return any(given is not None for given in constraints)
+
     def draw_seed(self) -> int:
         """Call this once the input has passed, so that a refused call draws nothing."""
         return int(self.seed.random() * 2**53)

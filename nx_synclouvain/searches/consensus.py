@@ -64,14 +64,15 @@ def consensus(graph: Any, *, runs: int = RUNS, partitions: Any = None, **options
     [{0, 1, 2}, {3}]
     """
     runs = check_count_argument("runs", runs)
-    if partitions is not None and runs != RUNS:
-        raise ValueError("partitions vote in place of runs; omit one")
-    if partitions is not None:
-        partitions = listed_partitions(partitions)
-        options = options if "objective" in options else _shared_options(partitions) | options
-    converted, checked = prepare(graph, check_keywords("consensus", options))
     if partitions is None:
+        converted, checked = prepare(graph, check_keywords("consensus", options))
         return Result(find_consensus(converted, checked, runs))
+    if runs != RUNS:
+        raise ValueError("partitions vote in place of runs; omit one")
+    partitions = listed_partitions(partitions)
+    if "objective" not in options:
+        options = _shared_options(partitions) | options
+    converted, checked = prepare(graph, check_keywords("consensus", options))
     voters = read_partitions(partitions, converted.ids, look_up=partial(look_up, graph))
     return Result(_consensus_of(voters, converted, checked))
 
@@ -121,9 +122,7 @@ def _consensus_of(voters: list[Partition], graph: ConvertedGraph, options: Optio
     for voter in voters:
         inside += _is_inside(edges, voter)
     inside /= len(voters)
-    constraints = (options.fixed, options.max_size, options.min_size, options.n_communities)
-    is_free = all(given is None for given in constraints)
-    majority = _by_majority(edges, inside, len(graph)) if is_free else None
+    majority = None if options.has_constraints else _by_majority(edges, inside, len(graph))
     if majority is not None:
         resolution = problem.options.resolution
         with problem.open(resolution) as opened:

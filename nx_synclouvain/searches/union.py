@@ -32,9 +32,8 @@ LARGEST_WEIGHT = 1e290  # Heavier edges may add up to more than a float holds.
 
 def allows_union(options: Options) -> bool:
     """Tell whether these options ask for no more than a search of a union gives."""
-    constraints = (options.max_size, options.min_size, options.n_communities)
-    per_node = (options.node_weights, options.initial, options.fixed)
-    is_plain = all(value is None for value in constraints + per_node)
+    has_per_node = options.node_weights is not None or options.initial is not None
+    is_plain = not (has_per_node or options.has_constraints)
     has_steps = bool(PRESETS[options.preset].steps)
     return is_plain and has_steps and not options.picks_resolution and not options.stops_early
 
