@@ -6,7 +6,7 @@ import numpy as np
 
 from ...runtime.dtypes import Floats, Id, Ids, Index, Offset, Offsets
 from ...runtime.native.kernels import inline, kernel
-from ...runtime.native.machine import bits_of, prefetch
+from ...runtime.native.machine import is_zero_at, prefetch
 
 EVERY_BIT = Offset(2**64 - 1)
 
@@ -91,7 +91,7 @@ def accumulate_row(
 @inline
 def accumulate(c: Id, weight: float, sums: Floats, seen: Ids, count: Offset) -> Offset:
     """Do as `accumulate_row` does for one edge. Writes `sums` and `seen`."""
-    before = sums[c]
+    is_new = is_zero_at(sums, c)
     seen[count] = c
-    sums[c] = before + weight
-    return count + Offset(bits_of(before) == 0)  # A branch here could not be predicted.
+    sums[c] += weight
+    return count + Offset(is_new)  # A branch here could not be predicted.

@@ -36,6 +36,12 @@ def bits_of(value: float) -> Any:
 
 
 @intrinsic
+def is_zero_at(array: np.ndarray, index: Index) -> bool:
+    """Tell whether no bit of a float is set. Read as an integer, it gives the answer sooner."""
+    return bool(bits_of(array[index]) == 0)
+
+
+@intrinsic
 def trailing_zeros(bits: np.uint64) -> int:
     """Return the place of the lowest bit that is set."""
     lowest = int(bits) & -int(bits)

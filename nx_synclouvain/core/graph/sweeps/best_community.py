@@ -12,7 +12,7 @@ import numpy as np
 from ....runtime.dtypes import Floats, Id, Index, Offset
 from ....runtime.native.chunks import Accumulator
 from ....runtime.native.kernels import inline
-from ....runtime.native.machine import bits_of, pick, prefetch
+from ....runtime.native.machine import is_zero_at, pick, prefetch
 from ....tuning import TRIAL_ENTRIES
 from ...communities import ALONE, Communities
 from ...formula import Volume, exceeds, expected, minus, rounding_of_totals, volume_in, volume_of
@@ -189,10 +189,10 @@ def _sum_by_community(rows: Rows, view: View, i: Id, kind: int) -> Offset:
         prefetch(slots, _slot(soon, kind))
         prefetch(view.communities.totals, soon)
         c = _newest_label(view, rows.neighbours[e])
-        before = slots[_slot(c, kind) + WEIGHT]
-        slots[_slot(c, kind) + WEIGHT] = before + weight_at(rows, e)
+        is_new = is_zero_at(slots, _slot(c, kind) + WEIGHT)
         seen[count] = c
-        count += Offset(bits_of(before) == 0)  # A branch here could not be predicted.
+        slots[_slot(c, kind) + WEIGHT] += weight_at(rows, e)
+        count += Offset(is_new)  # A branch here could not be predicted.
     return count
 
 

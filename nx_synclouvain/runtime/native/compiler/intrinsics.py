@@ -63,6 +63,16 @@ def bits_of(_: Any, value: Any) -> Any:
     return numba.int64(numba.float64), generate
 
 
+def is_zero_at(_: Any, array: Any, index: Any) -> Any:
+    """The load is atomic, or LLVM would merge it with a load of the same float."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_address(context, builder, signature, args), _INT64.as_pointer())
+        return builder.icmp_unsigned("==", builder.load_atomic(address, "monotonic", 8), _INT64(0))
+
+    return numba.boolean(array, index), generate
+
+
 def trailing_zeros(_: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], cgutils.true_bit)
