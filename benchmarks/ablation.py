@@ -30,7 +30,7 @@ def level_in_python(reader, *arguments, compiled=hierarchy._level):
 
 def no_assign(graph, *_):
     """All start alone. The links are not quite 0, which would end the level at once."""
-    return graph.nodes.copy(), np.full(graph.n, 1e-300), np.zeros(graph.n, bool)
+    return graph.nodes.copy(), np.full(graph.n, 1e-300)
 
 
 def keep_none(team, pointer, clear, state, forest, keep_clear=level.keep_clear):

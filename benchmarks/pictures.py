@@ -19,7 +19,7 @@ FILLS = [colour for colour in COLOURS if colour != "#000000"]
 
 def first_level(converted: sl.CSRGraph, resolution: float, seed: int) -> LevelByHand:
     graph = MODULARITY.opened(converted_in(converted), resolution, None, Threads(1, len(converted)))
-    return LevelByHand(graph, *assign(graph, seed)[:2])
+    return LevelByHand(graph, *assign(graph, graph.nodes, seed))
 
 
 def draw(ax, G: nx.Graph, title: str, forest, marked=(), only=None) -> None:

@@ -66,6 +66,8 @@ REFINING_SWEEPS = 2  # These stand in for Leiden's merges. After one, many piece
 MOST_REPEATS = 8  # An operator is repeated while it gains, but at most so often.
 MERGED_GROUPS = 6  # A merge mutation leaves so many, so a node has several edges into each.
 FEWEST_TO_SPLIT = 100  # In a community of fewer nodes, pieces are too large to merge at random.
+WORTH_SPLITTING = 0.01  # Where groups are hard to find, splits try for this share of the quality.
+SAMPLED_POINTERS = 200  # So many tell whether most pointers leave their community.
 HUB = 0.25  # A hub has this share of the mean strength at an edge's end.
 
 # Warm starts

@@ -25,8 +25,9 @@ class Step(NamedTuple):
 
     operator: Operator
     combine: bool = False  # A proposal that was not made from the best is combined with it.
-    # It cannot pay beyond these three. The first is of the first run: see `Candidate`.
+    # It cannot pay beyond these four. The shares are of the first run: see `Candidate`.
     least_uncoarsening_share: float = 0.0
+    most_uncoarsening_share: float = math.inf
     most_quality: float = math.inf  # as a share of the total weight
     most_nodes: float = math.inf
     always_up_to_nodes: int = 0  # On so small a graph it costs too little to be left out.

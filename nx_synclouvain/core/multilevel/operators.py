@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...runtime.dtypes import Flags, Id
-from ...tuning import FEWEST_TO_SPLIT, HUB, MERGED_GROUPS
+from ...tuning import FEWEST_TO_SPLIT, HUB, MERGED_GROUPS, SAMPLED_POINTERS, WORTH_SPLITTING
 from ..graph.interface import Graph
 from ..graph.quality import null_terms, row_sums, weight_inside
-from ..partition import Partition, overlay, renumber
+from ..partition import Partition, count_members, overlay, renumber
 from ..refinement.local_moving import move_nodes
 from ..refinement.merging import joined_in_order
 from ..synchronized.assign import assign
@@ -61,7 +61,7 @@ def heaviest_first(best: Candidate, context: Context) -> Candidate:
     That fills communities to the limit. Other runs leave gaps, which single moves only pass on.
     """
     graph = best.graph
-    pointer, link, _ = assign(graph, context.next_seed())
+    pointer, link = assign(graph, graph.nodes, context.next_seed())
     order = np.argsort(-link, kind="stable")
     pieces = joined_in_order(order, pointer.take(order), graph.n, limits=graph.limits)
     # Nodes that are left alone find a place first, or the contracted graph would be hardly smaller.
@@ -99,16 +99,32 @@ def split_mutation(best: Candidate, context: Context, share: float) -> Candidate
     """
     graph = best.graph
     partition = best.partition
+    is_large = count_members(*partition) >= FEWEST_TO_SPLIT
+    if not is_large.any():
+        return None
+    if _most_pointers_leave(best, context):  # The first merges then went across the groups.
+        share = WORTH_SPLITTING
     # A community's null term is the most that splitting it can gain.
-    is_worth = null_terms(graph, partition) > share * abs(best.estimate - graph.quality_alone)
-    if is_worth.any():
-        is_worth &= np.bincount(partition.label) >= FEWEST_TO_SPLIT
+    least_gain = share * abs(best.estimate - graph.quality_alone)
+    is_worth = is_large & (null_terms(graph, partition) > least_gain)
     if not is_worth.any():
         return None
     chosen = is_worth.take(partition.label)
     label, k = cycle(_on_their_own(graph, partition, chosen), context.spawned())
     parts = overlay(partition, Partition(np.where(chosen, label, Id(0)), k))
     return Candidate(graph, cycle(graph, context, parts))
+
+
+def _most_pointers_leave(best: Candidate, context: Context) -> bool:
+    """Tell whether Assign's pointers leave their community at least half as often as by chance."""
+    graph = best.graph
+    label = best.partition.label
+    sample = graph.nodes[:: graph.n // SAMPLED_POINTERS + 1].copy()
+    pointer, _ = assign(graph, sample, context.seed)
+    own = label.take(sample)
+    sizes = np.bincount(own)
+    by_chance = len(sample) - sizes.dot(sizes) / len(sample)
+    return bool(np.count_nonzero(label.take(pointer) != own) >= by_chance / 2)
 
 
 def _on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:

@@ -21,7 +21,7 @@ def run_steps(graph: Graph, context: Context) -> Candidate:
     del first  # Its labels would be held likewise.
     for step in later_steps:
         can_pay = (
-            uncoarsening_share >= step.least_uncoarsening_share
+            step.least_uncoarsening_share <= uncoarsening_share < step.most_uncoarsening_share
             and best.estimate <= step.most_quality * context.config.total_weight
             and graph.n <= step.most_nodes
         )

@@ -18,21 +18,18 @@ from ..size_limits import Limits, allowed
 from .forest import Forest
 
 
-def assign(graph: Graph, seed: int, trusts_large_shares: bool = False) -> tuple[Ids, Floats, Flags]:
-    """Return each node's pointer, the weight of its edge, and whether that edge stands out.
+def assign(graph: Graph, nodes: Ids, seed: int) -> tuple[Ids, Floats]:
+    """Return the pointer of each of `nodes`, and the weight of its edge.
 
     A node that gains with no neighbour points to itself.
     """
-    pointer = np.empty(graph.n, Id)
-    link = np.empty(graph.n)
-    clear = np.empty(graph.n, np.bool_)
+    pointer = np.empty(len(nodes), Id)
+    link = np.empty(len(nodes))
+    clear = np.empty(len(nodes), np.bool_)
     graph.scan(
-        point_to_best,
-        graph.nodes,
-        (graph.volume, graph.layers, seed, trusts_large_shares),
-        (pointer, link, clear),
+        point_to_best, nodes, (graph.volume, graph.layers, seed, False), (pointer, link, clear)
     )
-    return pointer, link, clear
+    return pointer, link
 
 
 @kernel

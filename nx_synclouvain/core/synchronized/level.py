@@ -91,7 +91,7 @@ def find_level(graph: Graph, p: float, next_seed: SeedSource) -> Partition | Non
 
     Returns None if no two nodes gain by joining, since then no step has anything to do.
     """
-    pointer, link, _ = assign(graph, next_seed())
+    pointer, link = assign(graph, graph.nodes, next_seed())
     if not (np.count_nonzero(link) or graph.signed_null_model):
         return None
     space = workspace(graph, allocate_level)

@@ -156,10 +156,9 @@ def test_large_communities_do_not_end_as_one_once_the_small_ones_have_formed(pre
     W, truth, planted_quality = heavy_bridges(*mixing, seed=4)
     lumped = np.where(np.bincount(truth)[truth] > 400, truth.max() + 1, truth)
     for start in (None, lumped):
-        results = [sl.sync_louvain(W, preset=preset, initial=start, seed=s) for s in range(10)]
-        assert results[0].quality > 0.97 * planted_quality
-        assert np.mean([result.quality for result in results]) > 0.97 * planted_quality
-        for result in results:
+        for seed in range(10):
+            result = sl.sync_louvain(W, preset=preset, initial=start, seed=seed)
+            assert result.quality > 0.97 * planted_quality
             assert len(result.communities[0]) < np.bincount(lumped).max() / 2
 
 

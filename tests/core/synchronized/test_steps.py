@@ -88,7 +88,7 @@ def undirected(edges, objective, resolution):
 
 @given(cases(), st.integers(0, 2**62))
 def test_assign_points_to_a_best_neighbour(case, key):
-    pointer = assign(case.graph, key)[0].tolist()
+    pointer = assign(case.graph, case.graph.nodes, key)[0].tolist()
     for i, j in enumerate(pointer):
         assert case.oracle.gain([i], [j]) == pytest.approx(case.oracle.best_assign_gain(i), abs=EPS)
     assert all(len(cycle(pointer, c)) <= 2 for c in communities_of(pointer))
@@ -96,7 +96,7 @@ def test_assign_points_to_a_best_neighbour(case, key):
 
 def test_assign_breaks_ties_evenly():
     case = Case(nx.to_numpy_array(nx.complete_graph(5)))
-    counts = np.bincount([assign(case.graph, key)[0][0] for key in range(1000)])
+    counts = np.bincount([assign(case.graph, case.graph.nodes, key)[0][0] for key in range(1000)])
     assert counts[0] == 0
     assert all(200 < count < 300 for count in counts[1:])
 
