@@ -107,7 +107,7 @@ def measure(W, search: str, repeats: int) -> dict[str, tuple[float, float]]:
     options = {"preset": preset, "n_jobs": 1, "max_size": 10 if kind == "max_size" else None}
 
     def run(without, seed: int) -> np.ndarray:
-        with without(), patch.object(hierarchy, "_level", level_in_python):
+        with without(), patch.multiple(hierarchy, _level=level_in_python, MOST_KEPT_NODES=np.inf):
             return sl.sync_louvain(graph, seed=seed, **options, **problem).membership
 
     run(nullcontext, 0)

@@ -18,7 +18,10 @@ from .reader import Reader
 from .rows import Rows, accumulate_row, count_entries, look_ahead
 from .workspace import workspace
 
+# A chunk writes its rows back to back. The gap after them costs no memory, but for the rest of a
+# page, which may have 2 MB. So chunks are few, and only short enough for a prompt Ctrl-C.
 CHUNKS_PER_THREAD = 8
+MOST_CHUNK_WORK = 10 * SIGNAL_WORK
 
 
 class Members(NamedTuple):
@@ -168,6 +171,5 @@ def _restrict(chunk: Chunk, rows: Rows, label: Ids, stripes: int, kept: Rows) ->
 
 @inline
 def _long_chunk_work(reader: Reader, work: int) -> int:
-    """A chunk writes its rows back to back, and the pages of the gap after them cost nothing."""
     even_share = work // (CHUNKS_PER_THREAD * (reader.team.helpers + 1))
-    return min(max(even_share, CHUNK_WORK), SIGNAL_WORK)
+    return min(max(even_share, CHUNK_WORK), MOST_CHUNK_WORK)

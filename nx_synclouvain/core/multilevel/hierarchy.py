@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count
 from typing import NamedTuple
 
-from ...runtime.dtypes import Floats, Ids
+from ...runtime.dtypes import Floats
 from ...runtime.log import debug
 from ...runtime.native.kernels import step
 from ...tuning import HARDLY_SMALLER, LEAST_PROGRESS, ONE_BLOCK_WORK
@@ -12,13 +12,13 @@ from ..graph.interface import Graph
 from ..graph.quality import quality
 from ..graph.reader import Reader
 from ..graph.sweeps.state import Moving, Rules
-from ..graph.workspace import workspace
+from ..graph.workspace import MOST_KEPT_NODES, workspace
 from ..partition import Partition, lift, project, singletons
 from ..refinement.local_moving import LocalMoving, Moved, local_moving, rules_for, sweep_all
 from ..refinement.refine import refine
 from ..refinement.stability import node_optimal
 from ..refinement.starting import Start, room_to_move
-from ..synchronized.level import LevelSpace, allocate_level, begin_level, find_level
+from ..synchronized.level import Beginning, LevelSpace, allocate_level, begin_level, find_level
 from .context import THRESHOLD, Config, Context
 
 # The first levels run at these factors on the resolution. Each is for all nodes, or for each node.
@@ -87,16 +87,15 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
     settings = config.coarsening
     # Converging needs more than one kernel call, so then all the moving is left to it.
     first_moves = LocalMoving(max_sweeps=0) if settings.converge else settings
+    rules = rules_for(graph, first_moves, context.next_seed())
+    beginning = Beginning(graph.nodes, config.p, config.trusts_large_shares, seed=rules.seed ^ 2)
     moving = room_to_move(graph, k=graph.n)
-    k = _level(
-        graph.reader(),
-        moving,
-        workspace(graph, allocate_level),
-        graph.nodes,
-        config.p,
-        config.trusts_large_shares,
-        rules_for(graph, first_moves, context.next_seed()),
-    )
+    reader = graph.reader()
+    k = 0
+    if graph.n <= MOST_KEPT_NODES:
+        k = _level(reader, moving, workspace(graph, allocate_level), beginning, rules)
+    elif begin_level(reader, moving.communities, allocate_level(graph), beginning):
+        k, _ = sweep_all(reader, moving, rules)  # The forest has been freed by now.
     if not k:
         return None
     pieces = Partition(moving.communities.label, k)
@@ -107,17 +106,10 @@ def _find_pieces(graph: Graph, context: Context) -> Partition | None:
 
 @step
 def _level(
-    reader: Reader,
-    moving: Moving,
-    space: LevelSpace,
-    nodes: Ids,
-    p: float,
-    trusts_large_shares: bool,
-    rules: Rules,
+    reader: Reader, moving: Moving, space: LevelSpace, beginning: Beginning, rules: Rules
 ) -> int:
     """Run Assign, Split, Switch and local moving. Count the communities, or return 0 as None."""
-    state = moving.communities
-    if not begin_level(reader, state, space, nodes, p, trusts_large_shares, rules.seed ^ 2):
+    if not begin_level(reader, moving.communities, space, beginning):
         return 0
     k, _ = sweep_all(reader, moving, rules)
     return k

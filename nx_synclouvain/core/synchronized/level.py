@@ -43,20 +43,24 @@ def allocate_level(graph: Graph) -> LevelSpace:
     return LevelSpace(allocate_forest(n), SplitSpace.allocate(graph.volume), Proposals.allocate(n))
 
 
+class Beginning(NamedTuple):
+    """These settings say how a level begins."""
+
+    nodes: Ids  # This lists all nodes.
+    p: float
+    trusts_large_shares: bool
+    seed: int
+
+
 @step
 def begin_level(
-    reader: Reader,
-    state: Communities,
-    space: LevelSpace,
-    nodes: Ids,
-    p: float,
-    trusts_large_shares: bool,
-    seed: int,
+    reader: Reader, state: Communities, space: LevelSpace, beginning: Beginning
 ) -> bool:
-    """Write to `state` what Assign and one round of Split and Switch make of all `nodes`.
+    """Write to `state` what Assign and one round of Split and Switch make of the nodes.
 
     Tells whether any two nodes gain by joining. If none do, no step has anything to do.
     """
+    nodes, p, trusts_large_shares, seed = beginning
     forest = forest_for(state, space.forest)
     best = forest.order  # These two are borrowed until the forest begins.
     clear = forest.on_cycle

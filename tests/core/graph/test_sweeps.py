@@ -119,6 +119,13 @@ def test_a_level_in_python_gives_what_the_compiled_one_gives(directed, options, 
     assert np.array_equal(compiled.membership, in_steps.membership)
 
 
+def test_a_large_graphs_two_calls_for_a_level_give_what_one_gives(monkeypatch):
+    W = planted(N)
+    in_one = sl.sync_louvain(W, seed=0)
+    monkeypatch.setattr(hierarchy, "MOST_KEPT_NODES", 0)
+    assert np.array_equal(in_one.membership, sl.sync_louvain(W, seed=0).membership)
+
+
 def test_blocks_of_one_wave_do_not_overfill_a_community_together():
     leaves = np.arange(20, 20_000)
     stars = sl.from_edges(leaves % 20, leaves)
