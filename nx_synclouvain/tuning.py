@@ -47,13 +47,9 @@ LARGE_LAYER = 1000  # A layer of so many nodes fills most blocks by itself.
 
 # Moving nodes until none would gain
 
-# In ordinary graphs, under this share of the communities still changes after so many passes.
-FEW_PASSES = 4
-FEW_CHANGE = 0.06
-MANY_PASSES = 32  # Ordinary graphs converge within so many.
+FEW_PASSES = 4  # Ordinary graphs converge within so many. Others take a shortcut that often.
 # A node is on a boundary if moving this share of a mean community's volume could tip it.
 BOUNDARY_SHARE = 0.25
-BOUNDARY_PASSES = 256  # A shortcut may read the edges so often, which is what slow passes cost.
 MOST_LOSING_TURNS = 6  # Under a signed null model connecting can lose, and go round in a circle.
 
 # Levels and operators
@@ -117,14 +113,14 @@ FEWEST_POINTS = 12  # A narrower profile gets points between the steps.
 # Consensus and batches
 
 # An edge that no run keeps inside a community still has this share of its weight, so a node on
-# which the runs disagree keeps its neighbours.
+# which the runs disagree keeps its neighbours, as a least size or a count may need.
 LEAST_SHARE = 0.05
 MOST_MEMBER_SIZE = 10_000  # A graph with more nodes and edges is worth a search of its own.
 MOST_UNION_SIZE = 300_000  # A union ends at so many nodes and edges, which bounds the memory.
 
 # Overlapping communities
 
-WIDENING_ROUNDS = 3  # New members bring evidence for their neighbours. More rounds add nothing.
+WIDENING_ROUNDS = 2  # New members bring evidence for their neighbours. More rounds add little.
 LEAST_EVIDENCE = 4.0  # This is the logarithm of a likelihood ratio, so odds of about 50 to 1.
 LEAST_TIE = 0.4  # Beyond chance, a tie must have this share of the weight of the node's strongest.
 

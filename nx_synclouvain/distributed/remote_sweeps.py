@@ -17,7 +17,6 @@ from ..core.graph.sweeps.publishing import publish_wave
 from ..core.graph.sweeps.series import lower_slack, sweep_wave
 from ..core.graph.sweeps.slack import lower_by, lower_neighbours
 from ..core.graph.sweeps.state import (
-    ENTRIES,
     MOVES,
     NODE,
     SEQUENTIAL,
@@ -89,9 +88,8 @@ def lower_slack_on_workers(remote: RemoteRows, moving: Moving, plan: Plan, moves
     owners = np.unique(owner)
     orders = (Opaque(made[owner == number]) for number in owners)
     reads = (communities.label, communities.signed)
-    for neighbours, losses, entries in _ask(remote, losses_in_block, owners, reads, orders):
+    for neighbours, losses in _ask(remote, losses_in_block, owners, reads, orders):
         lower_by(active, for_kernels(neighbours), losses.astype(np.int64))
-        tallies[0, ENTRIES] += entries
 
 
 def sweep_block(block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, order: Opaque) -> Swept:
@@ -104,8 +102,8 @@ def sweep_block(block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, orde
 
 def losses_in_block(
     block: RowBlock, pool: WorkspacePool, broadcast: Broadcast, order: Opaque
-) -> tuple[Ids, np.ndarray, float]:
-    """Find on a worker whose slack these moves lower, by how much, and the entries read."""
+) -> tuple[Ids, np.ndarray]:
+    """Find on a worker whose slack these moves lower, and by how much."""
     made = for_kernels(order.content)
     neighbours = distinct(block.excerpt(made[:, NODE]).neighbours)
     moves = Moves.allocate(0, blocks=1)._replace(made=made)
@@ -115,7 +113,7 @@ def losses_in_block(
         arguments = (rows, *broadcast.reads, workspace.active, moves, len(made))
         workspace.threads.run(lower_neighbours, items=1, work=0, arguments=arguments)
         losses = AMPLE_SLACK - workspace.active.slack.take(neighbours)
-    return neighbours[losses > 0], _narrowed(losses[losses > 0]), moves.tallies[0, ENTRIES]
+    return neighbours[losses > 0], _narrowed(losses[losses > 0])
 
 
 def _sweep_apart(

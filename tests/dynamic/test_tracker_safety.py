@@ -15,7 +15,7 @@ import pytest
 from test_tracker import edit, everything
 
 import nx_synclouvain as sl
-from helpers import equation_1, planted, to_matrix, triangles
+from helpers import agreement, equation_1, planted, to_matrix, triangles
 from nx_synclouvain.dynamic import history
 
 # An interrupt that comes while Python discards a generator is reported, and then ignored.
@@ -163,6 +163,29 @@ def test_a_tracker_keeps_up_where_one_grouping_gives_way_to_another(seed):
         tracker.update(add=rows[had:stop], remove=rows[gone:first])
         anew = sl.sync_louvain(sl.from_edges(*rows[first:stop].T), seed=0)
         assert tracker.quality > 0.95 * anew.quality
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_lower_levels_keep_up_where_only_the_small_groups_change(seed):
+    rng, n = np.random.default_rng(seed), 4000
+    large = np.arange(n) // 200
+
+    def regrouped():
+        small = 10 * large + rng.integers(10, size=n)
+        a = rng.integers(n, size=100 * n)
+        b = 200 * large[a] + rng.integers(200, size=len(a))
+        is_edge = (a < b) & ((small[a] == small[b]) | (rng.random(len(a)) < 0.02))
+        return small, np.unique((a * n + b)[is_edge])
+
+    def batches(pairs):
+        return np.array_split(np.c_[np.divmod(rng.permutation(pairs), n)], 50)
+
+    (_, old), (small, new) = regrouped(), regrouped()
+    tracker = sl.Tracker(sl.from_edges(*np.divmod(old, n)), above=100, seed=seed)
+    removed, added = batches(np.setdiff1d(old, new)), batches(np.setdiff1d(new, old))
+    for remove, add in zip(removed, added, strict=True):
+        tracker.update(add=add, remove=remove)
+    assert agreement(small, [tracker.labels[node] for node in range(n)]) > 0.8
 
 
 @pytest.mark.parametrize("objective", ["modularity", "cpm"])

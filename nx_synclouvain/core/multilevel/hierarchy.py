@@ -52,9 +52,6 @@ def coarsen(graph: Graph, context: Context, factors: Factors = ()) -> Iterator[L
         is_scaled = number <= len(factors)
         factor = factors[number - 1] if is_scaled else 1.0
         pieces = _find_pieces(graph.at_resolution(factor) if is_scaled else graph, context)
-        merges_few = pieces is not None and pieces.k > HARDLY_SMALLER * graph.n
-        if merges_few and number > 1 and factor > 1:
-            continue  # The next level makes these merges too, and spares a graph as large as this.
         gain = 0.0
         if pieces is not None and pieces.k < graph.n:
             level = Level.of(graph, pieces)

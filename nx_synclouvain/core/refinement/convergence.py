@@ -4,14 +4,7 @@ from itertools import count
 
 from ...runtime.chance import SeedSource
 from ...runtime.dtypes import Ids, distinct
-from ...tuning import (
-    BOUNDARY_PASSES,
-    BOUNDARY_SHARE,
-    FEW_CHANGE,
-    FEW_PASSES,
-    MANY_PASSES,
-    MAX_SWEEPS,
-)
+from ...tuning import BOUNDARY_SHARE, FEW_PASSES, MAX_SWEEPS
 from ..graph.interface import Graph
 from ..graph.sweeps.slack import lower_for_moved_volume
 from ..graph.sweeps.state import SEQUENTIAL, TRIAL, Moving, Rules, Waiting
@@ -35,36 +28,32 @@ def converge(graph: Graph, moving: Moving, next_seed: SeedSource) -> tuple[Movin
         rules = Rules(seed=next_seed(), max_sweeps=MAX_SWEEPS, mode=TRIAL, resumable=True)
         gain = graph.sweep(moving, rules).gain
         total_gain += gain
-        is_slow = passes % MANY_PASSES == 0
-        # Under a count, no node may found a community to make up for a merge.
-        may_be_slow = graph.limits.may_leave and passes % FEW_PASSES == 0
-        if gain > 0 and (is_slow or may_be_slow):
-            partition = _partition_of(moving)
-            has_changed = moving.active.moved_volume.take(moving.communities.label) > 0
-            changed = distinct(partition.label[has_changed])
-            if is_slow or len(changed) > FEW_CHANGE * partition.k:
-                moving = _shortcut(graph, partition, changed, next_seed)
-                continue
-        if lacks_labels(moving.communities):
+        if gain > 0 and passes % FEW_PASSES == 0:
+            moving = _shortcut(graph, moving, next_seed)
+        elif lacks_labels(moving.communities):
             partition = _partition_of(moving)
             if partition.k < graph.n:
                 moving = start_moving(graph, Start.of(graph, partition))
     return moving, total_gain
 
 
-def _shortcut(graph: Graph, partition: Partition, changed: Ids, next_seed: SeedSource) -> Moving:
+def _shortcut(graph: Graph, moving: Moving, next_seed: SeedSource) -> Moving:
     """In a long chain of communities each move makes way for the next, for thousands of passes.
 
-    Larger communities come to rest sooner, so the `changed` ones merge where that gains. If none
+    Larger communities come to rest sooner, so those that changed merge where that gains. If none
     does, the boundaries are few, and sweeps over them alone spare the passes over all nodes.
     """
-    merged = _merged(graph.contract(partition), changed, next_seed)
+    partition = _partition_of(moving)
+    merged = singletons(partition.k)
+    if graph.limits.may_leave:  # Under a count, no node could found a community to undo a merge.
+        has_changed = moving.active.moved_volume.take(moving.communities.label) > 0
+        changed = distinct(partition.label[has_changed])
+        merged = _merged(graph.contract(partition), changed, next_seed)
     moving = start_moving(graph, Start.of(graph, project(merged, partition)))
     if merged.k == partition.k:
         rules = Rules(
             seed=next_seed(),
             mode=SEQUENTIAL,
-            max_entries=BOUNDARY_PASSES * graph.entries,
             boundary_volume=BOUNDARY_SHARE * float(graph.volume.sum()) / merged.k,
             resumable=True,
         )

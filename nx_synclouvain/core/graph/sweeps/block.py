@@ -1,7 +1,5 @@
 """One block of a sweep: sequential Louvain on a run of the active nodes."""
 
-import numpy as np
-
 from ....runtime.dtypes import Id, Ids, Offset
 from ....runtime.native.chunks import Accumulator, Chunk
 from ....runtime.native.kernels import inline, shared
@@ -24,7 +22,6 @@ from .plan import bounds_of_block
 from .publishing import publish
 from .slack import as_slack, loss_from_moved_volume
 from .state import (
-    ENTRIES,
     GAIN,
     IN_WAVES,
     INSIDE,
@@ -72,7 +69,6 @@ def _sweep_block(
     end = Offset(first)
     gain = 0.0
     inside = 0.0
-    entries = 0
     credit = first_credit(communities, kind)
     for place in range(len(nodes)):
         look_ahead(rows, nodes, place)
@@ -80,7 +76,6 @@ def _sweep_block(
         home = communities.label[i]
         choice, credit = best_community(rows, view, i, kind, credit)
         inside += choice.weight_at_home
-        entries += int(np.int64(rows.stop[i] - rows.start[i]))
         active.slack[i] = as_slack(choice.margin)
         if choice.target == home:
             if plan.boundary_volume > 0:
@@ -114,7 +109,6 @@ def _sweep_block(
     tallies[number, MOVES] = end - Offset(first)
     tallies[number, GAIN] = gain
     tallies[number, INSIDE] = inside / 2
-    tallies[number, ENTRIES] = entries
     tallies[number, REFUSED] = 0
 
 

@@ -11,7 +11,6 @@ from .plan import blocks_in_wave, plan_sweep
 from .publishing import publish_wave
 from .slack import activate_all, list_active, lower_neighbours
 from .state import (
-    ENTRIES,
     GAIN,
     IN_WAVES,
     INSIDE,
@@ -29,7 +28,7 @@ from .state import (
 @step
 def sweep_on(reader: Reader, moving: Moving, rules: Rules) -> Progress:
     """Sweep until the rules end the series. Writes `moving`, as do the kernels below."""
-    progress = Progress(rules.mode, abs(reader.inner), 0.0, 0, 0, 0, 0, rules.max_sweeps == 0)
+    progress = Progress(rules.mode, abs(reader.inner), 0.0, 0, 0, rules.max_sweeps == 0)
     while not progress.finished:
         plan = plan_sweep(reader.team, moving.active, rules, progress, reader.row_work)
         for wave in range(plan.waves):
@@ -37,7 +36,7 @@ def sweep_on(reader: Reader, moving: Moving, rules: Rules) -> Progress:
         progress = judge_sweep(moving, rules, plan, progress, reader.inner)
         if needs_lowering(moving, rules, progress):
             run_lowering(reader, moving, plan, progress.moves)
-        progress = prepare_next_sweep(moving, rules, plan, progress)
+        progress = prepare_next_sweep(moving, rules, progress)
     return progress
 
 
@@ -78,13 +77,10 @@ def judge_sweep(
     """Add up the blocks' tallies, and decide whether the sweep was the last."""
     gain = _sum_of(moving, plan, GAIN)
     moves = int(_sum_of(moving, plan, MOVES))
-    entries = progress.entries + int(_sum_of(moving, plan, ENTRIES))
-    moving.moves.tallies[: plan.blocks, ENTRIES] = 0
     # In a noisy graph this weight starts small, and so do the gains that matter.
     inside = max(progress.inside, abs(inner + _sum_of(moving, plan, INSIDE)))
     sweeps = progress.sweeps + 1
-    visits = progress.visits + plan.size
-    finished = sweeps == rules.max_sweeps or entries >= rules.max_entries
+    finished = sweeps == rules.max_sweeps
     is_contended = _sum_of(moving, plan, REFUSED) > CONTENDED * moves
     mode = IN_WAVES if progress.mode == IN_WAVES and not is_contended else SEQUENTIAL
     if plan.mode == TRIAL:
@@ -97,8 +93,6 @@ def judge_sweep(
         gain=progress.gain + gain,
         sweeps=sweeps,
         moves=moves,
-        entries=entries,
-        visits=visits,
         finished=finished,
     )
 
@@ -110,7 +104,7 @@ def needs_lowering(moving: Moving, rules: Rules, progress: Progress) -> bool:
 
 
 @kernel
-def prepare_next_sweep(moving: Moving, rules: Rules, plan: Plan, progress: Progress) -> Progress:
+def prepare_next_sweep(moving: Moving, rules: Rules, progress: Progress) -> Progress:
     """List the active nodes. Without any, the series ends."""
     if progress.finished and not rules.resumable:
         return progress
@@ -119,10 +113,9 @@ def prepare_next_sweep(moving: Moving, rules: Rules, plan: Plan, progress: Progr
         activate_all(moving.active, n)
     else:
         list_active(moving.active)
-    mode, inside, gain, sweeps, moves, entries, visits, finished = progress
-    entries += int(_sum_of(moving, plan, ENTRIES))
+    mode, inside, gain, sweeps, moves, finished = progress
     finished |= moving.active.size[0] == 0
-    return Progress(mode, inside, gain, sweeps, moves, entries, visits, finished)
+    return Progress(mode, inside, gain, sweeps, moves, finished)
 
 
 @inline

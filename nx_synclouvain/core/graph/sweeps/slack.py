@@ -15,7 +15,6 @@ from ....runtime.threads.team import Team, share
 from ...formula import Volume, volume_of
 from ..rows import Rows, load_row, weight_at
 from .state import (
-    ENTRIES,
     MOVES,
     NODE,
     PAGE_WORDS,
@@ -97,20 +96,16 @@ def lower_neighbours(
     moves: Moves,
     block_size: int,
 ) -> None:
-    """Lower the slack around the moves of some blocks. Writes `active`, and the entries read."""
+    """Lower the slack around the moves of some blocks. Writes `active`."""
     made, tallies, _ = moves
     for block in range(chunk.first, chunk.stop):
         first = block * block_size
         stop = first + int(tallies[block, MOVES])
-        entries = Offset(0)
         for place in range(first, stop):
             prefetch(rows.start, made[min(place + 6, stop - 1), NODE])
             load_row(rows, made[min(place + 2, stop - 1), NODE])
-            i = made[place, NODE]
             if made[place, SOURCE] != made[place, TARGET]:
                 _lower_around(chunk, rows, label, signed, active, made[place])
-                entries += rows.stop[i] - rows.start[i]
-        tallies[block, ENTRIES] = entries
 
 
 @inline

@@ -15,7 +15,7 @@ NOT_RECORDED = np.empty(0)
 NOT_WAITING = NOBODY - 1
 
 NODE, SOURCE, TARGET = range(3)  # the columns of `Moves.made`
-MOVES, GAIN, INSIDE, ENTRIES, REFUSED = range(5)  # the columns of `Moves.tallies`
+MOVES, GAIN, INSIDE, REFUSED = range(4)  # the columns of `Moves.tallies`
 
 # A mode says how a sweep treats a node that would gain by moving.
 IN_WAVES = 0  # It moves within its block, and the move is published after the wave.
@@ -78,13 +78,13 @@ class Moves(NamedTuple):
     # A block's moves begin at its first place in `ActiveSet.nodes`. A move whose target is its
     # source is none, and only keeps the node active.
     made: Annotated[Ids, (None, 3)]
-    tallies: Annotated[Floats, (None, 5)]  # by block
+    tallies: Annotated[Floats, (None, 4)]  # by block
     weight_gained: Floats  # by move in a wave: its edges into the target, less those left behind
 
     @classmethod
     def allocate(cls, n: int, blocks: int) -> "Moves":
         return cls(
-            made=np.empty((n, 3), Id), tallies=np.empty((blocks, 5)), weight_gained=np.empty(n)
+            made=np.empty((n, 3), Id), tallies=np.empty((blocks, 4)), weight_gained=np.empty(n)
         )
 
 
@@ -103,7 +103,6 @@ class Rules(NamedTuple):
     max_sweeps: int = UNLIMITED
     least_relative_gain: float = 0.0  # of a sweep, against the weight inside communities
     mode: int = IN_WAVES
-    max_entries: int = UNLIMITED  # No further sweep begins once so many entries were read.
     # A node is on a boundary if its slack would not cover the moving of this much volume.
     boundary_volume: float = 0.0
     shuffle: int = NEVER
@@ -130,6 +129,4 @@ class Progress(NamedTuple):
     gain: float = 0.0  # In waves this is an estimate, since two neighbours may move at once.
     sweeps: int = 0
     moves: int = 0  # of the last sweep
-    entries: int = 0  # that were read
-    visits: int = 0  # of nodes
     finished: bool = False
