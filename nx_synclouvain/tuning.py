@@ -63,7 +63,10 @@ MOST_REPEATS = 8  # An operator is repeated while it gains, but at most so often
 MERGED_GROUPS = 6  # A merge mutation leaves so many, so a node has several edges into each.
 FEWEST_TO_SPLIT = 100  # In a community of fewer nodes, pieces are too large to merge at random.
 WORTH_SPLITTING = 0.01  # Where groups are hard to find, splits try for this share of the quality.
-SAMPLED_POINTERS = 200  # So many tell whether most pointers leave their community.
+# Bridges are heavy if, in a sample of pointers, the share inside communities is under this factor
+# times that of the weight. In an unweighted graph the two shares are about equal.
+SAMPLED_POINTERS = 200
+CLEARLY_FEWER = 0.75
 HUB = 0.25  # A hub has this share of the mean strength at an edge's end.
 
 # Warm starts

@@ -3,7 +3,14 @@
 import numpy as np
 
 from ...runtime.dtypes import Flags, Id
-from ...tuning import FEWEST_TO_SPLIT, HUB, MERGED_GROUPS, SAMPLED_POINTERS, WORTH_SPLITTING
+from ...tuning import (
+    CLEARLY_FEWER,
+    FEWEST_TO_SPLIT,
+    HUB,
+    MERGED_GROUPS,
+    SAMPLED_POINTERS,
+    WORTH_SPLITTING,
+)
 from ..graph.interface import Graph
 from ..graph.quality import null_terms, row_sums, weight_inside
 from ..partition import Partition, count_members, overlay, renumber
@@ -102,11 +109,11 @@ def split_mutation(best: Candidate, context: Context, share: float) -> Candidate
     is_large = count_members(*partition) >= FEWEST_TO_SPLIT
     if not is_large.any():
         return None
-    if _most_pointers_leave(best, context):  # The first merges then went across the groups.
+    null = null_terms(graph, partition)  # This is the most that splitting a community can gain.
+    share_inside = (best.estimate + null.sum()) / context.config.total_weight
+    if _has_heavy_bridges(best, share_inside, context.seed):
         share = WORTH_SPLITTING
-    # A community's null term is the most that splitting it can gain.
-    least_gain = share * abs(best.estimate - graph.quality_alone)
-    is_worth = is_large & (null_terms(graph, partition) > least_gain)
+    is_worth = is_large & (null > share * abs(best.estimate - graph.quality_alone))
     if not is_worth.any():
         return None
     chosen = is_worth.take(partition.label)
@@ -115,16 +122,17 @@ def split_mutation(best: Candidate, context: Context, share: float) -> Candidate
     return Candidate(graph, cycle(graph, context, parts))
 
 
-def _most_pointers_leave(best: Candidate, context: Context) -> bool:
-    """Tell whether Assign's pointers leave their community at least half as often as by chance."""
-    graph = best.graph
-    label = best.partition.label
+def _has_heavy_bridges(found: Candidate, share_inside: float, seed: int) -> bool:
+    """Tell whether Assign's pointers stay in their community clearly less often than weight does.
+
+    The first merges have then gone across the groups, so large groups may not have formed.
+    """
+    graph = found.graph
+    label = found.partition.label
     sample = graph.nodes[:: graph.n // SAMPLED_POINTERS + 1].copy()
-    pointer, _ = assign(graph, sample, context.seed)
-    own = label.take(sample)
-    sizes = np.bincount(own)
-    by_chance = len(sample) - sizes.dot(sizes) / len(sample)
-    return bool(np.count_nonzero(label.take(pointer) != own) >= by_chance / 2)
+    pointer, _ = assign(graph, sample, seed)
+    staying = np.count_nonzero(label.take(pointer) == label.take(sample)) / len(sample)
+    return bool(staying < CLEARLY_FEWER * share_inside)
 
 
 def _on_their_own(graph: Graph, partition: Partition, chosen: Flags) -> Graph:
