@@ -30,24 +30,25 @@ def _run(factors: Factors = ()) -> Step:
     return Step(partial(fresh_run, factors=factors), combine=True)
 
 
-# These free a run that is stuck, as many are where the heavier edges join the communities.
-_MERGE_MUTATION = Step(
-    merge_mutation,
-    combine=True,
-    least_uncoarsening_share=WEAK_COMMUNITIES,
-    most_quality=LOW_QUALITY,
-)
-_SPLITS = Step(
-    partial(split_mutation, share=0.25), most_repeats=MOST_REPEATS, least_relative_gain=3e-3
-)
-_MUTATIONS = (
-    _MERGE_MUTATION,
-    _SPLITS._replace(most_uncoarsening_share=WEAK_COMMUNITIES),
-    _SPLITS._replace(
-        operator=partial(split_mutation, share=WORTH_SPLITTING),
-        least_uncoarsening_share=WEAK_COMMUNITIES,
-    ),
-)
+def _mutations(share_if_weak: float, combine: bool = True) -> tuple[Step, ...]:
+    """These free a run that is stuck, as many are where the heavier edges join the communities."""
+    splits = Step(
+        partial(split_mutation, share=0.25), most_repeats=MOST_REPEATS, least_relative_gain=3e-3
+    )
+    return (
+        Step(
+            merge_mutation,
+            combine=combine,
+            least_uncoarsening_share=WEAK_COMMUNITIES,
+            most_quality=LOW_QUALITY,
+        ),
+        splits._replace(most_uncoarsening_share=WEAK_COMMUNITIES),
+        splits._replace(
+            operator=partial(split_mutation, share=share_if_weak),
+            least_uncoarsening_share=WEAK_COMMUNITIES,
+        ),
+    )
+
 
 _V_CYCLES = Step(v_cycle, most_repeats=MOST_REPEATS, least_relative_gain=0.01)
 _MORE_V_CYCLES = _V_CYCLES._replace(least_relative_gain=1e-3)
@@ -64,8 +65,7 @@ _FAST = Config(
     uncoarsening=LocalMoving(least_relative_gain=1e-3),
     steps=(
         _run(factors=(2,)),
-        _MERGE_MUTATION._replace(combine=False),
-        _SPLITS,
+        *_mutations(share_if_weak=0.1, combine=False),
         Step(v_cycle, least_uncoarsening_share=0.06),
     ),
 )
@@ -77,7 +77,7 @@ _BALANCED = Config(
         _RUN_FROM_CORES,
         _run()._replace(least_uncoarsening_share=WEAK_COMMUNITIES),
         _TINY_RUNS,
-        *_MUTATIONS,
+        *_mutations(share_if_weak=WORTH_SPLITTING),
         _V_CYCLES._replace(least_uncoarsening_share=1e-3, always_up_to_nodes=10_000),
     ),
     refines_by_merges=True,
@@ -89,7 +89,7 @@ _STRONG = _BALANCED._replace(
         *(_RUN_FROM_CORES, _MORE_V_CYCLES),
         *(_run(), _MORE_V_CYCLES),
         *(_PERTURBED_RUN, _MORE_V_CYCLES) * 14,
-        *_MUTATIONS,
+        *_mutations(share_if_weak=WORTH_SPLITTING),
     ),
 )
 
