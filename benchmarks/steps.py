@@ -11,8 +11,9 @@ from graphs import from_folder, generated
 from harness import parser, print_table, timed
 from nx_synclouvain.runtime.native.loader import entry_points
 
-STEPS = {  # by the module of the kernel
-    **dict.fromkeys(["hierarchy", "assign", "forest", "split", "switch"], "finding levels"),
+STEPS = {  # by the name of the kernel, or else by its module
+    **dict.fromkeys(["sweep_all", "hierarchy", "level", "assign"], "finding levels"),
+    **dict.fromkeys(["forest", "split", "switch"], "finding levels"),
     **dict.fromkeys(["local_moving", "series"], "other local moving"),
     "refine": "refinement",
     "contraction": "contraction",
@@ -27,7 +28,8 @@ def profile(graph: sl.CSRGraph, preset: str) -> list[str]:
     spent, calls = Counter(), Counter()
 
     def watched(name, kernel):
-        step = STEPS.get(name.split(".")[-2], OTHER)
+        *_, module, function = name.split(".")
+        step = STEPS.get(function) or STEPS.get(module, OTHER)
 
         def call(*arguments):
             seconds, result = timed(kernel, *arguments)
