@@ -43,7 +43,9 @@ def exact_quality(graph: EditableGraph, tree: Tree, options: Options) -> float:
     strengths = graph.edges.strengths(every(n))
     scale = _scale(graph, total=float(strengths[:, 0].sum()))
     factor = min(objective.volume_factor(options.resolution, scale), LARGEST_VOLUME)
-    volume = (_sizes(graph, graph.names) if objective.counts_nodes else strengths) * factor
+    masses = _sizes(graph, graph.names) if objective.counts_nodes else strengths
+    # With the whole factor on one side, a stored tracker scores as it did, to the last digit.
+    volume = masses * (factor**2, 1)
     volume[label == NOBODY] = 0  # These nodes are gone.
     return quality(graph.edges.opened(volume), partition_of_ids(label)) * objective.unit(scale)
 

@@ -153,8 +153,6 @@ def test_the_other_stored_classes_open_whole(path):
     for pickled, shown in stored.values():
         opened = pickle.loads(pickled)
         for name, value in shown.items():
-            if isinstance(opened, sl.Tracker) and name == "quality":  # It is summed anew.
-                value = pytest.approx(value, rel=1e-15, abs=0)
             assert np.all(attrgetter(name)(opened) == value)
     tracker = pickle.loads(stored["Tracker"][0])
     assert tracker.update(add=[("Hugo", "Cosette")]).moved["Hugo"][0] is None
