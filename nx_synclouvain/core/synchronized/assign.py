@@ -26,9 +26,9 @@ def assign(graph: Graph, nodes: Ids, seed: int) -> tuple[Ids, Floats]:
     pointer = np.empty(len(nodes), Id)
     link = np.empty(len(nodes))
     clear = np.empty(len(nodes), np.bool_)
-    graph.scan(
-        point_to_best, nodes, (graph.volume, graph.layers, seed, False), (pointer, link, clear)
-    )
+    trusts_large_shares = False  # It decides only what `clear` holds.
+    reads = (graph.volume, graph.layers, seed, trusts_large_shares)
+    graph.scan(point_to_best, nodes, reads, (pointer, link, clear))
     return pointer, link
 
 
